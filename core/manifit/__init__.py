@@ -1,0 +1,35 @@
+"""Fit a smooth manifold to noisy points, in their own space."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from manifit.errors import Cancelled, InputError
+
+if TYPE_CHECKING:
+    from manifit.api import fit, subsample
+    from manifit.dataset import Dataset
+    from manifit.io import read, write
+    from manifit.methods.result import Fit
+
+__all__ = ["Cancelled", "Dataset", "Fit", "InputError", "fit", "read", "subsample", "write"]
+__version__ = "0.1.0"
+
+# Loaded on first use, so that importing the package costs neither NumPy's nor numba's start-up.
+_HOMES = {
+    "Dataset": "dataset",
+    "Fit": "methods.result",
+    "fit": "api",
+    "read": "io",
+    "subsample": "api",
+    "write": "io",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'manifit' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"manifit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,5 @@
+import sys
+
+from manifit.cli import main
+
+sys.exit(main())

@@ -1,0 +1,74 @@
+"""The fitting functions that users call."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from manifit.arrays import Indices
+from manifit.methods import method_named, paper
+from manifit.methods.cloud import Cloud
+from manifit.methods.result import Fit
+from manifit.parameters import THREADS, Value
+from manifit.work import Cancel, Progress, Work
+
+
+def fit(
+    points: ArrayLike,
+    method: str = "auto",
+    dim: int | None = None,
+    noise: float | None = None,
+    seed: int = 0,
+    *,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    threads: int | None = None,
+    **parameters: Value,
+) -> Fit:
+    """Fit a smooth manifold to (n, D) noisy points.
+
+    `dim` and `noise` (σ in each coordinate) are estimated unless given. `method="paper"` also
+    takes `radius`, `threshold`, `heat_time`, `neighbours`, `degree`, `iterations` and `subsample`.
+
+    `progress(fraction, message)` is called on the calling thread. `cancel` is a `threading.Event`
+    or a function; once it is set or returns true, `Cancelled` is raised. Unusable points or
+    parameters raise `InputError`.
+    """
+    chosen = method_named(method)
+    settings = chosen.validate({"dim": dim, "noise": noise, "seed": seed, **parameters})
+    return chosen.fit(_own_cloud(points), settings, _work(progress, cancel, threads))
+
+
+def subsample(
+    points: ArrayLike,
+    dim: int | None = None,
+    radius: float | None = None,
+    threshold: float | None = None,
+    heat_time: float | None = None,
+    seed: int = 0,
+    *,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> Indices:
+    """The rows of (n, D) points that the paper's Algorithm 1 keeps as anchors, in order.
+
+    The defaults are those of `fit(method="paper")`: d is estimated, r is 2.5 % of the diameter,
+    ε is 0.5 and t is r²/16.
+    """
+    given = {"radius": radius, "threshold": threshold, "heat_time": heat_time}
+    settings = method_named(paper.NAME).validate({**given, "dim": dim, "seed": seed})
+    cloud, work = Cloud(points), Work(progress, cancel)
+    settings = paper.resolve_subsampling(cloud, settings, work.part(0, 0.2))
+    trace = paper.trace_subsampling(cloud, settings, work.part(0.2, 1))
+    work.report(1)
+    return cloud.rows[trace.accepted]
+
+
+def _own_cloud(points: ArrayLike) -> Cloud:
+    """A fit answers later questions from its cloud, so the caller's array must stay theirs."""
+    cloud = Cloud(points)
+    cloud.points = np.array(cloud.points)
+    return cloud
+
+
+def _work(progress: Progress | None, cancel: Cancel | None, threads: int | None) -> Work:
+    THREADS.validate(threads)
+    return Work(progress, cancel, None if threads is None else int(threads))

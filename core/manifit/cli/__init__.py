@@ -1,0 +1,36 @@
+"""The `manifit` command. Each subcommand loads the engine only when it runs."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from manifit.cli.arguments import build_parser
+from manifit.errors import InputError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # σ and ε on a console that lacks them
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        arguments = build_parser().parse_args(argv)
+        from manifit.cli import commands
+
+        getattr(commands, arguments.command)(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        flag = f" (--{error.parameter.replace('_', '-')})" if error.parameter else ""
+        print(f"manifit: {error}{flag}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print("manifit: There is not enough memory. Use fewer points.", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("manifit: Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

@@ -1,0 +1,67 @@
+"""The command line's flags."""
+
+import argparse
+from pathlib import Path
+from typing import NoReturn
+
+from manifit import __version__
+from manifit.errors import InputError
+from manifit.methods import METHODS, SHARED_PARAMETERS
+from manifit.parameters import THREADS, Parameter
+
+METHOD_PARAMETERS = {
+    parameter.name: parameter for method in METHODS.values() for parameter in method.parameters
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
+
+
+def build_parser() -> Parser:
+    # No abbreviations: a later flag could make one ambiguous, and break a script.
+    parser = Parser("manifit", description="Fit a manifold to noisy points.", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"manifit {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    info = commands.add_parser("info", help="describe a file of points", allow_abbrev=False)
+    info.add_argument("input", metavar="FILE", type=Path)
+    _add_common(info)
+
+    fit = commands.add_parser("fit", help="fit a file's points and write them", allow_abbrev=False)
+    fit.add_argument("input", metavar="IN", type=Path)
+    fit.add_argument(
+        "-o", "--output", metavar="OUT", type=Path, required=True, help="the file to write"
+    )
+    fit.add_argument("--method", choices=METHODS, default="auto", help="default: auto")
+    for parameter in (*SHARED_PARAMETERS, THREADS):
+        _add_flag(fit, parameter)
+    _add_common(fit)
+    for method in METHODS.values():
+        group = fit.add_argument_group(f"with --method {method.name}")
+        for parameter in method.parameters:
+            if parameter not in SHARED_PARAMETERS:
+                _add_flag(group, parameter)
+    return parser
+
+
+def _add_common(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--columns", metavar="A,B,C", help="the coordinates, by name or by number from 1"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _add_flag(parser: "argparse._ActionsContainer", parameter: Parameter) -> None:
+    text = parameter.help.replace("%", "%%")
+    if parameter.kind is bool:
+        text = f"Turn this off: {text[0].lower()}{text[1:]}"
+        parser.add_argument(
+            parameter.flag, dest=parameter.name, action="store_const", const=False, help=text
+        )
+        return
+    if parameter.default is not None:
+        text += f" Default: {parameter.default}."
+    metavar = {"σ": "SIGMA", "ε": "EPS", "": "N"}.get(parameter.symbol, parameter.symbol.upper())
+    parser.add_argument(parameter.flag, type=parameter.kind, metavar=metavar, help=text)

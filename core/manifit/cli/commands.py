@@ -1,0 +1,90 @@
+"""One function for each subcommand."""
+
+import json
+from argparse import Namespace
+
+import numpy as np
+
+from manifit import io
+from manifit.cli.arguments import METHOD_PARAMETERS
+from manifit.cli.terminal import progress_bar, warn
+from manifit.errors import InputError
+from manifit.io.columns import listed
+from manifit.methods import METHODS, SHARED_PARAMETERS
+from manifit.parameters import THREADS, Settings
+from manifit.work import Work
+
+
+def info(arguments: Namespace) -> None:
+    with progress_bar() as progress:
+        dataset = io.read(arguments.input, arguments.columns, progress=progress)
+    warn(dataset.warnings)
+    count, ambient = dataset.points.shape
+    finite = dataset.points[np.isfinite(dataset.points).all(axis=1)]
+    centroid = (finite / len(finite)).sum(axis=0).tolist() if len(finite) else None
+    if arguments.json:
+        summary = {
+            "points": count,
+            "finite": len(finite),
+            "ambient_dim": ambient,
+            "centroid": centroid,
+            "fields": list(dataset.fields),
+        }
+        print(json.dumps(summary))
+        return
+    print(f"points       {count:,} ({len(finite):,} finite)")
+    print(f"coordinates  {ambient}: {listed(dataset.coordinate_names)}")
+    print(f"centroid     {listed(f'{value:.10g}' for value in centroid or ()) or 'none'}")
+    print(f"fields       {', '.join(dataset.fields) or 'none'}")
+
+
+def fit(arguments: Namespace) -> None:
+    settings = _settings(arguments)
+    THREADS.validate(arguments.threads)
+    io.check_destination(arguments.output)
+    with progress_bar() as progress:
+        dataset = io.read(arguments.input, arguments.columns, progress=progress)
+        io.check_destination(arguments.output, dataset.points.shape[1])
+
+        from manifit import compilation
+        from manifit.methods.cloud import Cloud
+
+        cloud, work = Cloud(dataset.points), Work(progress, threads=arguments.threads)
+        compilation.ensure_compiled(work)
+        result = METHODS[arguments.method].fit(cloud, settings, work)
+        fitted = dataset.with_points(result.points, result.rows)
+        notes = io.write(arguments.output, fitted, progress=progress)
+    warnings = [*dataset.warnings, *result.warnings, *notes]
+    warn(warnings)
+    if arguments.json:
+        summary = {
+            "method": result.method,
+            "dim": result.dim,
+            "noise": result.noise,
+            "points": len(result.points),
+            "seconds": result.seconds,
+            "warnings": warnings,
+        }
+        print(json.dumps(summary))
+    else:
+        print(
+            f"Fitted {len(result.points):,} points ({listed(dataset.coordinate_names, 4)}) in "
+            f"{result.seconds:.2f} s: dimension {result.dim}, noise {result.noise:.3g}. "
+            f"Wrote {arguments.output}."
+        )
+
+
+def _settings(arguments: Namespace) -> Settings:
+    method = METHODS[arguments.method]
+    given = {}
+    for parameter in (*SHARED_PARAMETERS, *METHOD_PARAMETERS.values()):
+        if (value := getattr(arguments, parameter.name)) is None:
+            continue
+        if parameter not in (*SHARED_PARAMETERS, *method.parameters):
+            owner = next(each for each in METHODS.values() if parameter in each.parameters)
+            raise InputError(
+                f"{parameter.flag} does not apply to the method '{method.name}'. Add "
+                f"--method {owner.name}, or leave it out."
+            )
+        given[parameter.name] = value
+    return method.validate(given)

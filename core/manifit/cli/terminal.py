@@ -1,0 +1,34 @@
+"""Progress and warnings, on stderr."""
+
+import contextlib
+import sys
+from collections.abc import Iterable, Iterator
+
+from manifit.work import Progress
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Progress | None]:
+    """A bar where a person is watching; a log or a pipe gets none."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(
+        progress.TextColumn("{task.description:<40}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+    ) as bar:
+        # Just above 1, so that the clock keeps running from one step to the next.
+        task = bar.add_task("Starting", total=1.001)
+        yield lambda fraction, message: bar.update(task, completed=fraction, description=message)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"manifit: warning: {warning}", file=sys.stderr)

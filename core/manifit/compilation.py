@@ -1,0 +1,73 @@
+"""Compile the kernels once, in another process.
+
+Compiling holds the GIL for many seconds and cannot be interrupted. In another process it neither
+stalls a window nor delays a cancel, and this one then loads the cached code.
+"""
+
+import atexit
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+
+from manifit.geometry.jit import cache_folder
+from manifit.methods import METHODS
+from manifit.methods.cloud import Cloud
+from manifit.work import Work
+
+MESSAGE = "Compiling for this computer (only once)"
+_USUAL_SECONDS = 12
+
+_lock = threading.Lock()
+_running: list[tuple["subprocess.Popen[bytes]", float]] = []
+
+
+def is_compiled() -> bool:
+    folder = cache_folder()
+    return folder is not None and (folder / "complete").exists()
+
+
+def ensure_compiled(work: Work) -> None:
+    """Wait for the kernels. After a cancel the compiler runs on, for the next job to wait for."""
+    if is_compiled():
+        return
+    stage = work.part(0, 0, MESSAGE)
+    stage.report(0)
+    if cache_folder() is None or getattr(sys, "frozen", False):
+        return  # each kernel compiles here, on first use
+    with _lock:
+        if not _running:
+            _running.append((_start_compiler(), time.monotonic()))
+    compiler, started = _running[0]
+    while compiler.poll() is None:
+        elapsed = time.monotonic() - started
+        work.part(0, 1, MESSAGE).report(1 - np.exp(-1.5 * elapsed / _USUAL_SECONDS))
+        time.sleep(0.05)
+
+
+def _start_compiler() -> "subprocess.Popen[bytes]":
+    compiler = subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    atexit.register(compiler.wait)
+    atexit.register(compiler.kill)
+    return compiler
+
+
+def compile_here() -> None:
+    """Run every method on a small curve, which reaches every kernel."""
+    angle = np.linspace(0, 6, 200)
+    points = np.column_stack([np.cos(angle), np.sin(angle), 0.01 * np.sin(99 * angle)])
+    for method in METHODS.values():
+        method.fit(Cloud(points), {"dim": 1}, Work(threads=1))
+    if (folder := cache_folder()) is not None:
+        (folder / "complete").touch()
+
+
+if __name__ == "__main__":
+    compile_here()

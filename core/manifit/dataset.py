@@ -1,0 +1,83 @@
+"""Points with everything else that their file held."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from manifit.arrays import Array, Floats, Indices
+from manifit.errors import InputError
+
+
+def as_points(values: ArrayLike) -> Floats:
+    """An (n, D) float64 array, without a copy where it is one already."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("complex")
+        if isinstance(values, np.ma.MaskedArray):
+            values = values.astype(np.float64).filled(np.nan)
+        points = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(
+            "The points are not a table of real numbers. Give an array of shape (n, D); "
+            "for a dataset, give its .points."
+        ) from None
+    if points.ndim != 2 or points.shape[1] == 0:
+        raise InputError(
+            f"The points have shape {points.shape}. Give an array of shape (n, D): one row for "
+            "each point, one column for each coordinate."
+        )
+    return points
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    points: Floats
+    """(n, D) in the file's order, with rows that are not finite."""
+    fields: Mapping[str, Array] = field(default_factory=dict)
+    """Every other column, each of length n."""
+    columns: tuple[str, ...] = ()
+    """The names of the coordinates; empty where the file gave none."""
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
+    """What the reader had to assume or leave out."""
+    order: tuple[str, ...] = field(default=(), kw_only=True)
+    """The names of coordinates and fields, in the file's order."""
+    source: object = field(default=None, kw_only=True)
+    """What only the writer of the same format understands, such as a PLY file's faces."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", as_points(self.points))
+        object.__setattr__(self, "fields", {k: np.asarray(v) for k, v in self.fields.items()})
+        count, ambient = self.points.shape
+        if self.columns and len(set(self.columns)) != ambient:
+            raise InputError(
+                f"The points have {ambient} coordinates. Give a different name for each, or none."
+            )
+        for name, values in self.fields.items():
+            if values.shape != (count,):
+                raise InputError(
+                    f"The field '{name}' has shape {values.shape}. Give one value for each of the "
+                    f"{count:,} points."
+                )
+            if name in self.columns:
+                raise InputError(f"'{name}' names both a coordinate and a field. Rename one.")
+
+    @property
+    def coordinate_names(self) -> tuple[str, ...]:
+        if self.columns:
+            return self.columns
+        ambient = self.points.shape[1]
+        usual = tuple("xyz"[:ambient]) if ambient <= 3 else [f"x{i + 1}" for i in range(ambient)]
+        return tuple(f"{name}_" if name in self.fields else name for name in usual)
+
+    def table(self) -> dict[str, Array]:
+        """Coordinates and fields by name, in the file's order."""
+        everything = {**dict(zip(self.coordinate_names, self.points.T, strict=True)), **self.fields}
+        return {name: everything[name] for name in self.order if name in everything} | everything
+
+    def with_points(self, points: ArrayLike, rows: Indices | None = None) -> "Dataset":
+        """The same data at other coordinates. `rows` says which rows they belong to."""
+        kept = slice(None) if rows is None else rows
+        fields = {name: values[kept] for name, values in self.fields.items()}
+        return replace(self, points=as_points(points), fields=fields, warnings=())

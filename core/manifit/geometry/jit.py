@@ -1,0 +1,51 @@
+"""The decorator that compiles a kernel, and the folder where compiled code is kept."""
+
+import contextlib
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums may be reordered, which lets them vectorise; infinities keep their meaning.
+_FAST_MATH = {"reassoc", "contract", "nsz"}
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """A writable folder for this version of the kernels, or None if there is none.
+
+    numba notices a change only in a kernel's own file, not in the kernels that it calls, so the
+    folder is named after all of their source.
+    """
+    here = Path(__file__).parent
+    digest = hashlib.sha256(f"{here} {sys.version} {numba.__version__}".encode())
+    for source in sorted(here.glob("*.py")):
+        digest.update(f"{source.stat().st_mtime_ns}".encode() + source.read_bytes())
+    root = os.environ.get("MANIFIT_CACHE") or platformdirs.user_cache_dir("manifit", False)
+    folder = Path(root, f"kernels-{digest.hexdigest()[:16]}")
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        return folder
+    return None
+
+
+def kernel(function: Function) -> Function:
+    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    if (folder := cache_folder()) is not None:
+        # numba reads its global setting once, here; other libraries keep their own folder.
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = previous
+    return cast(Function, compiled)

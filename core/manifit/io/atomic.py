@@ -1,0 +1,68 @@
+"""Files are written whole or not at all."""
+
+import contextlib
+import errno
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from manifit.errors import InputError
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, rather than after the work whose result is to be written."""
+    with _explained(path):
+        draft = _draft_for(_target(path))
+        draft.touch(exist_ok=False)
+        draft.unlink()
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose content takes the path's place only once the block has ended well."""
+    with _explained(path):
+        target = _target(path)
+        draft = _draft_for(target)
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def _target(path: Path) -> Path:
+    target = Path(os.path.realpath(path))
+    if target.exists():
+        if not target.is_file():
+            raise InputError(f"Cannot write {path}: it is a folder or a device. Give a file name.")
+        if not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, "read-only file")
+    return target
+
+
+def _draft_for(target: Path) -> Path:
+    return target.with_name(f".manifit-{secrets.token_hex(6)}.part")
+
+
+@contextlib.contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(
+            f"Cannot write {path}: its folder does not exist. Create it, or choose another."
+        ) from None
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some space, or choose another disk" if full else "Choose another place"
+        cause = (error.strerror or str(error)).lower()
+        raise InputError(f"Cannot write {path}: {cause}. {remedy}.") from None

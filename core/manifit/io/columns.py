@@ -1,0 +1,108 @@
+"""Tell a table's coordinates from its fields."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from manifit.arrays import Array
+from manifit.dataset import Dataset
+from manifit.errors import InputError
+
+_AXIS = re.compile(r"\W*(?:(?:points?|pos|position)[ _.:]?)?([xyz])(?:[ _]?[(\[].*[)\]]|_m)?")
+_LABEL = re.compile(r"(?:unnamed:? ?\d*|index|idx|row|(?:\w+[ _])?id|label|class|target)")
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """Repeated names get _2, _3 and so on, and an empty one its column's number."""
+    taken: dict[str, None] = {}
+    for number, given in enumerate(names, 1):
+        name = stem = given or f"unnamed {number}"
+        copy = 1
+        while name in taken:
+            copy += 1
+            name = f"{stem}_{copy}"
+        taken[name] = None
+    return list(taken)
+
+
+def axis_names(names: Iterable[str]) -> list[str]:
+    """The columns that are called x, y and perhaps z, in that order; else none."""
+    found: dict[str, str] = {}
+    for name in names:
+        if match := _AXIS.fullmatch(name.lower()):
+            found.setdefault(match[1], name)
+    return [found[axis] for axis in "xyz" if axis in found] if {"x", "y"} <= set(found) else []
+
+
+def choose_coordinates(
+    names: Sequence[str],
+    numeric: Sequence[str],
+    wanted: Sequence[str | int] | None,
+    point_format: bool,
+) -> list[str]:
+    if wanted is not None:
+        chosen = [_find(names, str(name).strip()) for name in wanted]
+        if len(set(chosen)) < len(chosen) or not chosen:
+            raise InputError("name each coordinate column once, as in x,y,z.", "columns")
+        return chosen
+    axes = axis_names(names)
+    if len(axes) == 3 or (axes and not point_format):
+        return axes
+    measured = [name for name in numeric if not _LABEL.fullmatch(name.lower())] or list(numeric)
+    if not measured:
+        raise InputError("no column holds numbers. Give a table with one point in each row.")
+    return axes or (measured[:3] if point_format else measured)
+
+
+def assemble(
+    table: Mapping[str, Array],
+    coordinates: Sequence[str],
+    warnings: Iterable[str] = (),
+    source: object = None,
+) -> Dataset:
+    for name in coordinates:
+        if table[name].dtype.kind not in "fiu":
+            raise InputError(f"the column '{name}' does not hold numbers. Choose other columns.")
+    points = np.empty((len(table[coordinates[0]]), len(coordinates)))
+    with np.errstate(invalid="ignore"):  # widening a signalling NaN
+        for axis, name in enumerate(coordinates):
+            points[:, axis] = table[name]
+    taken = set(coordinates)
+    fields = {name: values for name, values in table.items() if name not in taken}
+    return Dataset(
+        points,
+        fields,
+        tuple(coordinates),
+        warnings=tuple(warnings),
+        order=tuple(table),
+        source=source,
+    )
+
+
+def numbered_names(count: int, point_format: bool) -> list[str]:
+    """Names for columns that have none."""
+    if count <= 3 or point_format:
+        return [*"xyz"[:count], *(f"column{number}" for number in range(4, count + 1))]
+    return [f"x{number}" for number in range(1, count + 1)]
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    names = list(names)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def _find(names: Sequence[str], wanted: str) -> str:
+    if wanted in names:
+        return wanted
+    for name in names:
+        if name.lower() == wanted.lower():
+            return name
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(
+        f"it has no column '{wanted}'. Choose from {listed(names, 20)}, or give numbers from 1 to "
+        f"{len(names)}.",
+        "columns",
+    )

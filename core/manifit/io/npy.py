@@ -1,0 +1,96 @@
+"""NumPy's .npy: an (n, D) array, or a record array with named columns."""
+
+import math
+import tokenize
+from collections.abc import Sequence
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from numpy.lib import format as npy_format
+
+from manifit.arrays import Array
+from manifit.dataset import Dataset
+from manifit.errors import InputError
+from manifit.io.columns import assemble, choose_coordinates, listed, numbered_names
+from manifit.work import Work
+
+_RECORDS, _PLAIN = "npy records", "npy array"
+
+
+def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
+    array = _load(path)
+    if array.dtype.names and array.ndim == 1:
+        table = _flatten_records(array)
+        numeric = [name for name, values in table.items() if values.dtype.kind in "fiu"]
+        chosen = choose_coordinates(list(table), numeric, columns, point_format=False)
+        return assemble(table, chosen, source=_RECORDS)
+    if array.ndim != 2 or array.dtype.kind not in "fiu" or array.shape[1] == 0:
+        raise InputError(
+            f"it holds {array.dtype.name} values in the shape {array.shape}. Save real numbers in "
+            "the shape (n, D), one row for each point."
+        )
+    if columns is None:
+        with np.errstate(invalid="ignore"):  # widening a signalling NaN
+            return Dataset(np.asarray(array, np.float64), source=_PLAIN)
+    names = numbered_names(array.shape[1], point_format=False)
+    chosen = choose_coordinates(names, names, columns, point_format=False)
+    return assemble(dict(zip(names, array.T, strict=True)), chosen, source=_PLAIN)
+
+
+def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
+    """What came from a .npy goes back in the same layout; anything else as its coordinates."""
+    table, notes = dataset.table(), []
+    if dataset.source == _RECORDS:
+        array: Array = np.empty(len(dataset.points), [(k, v.dtype) for k, v in table.items()])
+        for name, values in table.items():
+            array[name] = values
+    elif dataset.source == _PLAIN and dataset.fields and set(table) == set(dataset.order):
+        array = np.column_stack(list(table.values()))
+    else:
+        array = np.ascontiguousarray(dataset.points)
+        if dataset.fields:
+            notes.append(
+                f"An .npy file holds only the coordinates, so it lacks {listed(dataset.fields)}. "
+                "Write .csv or .ply to keep them."
+            )
+    np.save(stream, array, allow_pickle=False)
+    return notes
+
+
+def _load(path: Path) -> Array:
+    with path.open("rb") as stream:
+        try:
+            older = npy_format.read_magic(stream) == (1, 0)
+            header = npy_format.read_array_header_1_0 if older else npy_format.read_array_header_2_0
+            shape, _, dtype = header(stream)
+            if dtype.hasobject:
+                raise InputError(
+                    "it holds Python objects, which are not safe to load. Save an array of numbers."
+                )
+            needed, present = math.prod(shape) * dtype.itemsize, path.stat().st_size - stream.tell()
+            if needed > present:
+                raise InputError(
+                    f"it is cut short: its header promises {needed:,} bytes, and {present:,} "
+                    "follow. Copy or save it again."
+                )
+            stream.seek(0)
+            return npy_format.read_array(stream, allow_pickle=False)
+        except InputError:
+            raise
+        except (ValueError, TypeError, SyntaxError, EOFError, OverflowError, tokenize.TokenError):
+            raise InputError(
+                "it does not start like a NumPy array. Save it again with numpy.save."
+            ) from None
+
+
+def _flatten_records(array: Array) -> dict[str, Array]:
+    table = {}
+    for name in array.dtype.names or ():
+        values = array[name]
+        if values.ndim == 1:
+            table[name] = values.copy()
+        else:
+            parts = values.reshape(len(values), math.prod(values.shape[1:])).T
+            table |= {f"{name}_{index}": part.copy() for index, part in enumerate(parts)}
+    return table

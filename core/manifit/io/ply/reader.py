@@ -1,0 +1,199 @@
+"""Read a PLY file."""
+
+import codecs
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from manifit.arrays import Array, Floats, Indices
+from manifit.dataset import Dataset
+from manifit.errors import InputError
+from manifit.io.columns import assemble, choose_coordinates, unique_names
+from manifit.io.ply.header import Element, Extras, parse_header
+from manifit.io.ply.records import cut_short, item_positions, record_size, walk_lengths
+from manifit.io.text.decoding import decode
+from manifit.work import Work
+
+_CHUNK_BYTES = 1 << 20
+
+
+def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
+    content = path.read_bytes().removeprefix(codecs.BOM_UTF8)
+    if b"\0" in content[:4]:  # an ASCII file that an editor saved as UTF-16
+        content = decode(content)[0].encode()
+    header = parse_header(content)
+    vertex = next((each for each in header.elements if each.name.lower() == "vertex"), None)
+    if vertex is None or all(declared.length_code for declared in vertex.properties):
+        raise InputError("it has no vertices. Export it again with its points.")
+    if header.byte_order is None:
+        body: _Words | _Bytes = _Words(content, header.size, work)
+    else:
+        body = _Bytes(content, header.size, header.byte_order)
+    position = 0
+    for element in header.elements:
+        position = _read_element(element, body, position, work)
+
+    scalars = [i for i, declared in enumerate(vertex.properties) if declared.length_code is None]
+    names = unique_names(vertex.properties[i].name for i in scalars)
+    chosen = choose_coordinates(names, names, columns, point_format=True)
+    table = {
+        name: vertex.values[i] if name in chosen else _as_declared(vertex, i)
+        for name, i in zip(names, scalars, strict=True)
+    }
+    others = [_subset(each, range(len(each.properties))) for each in header.elements]
+    del others[header.elements.index(vertex)]
+    lists = _subset(vertex, [i for i in range(len(vertex.properties)) if i not in scalars])
+    warnings = []
+    if position < body.end - (0 if header.byte_order is None else 2):
+        warnings.append("The file holds more data than its header declares; the rest was not read.")
+    return assemble(table, chosen, warnings, Extras(header.remarks, lists, others))
+
+
+class _Words:
+    """An ASCII body, as one run of numbers."""
+
+    def __init__(self, content: bytes, start: int, work: Work) -> None:
+        blocks = [np.empty(0)]
+        end = len(content.rstrip(b"\x1a\0"))
+        while start < end:
+            work.report(start / end)
+            stop = content.find(b"\n", start + _CHUNK_BYTES, end) + 1 or end
+            blocks.append(_parse_words(content, start, stop))
+            start = stop
+        self._numbers = np.concatenate(blocks)
+        self.end = len(self._numbers)
+
+    @staticmethod
+    def size(code: str) -> int:
+        return 1
+
+    def length_at(self, position: int, code: str) -> int:
+        value = self._numbers.item(position)
+        return int(value) if value.is_integer() else -1
+
+    def take(self, positions: Indices | slice, code: str) -> Array:
+        return self._numbers[positions].copy()
+
+
+class _Bytes:
+    """A binary body."""
+
+    def __init__(self, content: bytes, start: int, byte_order: str) -> None:
+        self._view, self._order = memoryview(content)[start:], byte_order
+        self.end = len(self._view)
+
+    @staticmethod
+    def size(code: str) -> int:
+        return int(code[1])
+
+    def length_at(self, position: int, code: str) -> int:
+        raw = self._view[position : position + self.size(code)]
+        return int.from_bytes(raw, "little" if self._order == "<" else "big", signed=code[0] == "i")
+
+    def take(self, positions: Indices | slice, code: str) -> Array:
+        if self.end < self.size(code):
+            return np.empty(0, code)
+        windows = sliding_window_view(np.frombuffer(self._view, np.uint8), self.size(code))
+        return windows.view(self._order + code)[positions, 0].astype(code)
+
+
+def _parse_words(content: bytes, start: int, stop: int) -> Floats:
+    # Programs that follow the system's locale write decimal commas.
+    words = content[start:stop].replace(b",", b".").split()
+    try:
+        return np.array(words, np.float64)
+    except ValueError:
+        pass
+    for word in words:
+        try:
+            float(word)
+        except ValueError:
+            line = content.count(b"\n", 0, max(content.find(word, start), start)) + 1
+            raise InputError(
+                f"'{word[:30].decode('ascii', 'replace')}' in line {line:,} is not a number. "
+                "Correct it, or export the file again."
+            ) from None
+    return np.array([float(word) for word in words])
+
+
+def _read_element(element: Element, body: _Words | _Bytes, position: int, work: Work) -> int:
+    """Fill in the element's values, and return the position after it."""
+    least = sum(body.size(each.length_code or each.code) for each in element.properties)
+    if position + least * element.count > body.end:
+        raise cut_short(element)
+    if least == 0:
+        return position
+    if _read_regular(element, body, position, work):
+        return position + int(record_size(element, body.size, element.lengths).sum())
+
+    lengths = walk_lengths(element, position, body.end, body.size, body.length_at, work)
+    sizes = record_size(element, body.size, lengths)
+    cursor = position + np.cumsum(sizes) - sizes
+    element.lengths, element.values = list(lengths), []
+    for declared, length in zip(element.properties, lengths, strict=True):
+        item_size = body.size(declared.code)
+        if length is None:
+            length = np.ones(element.count, np.int64)
+        else:
+            cursor = cursor + body.size(declared.length_code or "")
+        element.values.append(body.take(item_positions(cursor, length, item_size), declared.code))
+        cursor = cursor + length * item_size
+    return position + int(sizes.sum())
+
+
+def _read_regular(element: Element, body: _Words | _Bytes, position: int, work: Work) -> bool:
+    """The fast way, where every record is laid out like the first. False where they are not."""
+    if element.count == 0:
+        return False
+    one = replace(element, count=1)
+    try:
+        first = walk_lengths(one, position, body.end, body.size, body.length_at, work)
+    except InputError:
+        raise cut_short(element) from None
+    stride = int(record_size(one, body.size, first)[0])
+    stop = position + stride * element.count
+    if stop > body.end:
+        return False
+    element.lengths, element.values = [], []
+    for declared, length in zip(element.properties, first, strict=True):
+        work.check()
+        items, item_size = 1 if length is None else int(length[0]), body.size(declared.code)
+        if declared.length_code is not None:
+            if (body.take(slice(position, stop, stride), declared.length_code) != items).any():
+                return False
+            position += body.size(declared.length_code)
+        starts = range(position, position + items * item_size, item_size)
+        parts = [body.take(slice(start, stop, stride), declared.code) for start in starts]
+        element.values.append(np.column_stack(parts).ravel() if parts else np.empty(0))
+        element.lengths.append(None if length is None else np.full(element.count, items))
+        position += items * item_size
+    return True
+
+
+def _subset(element: Element, indices: Sequence[int]) -> Element:
+    return Element(
+        element.name,
+        element.count,
+        [element.properties[i] for i in indices],
+        [_as_declared(element, i) for i in indices],
+        [element.lengths[i] for i in indices],
+    )
+
+
+def _as_declared(element: Element, index: int) -> Array:
+    """ASCII values in their declared type, unless that would drop some of their digits."""
+    values, code = element.values[index], element.properties[index].code
+    if values.dtype == code:
+        return values
+    with np.errstate(all="ignore"):
+        narrow = values.astype(code)
+        kept = (narrow == values) | (np.isnan(values) & (code[0] == "f"))
+        if code == "f4":  # any float32, printed to some number of digits, reads back as itself
+            magnitude = 10.0 ** np.floor(np.log10(np.abs(values)))
+            for digits in range(5, 15):
+                unit = magnitude / 10.0**digits
+                kept |= np.abs(np.round(narrow / unit) - values / unit) < 1e-3
+    return narrow if kept.all() else values

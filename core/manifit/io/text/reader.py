@@ -1,0 +1,139 @@
+"""Read a text table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from manifit.arrays import Array, Indices
+from manifit.dataset import Dataset
+from manifit.errors import InputError
+from manifit.io.columns import assemble, choose_coordinates, numbered_names, unique_names
+from manifit.io.text.decoding import decode
+from manifit.io.text.formulas import unguard
+from manifit.io.text.layout import Layout, Row, find_layout, is_comment, split_rows
+from manifit.io.text.numbers import TEXT, Numbers, readings, to_field, to_numbers
+from manifit.work import Work
+
+POINT_FORMATS = (".xyz", ".pts", ".asc")
+_CHUNK_CELLS = 50_000
+
+
+@dataclass(frozen=True)
+class Headless:
+    """Marks a table that had no header, so that it is written back without one."""
+
+
+def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
+    text, warnings = decode(path.read_bytes())
+    lines = text.split("\n")
+    layout = find_layout(lines)
+    cells, line_numbers, notes = _read_cells(lines, layout, work.part(0, 0.7))
+    point_format = path.suffix.lower() in POINT_FORMATS
+
+    named = layout.header or [""] * len(cells)
+    kept = [i for i, name in enumerate(named) if name or np.strings.strip(cells[i]).any()]
+    if layout.header:
+        names = unique_names(unguard(np.array([named[i] for i in kept], TEXT)).tolist())
+    else:
+        names = _invented_names([layout.numeric[i] for i in kept], point_format)
+    column_of = {name: cells[i] for name, i in zip(names, kept, strict=True)}
+    numbers = {}
+    for index, (name, column) in enumerate(column_of.items()):
+        work.part(0.7, 1).report(index / len(names))
+        numbers[name] = to_numbers(column, layout.decimal_mark)
+    numeric = [name for name in names if _mostly_numbers(numbers[name])]
+
+    chosen = choose_coordinates(names, numeric, columns, point_format)
+    table = {}
+    for name, column in column_of.items():
+        if name in chosen:
+            _require_numbers(name, column, numbers[name], line_numbers)
+            table[name] = numbers[name].values
+        else:
+            table[name] = to_field(column, numbers[name])
+            if table[name] is column:
+                table[name] = unguard(column)
+    source = None if layout.header else Headless()
+    return assemble(table, chosen, [*warnings, *layout.warnings, *notes], source)
+
+
+def _read_cells(
+    lines: list[str], layout: Layout, work: Work
+) -> tuple[list[Array], Indices, list[str]]:
+    """The table's columns as text, the line of each row, and what was skipped."""
+    width, promised, notes = len(layout.numeric), layout.promised_rows, []
+    rows = split_rows(islice(lines, layout.first_line, None), layout.separator, layout.first_line)
+    blocks, line_numbers, footer = [], list[int](), list[Row]()
+    while chunk := list(islice(rows, _CHUNK_CELLS // width + 1)):
+        work.report(chunk[0].line / len(lines))
+        block = []
+        for row in chunk:
+            cells = row.cells
+            if len(cells) != width or cells[0][:1] in "#/%" or cells == layout.header:
+                if _is_aside(cells, layout):
+                    continue
+                if len(cells) == 1 and promised is not None and cells[0].isdecimal():
+                    promised += int(cells[0])  # a PTS file counts each of its scans
+                    continue
+                if len(cells) != width and not readings(cells[0]) and layout.numeric[0]:
+                    footer.append(row)
+                    continue
+                cells = _to_width(row, layout)
+            if footer:
+                _to_width(footer[0], layout, strict=True)
+            block.append(cells)
+            line_numbers.append(row.line + 1)
+        blocks.append(np.array(block, TEXT).reshape(-1, width))
+    if footer:
+        notes.append(f"Skipped below the table: '{lines[footer[0].line].strip()[:60]}'.")
+    if promised is not None and promised > len(line_numbers):
+        raise InputError(
+            f"it is cut short: it promises {promised:,} points, and holds {len(line_numbers):,}. "
+            "Copy it again, or correct the count on top."
+        )
+    columns = [np.concatenate([block[:, i] for block in blocks]) for i in range(width)]
+    return columns, np.array(line_numbers), notes
+
+
+def _is_aside(cells: list[str], layout: Layout) -> bool:
+    """A comment or a repeated header. A label in the first column may start with # too."""
+    labelled_row = len(cells) == len(layout.numeric) and not layout.numeric[0]
+    return cells == layout.header or (is_comment(cells) and not labelled_row)
+
+
+def _to_width(row: Row, layout: Layout, strict: bool = False) -> list[str]:
+    """Forgive only what cannot shift or lose a number: empty cells and remarks at the end."""
+    cells, width = row.cells, len(layout.numeric)
+    surplus = cells[width:]
+    if not strict:
+        if len(cells) >= width and (not "".join(surplus).strip() or is_comment(surplus)):
+            return cells[:width]
+        if len(cells) < width and not any(layout.numeric[len(cells) :]):
+            return cells + [""] * (width - len(cells))
+    remedy = "The file may be cut short: copy it again, or" if len(cells) < width else "Correct or"
+    raise InputError(
+        f"line {row.line + 1:,} has {len(cells)} value{'s' if len(cells) > 1 else ''}, where the "
+        f"others have {width}. {remedy} remove that line."
+    )
+
+
+def _invented_names(numeric: list[bool], point_format: bool) -> list[str]:
+    numbered = iter(numbered_names(sum(numeric), point_format))
+    return [next(numbered) if number else f"text{i}" for i, number in enumerate(numeric, 1)]
+
+
+def _mostly_numbers(numbers: Numbers) -> bool:
+    return bool(np.isfinite(numbers.values).sum() > numbers.wrong.sum())
+
+
+def _require_numbers(name: str, cells: Array, numbers: Numbers, line_numbers: Indices) -> None:
+    if numbers.wrong.any():
+        row = numbers.wrong.argmax()
+        problem = "could be read in two ways" if readings(cells[row]) else "is not a number"
+        raise InputError(
+            f"'{cells[row][:40]}' in line {line_numbers[row]:,}, column '{name}', {problem}. "
+            "Correct it, leave the cell empty, or choose other columns."
+        )

@@ -1,0 +1,139 @@
+"""The points that a method works on, and what has been derived from them so far."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from manifit.arrays import Floats, Indices
+from manifit.dataset import as_points
+from manifit.errors import InputError
+from manifit.geometry import extent
+from manifit.geometry.tree import Tree, build_tree
+from manifit.work import Work
+
+Result = TypeVar("Result")
+
+_FARTHEST = 1e30  # in units of the cloud's radius: sums of fourth powers must stay finite
+_LARGEST_ROTATED = 512
+_SUMMARY_SIZE = 50_000
+
+
+class Core(NamedTuple):
+    """The distinct points, in the smallest flat subspace that holds them."""
+
+    tree: Tree
+    position: Indices
+    """(usable rows,) where each is in the tree."""
+    basis: Floats | None
+    """(span, D) the subspace's axes; None where they are the coordinate axes."""
+
+    def to_ambient(self, vectors: Floats) -> Floats:
+        """(..., span) vectors as (..., D)."""
+        return vectors if self.basis is None else vectors @ self.basis
+
+
+class Cloud:
+    """Usable rows, moved to the origin and scaled to about unit size.
+
+    Each stage remembers its last result, so a changed parameter recomputes only the stages that
+    depend on it. One job at a time may use a cloud.
+    """
+
+    def __init__(self, points: ArrayLike) -> None:
+        self.points = as_points(points)
+        self.ambient = self.points.shape[1]
+        finite = np.isfinite(self.points).all(axis=1)
+        if self.ambient < 2:
+            raise InputError(
+                "The points have one coordinate, so no manifold of lower dimension fits them. "
+                "Give at least two columns."
+            )
+        if not finite.any():
+            raise InputError(
+                "No row has a finite number in every coordinate. Choose other columns, or fill "
+                "in the missing values."
+            )
+        self.origin, self.unit = _origin_and_unit(self.points, np.flatnonzero(finite))
+        with np.errstate(over="ignore", invalid="ignore"):
+            local = (self.points - self.origin) / self.unit
+            self.rows = np.flatnonzero((np.abs(local) < _FARTHEST).all(axis=1))
+        self.columns = local.T.take(self.rows, axis=1)
+        self._stages: dict[str, tuple[Hashable, Any]] = {}
+
+    def stage(self, name: str, key: Hashable, compute: Callable[[], Result]) -> Result:
+        if name not in self._stages or self._stages[name][0] != key:
+            self._stages[name] = key, compute()
+        return self._stages[name][1]
+
+    def to_world(self, columns: Floats) -> Floats:
+        """(D, m) local columns as (m, D) points."""
+        return np.ascontiguousarray(columns.T) * self.unit + self.origin
+
+    def to_local(self, points: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            local = (points - self.origin) / self.unit
+        return np.ascontiguousarray(local.clip(-_FARTHEST, _FARTHEST).T)
+
+    def spread(self, values: Floats, elsewhere: float) -> Floats:
+        """Values of the usable rows, as values of all rows."""
+        everywhere = np.full(len(self.points), elsewhere)
+        everywhere[self.rows] = values
+        return everywhere
+
+    def diameter(self, work: Work) -> float:
+        """In the points' own units."""
+        return self.unit * self.stage("diameter", (), lambda: extent.diameter(self.columns, work))
+
+    def tree(self, work: Work) -> Tree:
+        """Over all usable rows."""
+        return self.stage("tree", (), lambda: build_tree(self.columns, work))
+
+    def core(self, work: Work) -> Core:
+        return self.stage("core", (), lambda: self._core(work))
+
+    def warnings(self) -> list[str]:
+        skipped = len(self.points) - len(self.rows)
+        if not skipped:
+            return []
+        return [
+            f"{skipped:,} of {len(self.points):,} rows have a missing or infinite coordinate and "
+            "take no part in the fit."
+        ]
+
+    def _core(self, work: Work) -> Core:
+        first, group = extent.distinct(self.columns, work)
+        columns = self.columns.take(first, axis=1)
+        basis = _span(columns, rounding=1e-14 * float(np.abs(self.origin).max()) / self.unit)
+        tree = build_tree(columns if basis is None else basis @ columns, work)
+        position = np.empty_like(tree.rows)
+        position[tree.rows] = np.arange(len(position))
+        return Core(tree, position[group], basis)
+
+
+def _origin_and_unit(points: Floats, finite_rows: Indices) -> tuple[Floats, float]:
+    """A centre and a radius that a few wild rows cannot spoil. A power of two scales exactly."""
+    summary = points[finite_rows[:: len(finite_rows) // _SUMMARY_SIZE + 1]]
+    origin = np.quantile(summary, 0.5, axis=0, method="lower")
+    radii = np.abs(summary / 2 - origin / 2).max(axis=1)
+    radius = np.quantile(radii[radii > 0], 0.5, method="lower") if radii.any() else 1.0
+    return origin, float(np.ldexp(1.0, min(np.frexp(radius)[1], 1023)))
+
+
+def _span(columns: Floats, rounding: float) -> Floats | None:
+    """Principal axes without the empty ones, or None where the coordinate axes will do.
+
+    An empty direction would pass for the normal space of a flat manifold without noise. Beyond
+    three dimensions, principal axes also make the tree's boxes tight.
+    """
+    ambient, count = columns.shape
+    if ambient > min(_LARGEST_ROTATED, count - 2):
+        return None
+    summary = columns[:, :: count // max(10 * ambient, _SUMMARY_SIZE // ambient) + 1]
+    summary = summary[:, np.abs(summary).max(axis=0) < 1e3]
+    if summary.shape[1] <= ambient:
+        return None
+    axes = np.linalg.svd((summary - summary.mean(axis=1, keepdims=True)).T, full_matrices=False)[2]
+    used = np.ptp(axes @ columns, axis=1) > 1e-11 + rounding
+    return None if ambient <= 3 and used.all() else axes[used]

@@ -1,0 +1,66 @@
+"""Estimate the intrinsic dimension from local spectra at growing scales.
+
+At the spacing of the points a neighbourhood is a ball of noise, and at the size of the shape it
+shows how the shape lies in space. The dimension is the first gap in between.
+"""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from manifit.arrays import Floats, Indices
+from manifit.geometry.neighbours import k_nearest
+from manifit.geometry.tree import Tree, build_tree
+from manifit.work import Work
+
+_PROBES = 96
+_FEWEST, _MOST = 12, 192
+_CONVINCING_RUN = 4
+
+
+def estimate_dimension(tree: Tree, shuffled: Indices, work: Work) -> int | None:
+    """None where no scale shows a gap. `shuffled` lists the tree's positions in random order."""
+    found: list[int] = []
+    for gap in _gaps(tree, shuffled, work):
+        if gap is not None:
+            found.append(gap)
+        settled = len(found) >= _CONVINCING_RUN and len(set(found[-_CONVINCING_RUN:])) == 1
+        if settled and gap == len(tree.columns) - 1:
+            break
+    if not found:
+        return None
+    runs = [(dim, len(list(scales))) for dim, scales in groupby(found)]
+    # A scanner's lines are curves up close, and a surface at far more scales beyond.
+    first, first_length = runs[0]
+    if len(runs) > 1 and runs[1][0] > first and runs[1][1] >= max(_CONVINCING_RUN, first_length):
+        return runs[1][0]
+    return first
+
+
+def _gaps(tree: Tree, shuffled: Indices, work: Work) -> Iterator[int | None]:
+    """Where the spectrum has its gap, for neighbourhoods that double up to a sixth of the cloud."""
+    columns, total = tree.columns, len(shuffled)
+    probes = columns[:, shuffled[:_PROBES]]
+    steps = max(total // (6 * _FEWEST), 1).bit_length()
+    for step in range(steps):
+        stage = work.part(step / steps, (step + 1) / steps)
+        size = _FEWEST << step
+        if size > _MOST:  # thin the cloud instead: the same reach, at a fixed cost
+            tree = build_tree(columns[:, shuffled[: total * _MOST // size]], stage.part(0, 0.5))
+        k = min(size, _MOST, total)
+        members = k_nearest(tree, probes, k, stage.part(0.5, 1))[0]
+        spectra = np.array([_spectrum(tree.columns[:, rows], work) for rows in members])
+        spectra = spectra[:, : max(k // 3, 2) + 1] + 1e-14 * spectra[:, :1] + 1e-300
+        ratios = np.median(spectra[:, :-1] / spectra[:, 1:], axis=0)
+        # Above what sampling alone, or the edge of a solid body, makes of k points.
+        significant = ratios.max() > 1.45 + 6.5 / np.sqrt(k)
+        yield int(ratios.argmax()) + 1 if significant else None
+
+
+def _spectrum(columns: Floats, work: Work) -> Floats:
+    work.check()
+    centred = columns - columns.mean(axis=1, keepdims=True)
+    if len(centred) > centred.shape[1]:
+        centred = centred.T
+    return np.linalg.eigvalsh(centred @ centred.T)[::-1][: columns.shape[1] - 1].clip(0)

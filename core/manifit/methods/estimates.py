@@ -1,0 +1,69 @@
+"""The dimension and the noise of a cloud, as given or as estimated, for every method."""
+
+import numpy as np
+
+from manifit.arrays import Indices
+from manifit.errors import InputError
+from manifit.geometry.tree import in_tree_order
+from manifit.methods.cloud import Cloud
+from manifit.methods.dimension import estimate_dimension
+from manifit.methods.levels import estimate_noise
+from manifit.methods.parameters import DIM
+from manifit.work import Work
+
+NO_MANIFOLD = (
+    "The points show no curve or surface at any scale: they fill their space, or are too few. "
+    "Set the dimension d to fit one anyway."
+)
+# The estimates describe the data, so they do not change with a fit's seed.
+_ESTIMATE_SEED = 0
+
+
+def shuffled_positions(cloud: Cloud, seed: int, work: Work) -> Indices:
+    """The core's points in a random order that does not depend on the coordinate axes."""
+    tree = cloud.core(work).tree
+    return in_tree_order(tree, np.random.default_rng(seed).permutation(len(tree.rows)))
+
+
+def resolve_dimension(cloud: Cloud, given: int | None, work: Work) -> int | None:
+    """None where none is given and the points show no manifold."""
+    if given is not None and given >= cloud.ambient:
+        raise InputError(
+            f"A manifold of dimension {given} does not fit in {cloud.ambient} coordinates. Set the "
+            f"dimension d to {cloud.ambient - 1} or less.",
+            DIM.name,
+        )
+    tree = cloud.core(work.part(0, 0.4, "Finding neighbours")).tree
+    span, count = tree.columns.shape
+    needed = (given or 1) + 3
+    if count < needed:
+        found = "1 distinct point" if count == 1 else f"{count} distinct points"
+        raise InputError(
+            f"There are too few points to fit: {found}, and at least {needed} are needed. "
+            + ("Lower the dimension d, or give more points." if count > 3 else "Give more points.")
+        )
+    if given is not None:
+        return given
+
+    def estimate() -> int | None:
+        stage = work.part(0.4, 1, "Estimating the dimension")
+        shuffled = shuffled_positions(cloud, _ESTIMATE_SEED, stage)
+        found = estimate_dimension(tree, shuffled, stage) if span > 1 else None
+        return span if found is None and span < cloud.ambient else found
+
+    return cloud.stage("dimension", (), estimate)
+
+
+def resolve_noise(cloud: Cloud, dim: int, given: float | None, work: Work) -> float:
+    """In the points' own units."""
+    if given is not None:
+        return given
+    stage = work.part(0, 1, "Estimating the noise")
+    tree = cloud.core(stage).tree
+    if dim >= len(tree.columns):
+        return 0.0
+
+    def estimate() -> float:
+        return estimate_noise(tree, shuffled_positions(cloud, _ESTIMATE_SEED, stage), dim, stage)
+
+    return cloud.unit * cloud.stage("noise", dim, estimate)

@@ -1,0 +1,162 @@
+"""The published method: heat-kernel subsampling, then moving least squares."""
+
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from manifit.arrays import Floats, Indices
+from manifit.errors import InputError
+from manifit.geometry import subsampling
+from manifit.geometry.polynomials import term_count
+from manifit.geometry.projection import Projection, project
+from manifit.geometry.tree import Tree, boxed, subtree
+from manifit.methods.automatic import fit as fit_automatic
+from manifit.methods.cloud import Cloud
+from manifit.methods.estimates import NO_MANIFOLD, resolve_dimension, resolve_noise
+from manifit.methods.parameters import DEGREE, DIM, NEIGHBOURS, THRESHOLD
+from manifit.methods.result import Fit, Workings
+from manifit.parameters import Settings
+from manifit.work import Work
+
+NAME = "paper"
+_RADIUS_SHARE = 0.025
+_NEIGHBOUR_SHARE = 0.025
+_NEIGHBOURS_PER_TERM = 5
+_MOST_TERMS = 1000
+
+
+class Run(NamedTuple):
+    """The stages of one fit, in the cloud's local coordinates and usable rows."""
+
+    trace: subsampling.Trace | None
+    trees: list[Tree]
+    """For each iteration, the anchors that it started from; `rows` are usable rows."""
+    projection: Projection
+    """Of the last iteration, in the order of its tree."""
+
+
+def resolve_subsampling(cloud: Cloud, settings: Settings, work: Work) -> dict[str, Any]:
+    """The settings with d, r and t filled in."""
+    dim = resolve_dimension(cloud, settings["dim"], work)
+    if dim is None:
+        raise InputError(NO_MANIFOLD, DIM.name)
+    radius = settings["radius"] or _RADIUS_SHARE * cloud.diameter(work)
+    heat_time = settings["heat_time"] or radius * radius / 16
+    return {**settings, "dim": dim, "radius": radius, "heat_time": heat_time}
+
+
+def trace_subsampling(cloud: Cloud, settings: Settings, work: Work) -> subsampling.Trace:
+    """Algorithm 1 on the usable rows, for settings from `resolve_subsampling`."""
+    stage = work.part(0, 1, "Choosing anchors")
+    rule = (
+        settings["dim"],
+        min(settings["radius"] / cloud.unit, 1e100),
+        settings["threshold"],
+        max(settings["heat_time"] / cloud.unit / cloud.unit, 1e-300),
+        settings["seed"],
+    )
+    tree = cloud.tree(stage.part(0, 0.1))
+    return cloud.stage(
+        "trace", rule, lambda: subsampling.subsample(tree, *rule, stage.part(0.1, 1))
+    )
+
+
+def run_paper(cloud: Cloud, given: Settings, work: Work) -> tuple[dict[str, Any], Run]:
+    """Both algorithms. Also returns the settings as they were resolved."""
+    settings = resolve_subsampling(cloud, given, work.part(0, 0.1))
+    trace, tree = None, cloud.tree(work.part(0.1, 0.15))
+    if settings["subsample"]:
+        trace = trace_subsampling(cloud, settings, work.part(0.15, 0.4))
+        tree = subtree(tree, np.flatnonzero(trace.accepted[tree.rows]), work.part(0.4, 0.45))
+    settings["neighbours"] = _neighbour_count(settings, len(tree.rows))
+
+    trees, rounds = [tree], settings["iterations"]
+    shape = settings["dim"], settings["neighbours"], settings["degree"]
+    for index in range(rounds):
+        stage = work.part(0.45, 1, "Projecting").part(index / rounds, (index + 1) / rounds)
+        projection = project(trees[-1], trees[-1].columns, *shape, stage)
+        if index + 1 < rounds:
+            trees.append(boxed(projection.columns, tree.rows))
+    return settings, Run(trace, trees, projection)
+
+
+def fit(cloud: Cloud, given: Settings, work: Work) -> Fit:
+    settings, run = run_paper(cloud, given, work.part(0, 0.8))
+    dim = settings["dim"]
+    settings["noise"] = resolve_noise(cloud, dim, given["noise"], work.part(0.8, 1))
+    fitted_rows = cloud.rows[run.trees[0].rows]
+    rows = np.sort(fitted_rows) if settings["subsample"] else np.arange(len(cloud.points))
+    position = np.empty(len(cloud.points), np.int64)
+    position[rows] = np.arange(len(rows))
+    anchors = position[fitted_rows]
+
+    points, scale = cloud.points[rows], np.full(len(rows), np.inf)
+    points[anchors] = cloud.to_world(run.projection.columns)
+    scale[anchors] = cloud.unit * run.projection.reach
+    workings = Workings(
+        settings,
+        anchors,
+        run.projection.axes,
+        scale,
+        functools.partial(_uncertainty, cloud, settings, points, rows, anchors),
+        functools.partial(_project, cloud, settings, run.trees),
+    )
+    return Fit(NAME, points, rows, dim, settings["noise"], tuple(cloud.warnings()), workings)
+
+
+def _neighbour_count(settings: Settings, available: int) -> int:
+    dim, degree, given = settings["dim"], settings["degree"], settings["neighbours"]
+    terms = term_count(dim, degree)
+    if terms > _MOST_TERMS:
+        raise InputError(
+            f"A patch of degree {degree} in {dim} dimensions has {terms:,} terms, and the limit is "
+            f"{_MOST_TERMS:,}. Lower the degree q.",
+            DEGREE.name,
+        )
+    needed = max(terms, dim + 1)
+    patch = f"a patch of degree {degree} in dimension {dim} needs {needed}"
+    if settings["subsample"]:
+        have = f"Subsampling left {available:,} anchor{'s' if available > 1 else ''}"
+        more, culprit = "lower the threshold ε, the heat time t or the radius r", THRESHOLD
+    else:
+        have, more, culprit = f"There are {available:,} points", "give more points", DEGREE
+    if available < needed:
+        raise InputError(f"{have}, and {patch}. Lower the degree q, or {more}.", culprit.name)
+    if given is None:
+        usual = max(round(_NEIGHBOUR_SHARE * available), _NEIGHBOURS_PER_TERM * needed)
+        return min(usual, available)
+    if given < needed:
+        raise InputError(
+            f"{given} neighbours are too few: {patch}. Raise k, or lower the degree q.",
+            NEIGHBOURS.name,
+        )
+    if given > available:
+        raise InputError(f"{have}, fewer than k = {given:,}. Lower k, or {more}.", NEIGHBOURS.name)
+    return int(given)
+
+
+def _project(
+    cloud: Cloud, settings: Settings, trees: list[Tree], points: Floats, work: Work
+) -> Floats:
+    columns = cloud.to_local(points)
+    shape = settings["dim"], settings["neighbours"], settings["degree"]
+    for tree in trees:
+        columns = project(tree, columns, *shape, work).columns
+    return cloud.to_world(columns)
+
+
+def _uncertainty(
+    cloud: Cloud, settings: Settings, points: Floats, rows: Indices, anchors: Indices, work: Work
+) -> Floats:
+    """The distance from the automatic fit, and that fit's own uncertainty.
+
+    A patch's residuals say little: most of the error comes from choosing neighbours around a
+    noisy point, which shifts them all alike.
+    """
+    shared = {name: settings[name] for name in ("noise", "dim")}
+    reference = fit_automatic(cloud, {**shared, "seed": 0}, work.part(0, 0.8)).workings
+    offsets = points[anchors] - reference.project(points[anchors], work.part(0.8, 1))
+    uncertainty = reference.uncertainty(work)[rows]
+    uncertainty[anchors] = np.hypot(uncertainty[anchors], np.linalg.norm(offsets, axis=1))
+    return uncertainty

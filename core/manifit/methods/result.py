@@ -1,0 +1,61 @@
+"""What every method returns."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from manifit.arrays import Floats, Indices
+from manifit.dataset import as_points
+from manifit.errors import InputError
+from manifit.parameters import Settings
+from manifit.work import Work
+
+
+@dataclass(frozen=True, eq=False)
+class Workings:
+    """How a fit came about, for the app to draw. Not part of the public interface."""
+
+    settings: Settings
+    """Every parameter, with the automatic ones as they were resolved."""
+    anchors: Indices
+    """(m,) positions in `Fit.points`."""
+    frames: Floats
+    """(m, d, D) each anchor's tangent axes."""
+    scale: Floats
+    """(n,) the radius of the neighbourhood that settled each fitted point."""
+    uncertainty: Callable[[Work], Floats]
+    project: Callable[[Floats, Work], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    method: str
+    points: Floats
+    """(n, D) the fitted points."""
+    rows: Indices
+    """(n,) the input row of each: all rows in order, except with the paper's subsampling."""
+    dim: int
+    noise: float
+    warnings: tuple[str, ...]
+    workings: Workings = field(repr=False)
+    seconds: float = 0.0
+
+    @functools.cached_property
+    def uncertainty(self) -> Floats:
+        """(n,) the expected RMS distance from the true manifold; infinite for unusable rows."""
+        return self.workings.uncertainty(Work())
+
+    def project(self, points: ArrayLike) -> Floats:
+        """Project other (m, D) points onto the same manifold. Rows that are not finite stay."""
+        projected = as_points(points).copy()
+        if projected.shape[1] != self.points.shape[1]:
+            raise InputError(
+                f"These points have {projected.shape[1]} coordinates, but the fit has "
+                f"{self.points.shape[1]}. Give the same columns as for the fit."
+            )
+        finite = np.isfinite(projected).all(axis=1)
+        projected[finite] = self.workings.project(projected[finite], Work())
+        return projected

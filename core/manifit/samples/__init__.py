@@ -1,0 +1,68 @@
+"""Noisy samples of shapes whose truth is known."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from manifit.arrays import Floats
+from manifit.errors import InputError
+from manifit.parameters import SEED, Parameter, validate_all
+from manifit.samples.shapes import SHAPES, Shape
+from manifit.work import Work
+
+__all__ = ["SHAPES", "Shape", "distances", "draw", "parameters_of", "shape_named"]
+
+_COUNT = Parameter(
+    "count",
+    "Points",
+    "How many points are drawn from the shape.",
+    int,
+    default=10_000,
+    symbol="n",
+    low=1,
+    high=2_000_000,
+    slider=(100, 200_000),
+    logarithmic=True,
+)
+_CHUNK = 20_000
+
+
+def shape_named(name: str) -> Shape:
+    if name not in SHAPES:
+        raise InputError(f"There is no sample '{name}'. Choose one of {', '.join(SHAPES)}.")
+    return SHAPES[name]
+
+
+def parameters_of(shape: Shape) -> tuple[Parameter, ...]:
+    sigma = Parameter(
+        "sigma",
+        "Added noise",
+        "The standard deviation of the Gaussian noise added to every coordinate.",
+        default=shape.noise,
+        symbol="σ",
+        high=1000 * shape.noise,
+        slider=(0, 3 * shape.noise),
+        unit="units",
+    )
+    return _COUNT, sigma, replace(SEED, label="Draw", help="The seed of the random sample.")
+
+
+def draw(
+    shape: Shape, count: int | None = None, sigma: float | None = None, seed: int = 0
+) -> Floats:
+    """(count, D) points, uniform in the shape's parameters, with noise in every coordinate."""
+    given = {"count": count, "sigma": sigma, "seed": seed}
+    values = validate_all(parameters_of(shape), given, "A sample")
+    # Two streams, so that a larger sample extends a smaller one.
+    places, noise = np.random.default_rng(values["seed"]).spawn(2)
+    clean = shape.place(places.random((values["count"], shape.dim)))
+    return clean + values["sigma"] * noise.standard_normal(clean.shape)
+
+
+def distances(shape: Shape, points: Floats, work: Work) -> Floats:
+    """(n,) exact distances from the shape, in chunks so that the job can be cancelled."""
+    result = np.empty(len(points))
+    for start in range(0, len(points), _CHUNK):
+        work.report(start / len(points))
+        result[start : start + _CHUNK] = shape.distance(points[start : start + _CHUNK])
+    return result
