@@ -1,0 +1,1 @@
+"""The Manifit desktop app. It draws what the engine computes, and holds no numerical method."""

@@ -18,7 +18,7 @@ from manifit.methods.cloud import Cloud
 from manifit.work import Work
 
 MESSAGE = "Compiling for this computer (only once)"
-_USUAL_SECONDS = 12
+_USUAL_SECONDS = 18
 
 _lock = threading.Lock()
 _running: list[tuple["subprocess.Popen[bytes]", float]] = []

@@ -56,7 +56,7 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
 def _add_flag(parser: "argparse._ActionsContainer", parameter: Parameter) -> None:
     text = parameter.help.replace("%", "%%")
     if parameter.kind is bool:
-        text = f"Turn this off: {text[0].lower()}{text[1:]}"
+        text = f"Do not {text[0].lower()}{text[1:]}"
         parser.add_argument(
             parameter.flag, dest=parameter.name, action="store_const", const=False, help=text
         )

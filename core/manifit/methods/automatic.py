@@ -115,7 +115,7 @@ def _deciding_anchors(placed: list[_Placed], log_scale: Floats) -> tuple[Indices
 
 
 class _Projector:
-    """The fitted points are a clean sample of the manifold, so a small patch of them describes it."""
+    """The fitted points are a clean sample of the manifold: a small patch describes it."""
 
     def __init__(self, cloud: Cloud, fitted: Floats, dim: int) -> None:
         self._cloud, self._fitted, self._dim = cloud, fitted, dim

@@ -38,7 +38,7 @@ class Cloud:
     """Usable rows, moved to the origin and scaled to about unit size.
 
     Each stage remembers its last result, so a changed parameter recomputes only the stages that
-    depend on it. One job at a time may use a cloud.
+    depend on it.
     """
 
     def __init__(self, points: ArrayLike) -> None:
@@ -50,6 +50,8 @@ class Cloud:
                 "The points have one coordinate, so no manifold of lower dimension fits them. "
                 "Give at least two columns."
             )
+        if len(finite) == 0:
+            raise InputError("There are no points. Give at least four.")
         if not finite.any():
             raise InputError(
                 "No row has a finite number in every coordinate. Choose other columns, or fill "
@@ -63,9 +65,10 @@ class Cloud:
         self._stages: dict[str, tuple[Hashable, Any]] = {}
 
     def stage(self, name: str, key: Hashable, compute: Callable[[], Result]) -> Result:
-        if name not in self._stages or self._stages[name][0] != key:
-            self._stages[name] = key, compute()
-        return self._stages[name][1]
+        known = self._stages.get(name)
+        if known is None or known[0] != key:
+            known = self._stages[name] = key, compute()
+        return known[1]
 
     def to_world(self, columns: Floats) -> Floats:
         """(D, m) local columns as (m, D) points."""
@@ -93,6 +96,17 @@ class Cloud:
     def core(self, work: Work) -> Core:
         return self.stage("core", (), lambda: self._core(work))
 
+    def require_points(self, dim: int, work: Work) -> None:
+        """Refuse a cloud that is too small for any fit of this dimension."""
+        count, needed = len(self._distinct(work)[0]), dim + 3
+        if count < needed:
+            found = "1 distinct point" if count == 1 else f"{count} distinct points"
+            remedy = "Lower the dimension d, or give" if count > 3 else "Give"
+            raise InputError(
+                f"There are too few points to fit: {found}, and at least {needed} are needed. "
+                f"{remedy} more points."
+            )
+
     def warnings(self) -> list[str]:
         skipped = len(self.points) - len(self.rows)
         if not skipped:
@@ -102,8 +116,11 @@ class Cloud:
             "take no part in the fit."
         ]
 
+    def _distinct(self, work: Work) -> tuple[Indices, Indices]:
+        return self.stage("distinct", (), lambda: extent.distinct(self.columns, work))
+
     def _core(self, work: Work) -> Core:
-        first, group = extent.distinct(self.columns, work)
+        first, group = self._distinct(work)
         columns = self.columns.take(first, axis=1)
         basis = _span(columns, rounding=1e-14 * float(np.abs(self.origin).max()) / self.unit)
         tree = build_tree(columns if basis is None else basis @ columns, work)

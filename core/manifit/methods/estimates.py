@@ -33,20 +33,13 @@ def resolve_dimension(cloud: Cloud, given: int | None, work: Work) -> int | None
             f"dimension d to {cloud.ambient - 1} or less.",
             DIM.name,
         )
-    tree = cloud.core(work.part(0, 0.4, "Finding neighbours")).tree
-    span, count = tree.columns.shape
-    needed = (given or 1) + 3
-    if count < needed:
-        found = "1 distinct point" if count == 1 else f"{count} distinct points"
-        raise InputError(
-            f"There are too few points to fit: {found}, and at least {needed} are needed. "
-            + ("Lower the dimension d, or give more points." if count > 3 else "Give more points.")
-        )
+    cloud.require_points(given or 1, work)
     if given is not None:
         return given
 
     def estimate() -> int | None:
-        stage = work.part(0.4, 1, "Estimating the dimension")
+        tree = cloud.core(work.part(0, 0.4, "Finding neighbours")).tree
+        span, stage = len(tree.columns), work.part(0.4, 1, "Estimating the dimension")
         shuffled = shuffled_positions(cloud, _ESTIMATE_SEED, stage)
         found = estimate_dimension(tree, shuffled, stage) if span > 1 else None
         return span if found is None and span < cloud.ambient else found

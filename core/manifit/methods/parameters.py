@@ -88,7 +88,7 @@ ITERATIONS = Parameter(
 SUBSAMPLE = Parameter(
     "subsample",
     "Subsample",
-    "Choose anchors first, and fit only those. Without it, every point is fitted.",
+    "Choose anchors first and fit only those, instead of every point.",
     bool,
     default=True,
 )

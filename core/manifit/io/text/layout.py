@@ -141,8 +141,8 @@ def _is_data(row: Row, numeric: list[bool]) -> bool:
     cells = [cell for cell, number in zip(row.cells, numeric, strict=True) if number]
     numbers = sum(bool(readings(cell)) for cell in cells)
     words = sum(not readings(cell) and not is_missing(cell) for cell in cells)
-    if numbers == words == 0:  # missing values, unless it is a title padded with empty cells
-        return any(cell.strip() for cell in cells)
+    if numbers == words == 0:  # missing values, unless it is a padded title or a row of units
+        return any(cell.strip(" -–—") for cell in cells)
     return numbers >= words
 
 

@@ -87,6 +87,9 @@ def _read_cells(
             block.append(cells)
             line_numbers.append(row.line + 1)
         blocks.append(np.array(block, TEXT).reshape(-1, width))
+    if _is_summary(blocks[-1]) and len(line_numbers) > 1:
+        footer.insert(0, Row(line_numbers.pop() - 1, []))
+        blocks[-1] = blocks[-1][:-1]
     if footer:
         notes.append(f"Skipped below the table: '{lines[footer[0].line].strip()[:60]}'.")
     if promised is not None and promised > len(line_numbers):
@@ -96,6 +99,13 @@ def _read_cells(
         )
     columns = [np.concatenate([block[:, i] for block in blocks]) for i in range(width)]
     return columns, np.array(line_numbers), notes
+
+
+def _is_summary(block: Array) -> bool:
+    """Whether the last row is a spreadsheet's total rather than a point."""
+    labels = np.strings.lower(np.strings.strip(block[-2:, 0], " :"))
+    summaries = [label in ("total", "totals", "grand total", "sum", "average") for label in labels]
+    return summaries in ([False, True], [True])
 
 
 def _is_aside(cells: list[str], layout: Layout) -> bool:

@@ -1,0 +1,70 @@
+"""Run the window, until the user closes it or its picture has been taken."""
+
+import signal
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QWidget
+
+from manifit.cli import INTERRUPTED
+from manifit.errors import InputError
+from manifit.io.atomic import check_writable
+from manifit.samples import shape_named
+from manifit.work import Work
+from manifit_gui.model.exports import check_picture_name, write_picture
+from manifit_gui.model.jobs import explained
+from manifit_gui.window import MainWindow
+
+_FIRST_SAMPLE = "torus"
+
+
+def configure(application: QApplication) -> None:
+    application.setApplicationName("Manifit")
+    application.setStyle("Fusion")
+
+
+def run(application: QApplication, splash: QWidget, arguments: Namespace) -> int:
+    shape = shape_named(arguments.sample or _FIRST_SAMPLE)
+    if arguments.screenshot:
+        check_picture_name(arguments.screenshot)
+        check_writable(arguments.screenshot)
+    configure(application)
+    window = MainWindow()
+    sys.excepthook = lambda _kind, error, _trace: window.report(explained(error))
+    signal.signal(signal.SIGINT, lambda *_: application.exit(INTERRUPTED))
+    if arguments.file:
+        window.open_file(arguments.file)
+    else:
+        window.open_sample(shape)
+    window.show()
+    splash.close()
+
+    def tick() -> None:
+        """Also lets Python handle Ctrl+C, which it cannot while Qt waits."""
+        if arguments.screenshot and not window.status.busy:
+            application.exit(0)
+
+    timer = QTimer(window, interval=100)
+    timer.timeout.connect(tick)
+    timer.start()
+    try:
+        status = application.exec()
+        if arguments.screenshot and status == 0:
+            _photograph(window, arguments.screenshot)
+    finally:
+        timer.stop()
+        if window.isVisible():
+            window.close()
+    return status
+
+
+def _photograph(window: MainWindow, path: Path) -> None:
+    if window.document.problem is not None:
+        raise window.document.problem
+    if not window.isVisible() or window.document.outcome is None:
+        raise InputError("The fit was stopped before the picture was taken. Run it again.")
+    window.workspace.settle()
+    QApplication.processEvents()
+    write_picture(window.grab().toImage(), path, Work())

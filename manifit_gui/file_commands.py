@@ -1,0 +1,74 @@
+"""Opening and exporting, from the dialog to the finished file."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from manifit import io
+from manifit_gui.model.document import Document
+from manifit_gui.model.exports import PICTURE_KINDS, Exporter
+from manifit_gui.model.preferences import Preferences
+from manifit_gui.theme import LIGHT
+from manifit_gui.widgets import dialogs
+from manifit_gui.workspaces.base import Workspace
+
+
+class FileCommands(QObject):
+    def __init__(self, window: QWidget, document: Document, preferences: Preferences) -> None:
+        super().__init__(window)
+        self._window, self._document, self._preferences = window, document, preferences
+        self.exporter = Exporter(self)
+
+    def open(self) -> None:
+        every = [extension for each in io.FORMATS for extension in each.extensions]
+        filters = [
+            dialogs.name_filter("Points", every),
+            *(dialogs.name_filter(each.title, each.extensions) for each in io.FORMATS),
+            "All files (*)",
+        ]
+        folder = str(self._preferences.folder)
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open", folder, ";;".join(filters))
+        if name:
+            self._document.open_file(Path(name))
+
+    def export_points(self) -> None:
+        if (outcome := self._document.outcome) is None:
+            return
+        data = outcome.data
+        kinds = {each.title: each.extensions for each in io.writable_formats(data.cloud.ambient)}
+        extensions = [extension for each in kinds.values() for extension in each]
+        own = data.path.suffix.lower() if data.path else ""
+        name = f"{_stem(data.title)}-fitted{own if own in extensions else extensions[0]}"
+        if path := self.ask_destination("Export fitted points", name, kinds):
+            # The fit may have finished while the dialog was open.
+            self.exporter.export_points(self._document.outcome or outcome, path)
+
+    def export_screenshot(self, workspace: Workspace) -> None:
+        options = dialogs.ScreenshotDialog(self._window, workspace.view.size() * 2)
+        if options.exec():
+            background = options.background.currentData()
+            transparent = background == dialogs.TRANSPARENT
+            kinds = {k: v for k, v in PICTURE_KINDS.items() if ".png" in v or not transparent}
+            name = f"{_stem(workspace.title)}.png"
+            if path := self.ask_destination("Export screenshot", name, kinds):
+                theme = workspace.theme if background == dialogs.AS_SHOWN else LIGHT
+                transparent &= path.suffix.lower() == ".png"
+                annotated = options.annotated.isChecked()
+                image = workspace.picture(options.chosen_size(), theme, transparent, annotated)
+                self.exporter.export_picture(image, path)
+        options.deleteLater()
+
+    def ask_destination(
+        self, title: str, name: str, kinds: dict[str, tuple[str, ...]]
+    ) -> Path | None:
+        path = dialogs.ask_destination(self._window, title, self._preferences.folder / name, kinds)
+        if path is not None:
+            self._preferences.folder = path.parent
+        return path
+
+
+def _stem(title: str) -> str:
+    """A file's name without its extension, or a sample's title as a name."""
+    path = Path(title)
+    return path.stem if path.suffix else title.lower().replace(" ", "-")

@@ -1,0 +1,165 @@
+"""The menu bar and the tool bar."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import qtawesome
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox, QSizePolicy, QToolBar, QToolButton, QWidget
+
+from manifit import __version__
+from manifit.arrays import Floats
+from manifit.samples import SHAPES
+from manifit_gui.scene import camera
+from manifit_gui.theme import THEMES, Theme
+
+if TYPE_CHECKING:
+    from manifit_gui.window import MainWindow
+
+_Key = QKeySequence.StandardKey
+_CONTROLS = """<table cellspacing="6">
+<tr><td><b>Turn</b></td><td>drag, or the arrow keys</td></tr>
+<tr><td><b>Move</b></td><td>drag with Shift or the right button, or Shift and the arrows</td></tr>
+<tr><td><b>Zoom</b></td><td>the wheel, or + and −</td></tr>
+<tr><td><b>Reset the camera</b></td><td>R</td></tr>
+<tr><td><b>Before and after</b></td><td>B flips; S shows them side by side</td></tr>
+<tr><td><b>Cancel</b></td><td>Esc</td></tr>
+</table>"""
+_ABOUT = f"""<h3>Manifit {__version__}</h3>
+<p>Fits a smooth manifold to noisy points, in their own space.</p>
+<p>After Yao, Li and Tan, <i>Manifold Fitting in Ambient Space</i>, arXiv:1909.13492.</p>
+<p>Free software under the MIT licence.</p>"""
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        """By their text, without accelerators and dots."""
+        self._icons: dict[QAction | QToolButton, str] = {}
+        bar = window.menuBar()
+        self._export = QMenu("&Export", window)
+        self._fill_file(bar.addMenu("&File"))
+        self._fill_edit(bar.addMenu("&Edit"))
+        self._fill_view(bar.addMenu("&View"))
+        self._samples = bar.addMenu("&Samples")
+        for shape in SHAPES.values():
+            self._add(self._samples, shape.title, partial(window.open_sample, shape))
+        self._fill_help(bar.addMenu("&Help"))
+        self.toolbar = self._build_toolbar()
+
+    def set_theme(self, theme: Theme) -> None:
+        self.actions[f"{theme.name.title()} theme"].setChecked(True)
+        for owner, name in self._icons.items():
+            owner.setIcon(qtawesome.icon(name, color=theme.text, color_disabled=theme.border))
+
+    def refresh(self) -> None:
+        window, document = self._window, self._window.document
+        writing, fitted = window.files.exporter.lane.busy, document.outcome is not None
+        for name, enabled in {
+            "Undo": bool(document.history.past),
+            "Redo": bool(document.history.future),
+            "Fitted points": fitted and not writing,
+            "Screenshot": bool(window.workspace.title) and not writing,
+            "Flip before and after": fitted,
+            "Side by side": fitted,
+        }.items():
+            self.actions[name].setEnabled(enabled)
+
+    def _add(
+        self, menu: QMenu, text: str, run: Callable[[], object], keys: str | _Key | None = None
+    ) -> QAction:
+        action = self.actions[text.replace("&", "").rstrip("…")] = menu.addAction(text)
+        if isinstance(keys, str):
+            action.setShortcuts(QKeySequence.listFromString(keys))
+        elif keys is not None:
+            action.setShortcuts(keys)
+        action.triggered.connect(lambda: run())
+        return action
+
+    def _fill_file(self, menu: QMenu) -> None:
+        window, files = self._window, self._window.files
+        self._icons[self._add(menu, "&Open…", files.open, _Key.Open)] = "mdi6.folder-open-outline"
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self._list_recent_files)
+        self._add(self._export, "Fitted &points…", files.export_points, "Ctrl+E; Ctrl+S")
+        self._add(
+            self._export,
+            "&Screenshot…",
+            lambda: files.export_screenshot(window.workspace),
+            "Ctrl+Shift+E",
+        )
+        menu.addMenu(self._export)
+        menu.addSeparator()
+        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _list_recent_files(self) -> None:
+        self.recent.clear()
+        for path in self._window.preferences.recent_files:
+            action = self.recent.addAction(str(path).replace("&", "&&"))
+            action.triggered.connect(lambda _=False, path=path: self._window.open_file(path))
+        if self.recent.isEmpty():
+            self.recent.addAction("No files yet").setEnabled(False)
+
+    def _fill_edit(self, menu: QMenu) -> None:
+        document = self._window.document
+        self._add(menu, "&Undo", document.undo, _Key.Undo)
+        self._add(menu, "&Redo", document.redo, "Ctrl+Shift+Z; Ctrl+Y")
+        menu.addSeparator()
+        self._add(menu, "&Fit again", document.refit, "F5")
+        self._add(menu, "&Cancel", self._window.status.cancel_all, "Esc")
+
+    def _fill_view(self, menu: QMenu) -> None:
+        window, compare = self._window, self._window.fit.compare_bar
+        self._add(menu, "Flip &before and after", compare.flip, "B")
+        self._add(menu, "&Side by side", compare.side_by_side.click, "S")
+        menu.addSeparator()
+        self._add(menu, "&Reset camera", lambda: window.workspace.reset_camera(), "R")
+        for axis, axes in zip("XYZ", (camera.FROM_X, camera.FROM_Y, camera.FROM_Z), strict=True):
+            self._add(menu, f"Look along &{axis}", partial(self._look, axes), axis)
+        menu.addSeparator()
+        themes = QActionGroup(menu)
+        for name, theme in THEMES.items():
+            action = self._add(menu, f"&{name.title()} theme", partial(window.choose_theme, theme))
+            action.setCheckable(True)
+            themes.addAction(action)
+
+    def _look(self, axes: Floats) -> None:
+        view = self._window.workspace.view
+        if not view.pose.flat:
+            view.look_from(replace(view.pose, axes=axes))
+            view.taken.emit()
+
+    def _fill_help(self, menu: QMenu) -> None:
+        tell = partial(QMessageBox.about, self._window)
+        self._add(menu, "&Mouse and keys", partial(tell, "Mouse and keys", _CONTROLS), "F1")
+        self._add(menu, "&About Manifit", partial(tell, "About Manifit", _ABOUT))
+
+    def _build_toolbar(self) -> QToolBar:
+        toolbar = QToolBar("Tools", self._window, movable=False)
+        toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        toolbar.setIconSize(toolbar.iconSize().scaled(18, 18, Qt.AspectRatioMode.KeepAspectRatio))
+        toolbar.addAction(self.actions["Open"])
+        toolbar.addWidget(self._menu_button("Samples", self._samples, "mdi6.shape-outline"))
+        toolbar.addWidget(_stretch())
+        toolbar.addWidget(self._menu_button("Export", self._export, "mdi6.tray-arrow-down"))
+        return toolbar
+
+    def _menu_button(self, title: str, menu: QMenu, icon: str) -> QToolButton:
+        button = QToolButton(text=f"{title} ▾")
+        button.setAccessibleName(title)
+        button.setMenu(menu)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._icons[button] = icon
+        return button
+
+
+def _stretch() -> QWidget:
+    stretch = QWidget()
+    stretch.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+    return stretch

@@ -1,0 +1,1 @@
+"""The document, its history and its background jobs. Uses QtCore, and no widgets."""

@@ -1,0 +1,164 @@
+"""What the user has chosen, and the newest result of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from manifit.errors import InputError
+from manifit.methods import METHODS, Method
+from manifit.parameters import Settings, Value
+from manifit.samples import Shape
+from manifit_gui.model.data import Data, Outcome, draw_sample, fit_data, load_file
+from manifit_gui.model.history import History
+from manifit_gui.model.jobs import Lane
+
+_FILES_KEPT_FOR_UNDO = 3
+
+
+@dataclass(frozen=True)
+class Sample:
+    shape: Shape
+    settings: Settings = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Everything that decides a result. A parameter that is absent is automatic."""
+
+    source: Data | Sample | None = None
+    method: str = "auto"
+    settings: Settings = field(default_factory=dict)
+    """Of all methods, so that switching back finds the sliders as they were left."""
+
+
+class Document(QObject):
+    recipe_changed = Signal()
+    data_changed = Signal()
+    outcome_changed = Signal()
+    problem_changed = Signal()
+    file_opened = Signal(Path)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.history = History(Recipe())
+        self.data: Data | None = None
+        self.outcome: Outcome | None = None
+        """The last result for this source; it stays until the next one is ready."""
+        self.problem: InputError | None = None
+        self.opening, self.fitting = Lane(self), Lane(self)
+        self._loaded: Data | Sample | None = None
+        self._fitted: Recipe | None = None
+        for lane in (self.opening, self.fitting):
+            lane.failed.connect(self.report)
+
+    @property
+    def recipe(self) -> Recipe:
+        return self.history.state
+
+    @property
+    def method(self) -> Method:
+        return METHODS[self.recipe.method]
+
+    @property
+    def up_to_date(self) -> bool:
+        return self.outcome is not None and self._fitted == self.recipe
+
+    def open_file(self, path: Path) -> None:
+        """What is open stays open until the file has been read."""
+
+        def adopt(data: Data) -> None:
+            self._change(Recipe(data))
+            self._forget_old_files()
+            self.file_opened.emit(path)
+
+        self.opening.submit(f"Reading {path.name}", lambda work: load_file(path, work), adopt)
+
+    def open_sample(self, shape: Shape) -> None:
+        self.opening.cancel()
+        self._change(Recipe(Sample(shape), self.recipe.method))
+
+    def set_method(self, name: str) -> None:
+        self._change(replace(self.recipe, method=name))
+
+    def set_parameter(self, name: str, value: Value) -> None:
+        self._change(replace(self.recipe, settings=_with(self.recipe.settings, name, value)), name)
+
+    def set_sample_parameter(self, name: str, value: Value) -> None:
+        if isinstance(sample := self.recipe.source, Sample):
+            sample = replace(sample, settings=_with(sample.settings, name, value))
+            self._change(replace(self.recipe, source=sample), f"sample {name}")
+
+    def undo(self) -> None:
+        self.history.undo()
+        self._follow_recipe()
+
+    def redo(self) -> None:
+        self.history.redo()
+        self._follow_recipe()
+
+    def report(self, problem: InputError | None) -> None:
+        self.problem = problem
+        self.problem_changed.emit()
+
+    def refit(self) -> None:
+        self.report(None)
+        recipe, source = self.recipe, self.recipe.source
+        if isinstance(source, Data):
+            self._adopt(source, source)
+        elif source is not None and source != self._loaded:
+
+            def adopt_and_fit(data: Data) -> None:
+                self._adopt(source, data)
+                self.refit()
+
+            self.fitting.submit(
+                "Drawing the sample",
+                lambda work: draw_sample(source.shape, source.settings, work),
+                adopt_and_fit,
+            )
+            return
+        if (data := self.data) is None:
+            return
+        method = self.method
+        settings = {each.name: recipe.settings.get(each.name) for each in method.parameters}
+
+        def show(outcome: Outcome) -> None:
+            self.outcome, self._fitted = outcome, recipe
+            self.outcome_changed.emit()
+
+        self.fitting.submit("Fitting", lambda work: fit_data(data, method, settings, work), show)
+
+    def _change(self, recipe: Recipe, gesture: str | None = None) -> None:
+        if recipe == self.recipe and (self.up_to_date or self.fitting.busy):
+            self.report(None)
+            return
+        if self.recipe.source is None:
+            self.history = History(recipe)
+        elif recipe != self.recipe:
+            self.history.record(recipe, gesture)
+        self._follow_recipe()
+
+    def _follow_recipe(self) -> None:
+        self.refit()
+        self.recipe_changed.emit()
+
+    def _adopt(self, source: Data | Sample, data: Data) -> None:
+        if data is self.data:
+            return
+        redrawn = self.data is not None and data.shape is not None and data.shape is self.data.shape
+        self._loaded, self.data = source, data
+        if not redrawn:
+            self.outcome = None
+        self.data_changed.emit()
+
+    def _forget_old_files(self) -> None:
+        """Undo holds each file's points in memory, so it reaches back only a few files."""
+        past = self.history.past
+        while len({r.source for r in past if isinstance(r.source, Data)}) > _FILES_KEPT_FOR_UNDO:
+            del past[0]
+
+
+def _with(settings: Settings, name: str, value: Value) -> Mapping[str, Value]:
+    return {key: kept for key, kept in {**settings, name: value}.items() if kept is not None}

@@ -1,0 +1,59 @@
+"""Writing results, in the background."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QObject, Signal
+from PySide6.QtGui import QImage
+
+from manifit import io
+from manifit.errors import InputError
+from manifit.io.atomic import replacing
+from manifit.work import Work
+from manifit_gui.model.data import Outcome
+from manifit_gui.model.jobs import Lane
+from manifit_gui.wording import counted
+
+PICTURE_KINDS = {"PNG picture": (".png",), "JPEG picture": (".jpg", ".jpeg")}
+
+
+class Exporter(QObject):
+    finished = Signal(str, list)
+    """What was written, and what the format could not hold."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.lane = Lane(self)
+
+    def export_points(self, outcome: Outcome, path: Path) -> None:
+        def write(work: Work) -> list[str]:
+            fitted = outcome.data.dataset.with_points(outcome.fit.points, outcome.fit.rows)
+            return io.write(path, fitted, progress=work.progress, cancel=work.cancel)
+
+        done = f"Exported {counted(len(outcome.fit.points), 'point')} to {path}"
+        self.lane.submit(
+            f"Writing {path.name}", write, lambda notes: self.finished.emit(done, notes)
+        )
+
+    def export_picture(self, image: QImage, path: Path) -> None:
+        done = f"Exported {image.width()} × {image.height()} pixels to {path}"
+        self.lane.submit(
+            f"Writing {path.name}",
+            lambda work: write_picture(image, path, work),
+            lambda _: self.finished.emit(done, []),
+        )
+
+
+def check_picture_name(path: Path) -> None:
+    if not any(path.suffix.lower() in extensions for extensions in PICTURE_KINDS.values()):
+        raise InputError(f"Cannot write {path.name}: a picture's name ends in .png or .jpg.")
+
+
+def write_picture(image: QImage, path: Path, work: Work) -> None:
+    check_picture_name(path)
+    buffer, png = QBuffer(), path.suffix.lower() == ".png"
+    # The stubs ask for bytes as the format, which the binding then refuses.
+    if not image.save(buffer, "PNG" if png else "JPEG", -1 if png else 95):  # type: ignore[call-overload]
+        raise InputError(f"Cannot write {path.name}: encoding failed. Choose a smaller size.")
+    work.check()
+    with replacing(path) as stream:
+        stream.write(buffer.data().data())

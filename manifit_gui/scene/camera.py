@@ -1,0 +1,71 @@
+"""Where the camera stands, as a value that can be moved, compared and interpolated."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from manifit.arrays import Array, Floats
+
+DISTANCE = 5.0
+"""From the focus, in units of `Pose.reach`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    focus: Floats
+    axes: Floats
+    """(3, 3) rows: to the right, up, and toward the viewer."""
+    reach: float
+    """The radius around the focus that just fits the view."""
+    flat: bool = False
+
+    def orbited(self, right: float, up: float) -> "Pose":
+        """With the scene turned by these angles, in radians."""
+        turn = Rotation.from_rotvec(up * self.axes[0] - right * self.axes[1])
+        return self if self.flat else replace(self, axes=turn.apply(self.axes))
+
+    def panned(self, right: float, up: float) -> "Pose":
+        """With the scene moved by these multiples of the reach."""
+        return replace(self, focus=self.focus - self.reach * np.array([right, up]) @ self.axes[:2])
+
+    def zoomed(self, factor: float, right: float = 0, up: float = 0) -> "Pose":
+        """Closer by `factor`, keeping still what is at this offset from the middle."""
+        reach = float(np.clip(self.reach / factor, 1e-4, 50))
+        slide = reach / self.reach - 1
+        return replace(self.panned(slide * right, slide * up), reach=reach)
+
+    def toward(self, other: "Pose", share: float) -> "Pose":
+        turn = Rotation.from_matrix(other.axes.T @ self.axes).as_rotvec()
+        return Pose(
+            self.focus + share * (other.focus - self.focus),
+            Rotation.from_rotvec(share * turn).apply(self.axes),
+            self.reach * (other.reach / self.reach) ** share,
+            other.flat,
+        )
+
+    def on_screen(self, points: Array, width: float, height: float) -> tuple[Floats, Floats]:
+        """(n, 2) pixels from the top left, and (n,) pixels per unit there; 0 behind the camera."""
+        local = (np.atleast_2d(points) - self.focus) @ self.axes.T / self.reach
+        depth = np.ones(len(local)) if self.flat else 1 - local[:, 2] / DISTANCE
+        zoom = np.where(depth > 0.05, min(width, height) / 2 / np.maximum(depth, 0.05), 0)
+        pixels = local[:, :2] * zoom[:, None] * (1, -1) + (width / 2, height / 2)
+        return pixels, zoom / self.reach
+
+
+def looking(back: Array | tuple[float, ...], up: Array | tuple[float, ...]) -> Floats:
+    """Camera axes for a view from the direction `back`."""
+    toward_viewer = np.array(back, float) / np.linalg.norm(back)
+    right = np.cross(up, toward_viewer)
+    right /= np.linalg.norm(right)
+    return np.array([right, np.cross(toward_viewer, right), toward_viewer])
+
+
+FROM_Z = looking((0, 0, 1), (0, 1, 0))
+FROM_Y = looking((0, -1, 0), (0, 0, 1))
+FROM_X = looking((1, 0, 0), (0, 0, 1))
+OBLIQUE = looking((0.5, -0.9, 0.8), (0, 0, 1))
+
+
+def home(flat: bool, axes: Floats = OBLIQUE) -> Pose:
+    return Pose(np.zeros(3), FROM_Z if flat else axes, 1.16, flat)

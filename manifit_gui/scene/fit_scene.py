@@ -1,0 +1,145 @@
+"""The layers of the Fit view."""
+
+import numpy as np
+
+from manifit.arrays import Array
+from manifit_gui.model.display import Look
+from manifit_gui.model.drawing import MOST_DISPLACEMENTS, Cloudscape, Drawing, evenly
+from manifit_gui.scene import camera
+from manifit_gui.scene.dots import Dots, DotStyle
+from manifit_gui.scene.lines import Lines
+from manifit_gui.scene.overlay import Ball, ColourBar, Key, Overlay
+from manifit_gui.scene.view import View
+from manifit_gui.theme import RGB, Role, Theme
+from manifit_gui.wording import number
+
+LINE_ROLES = (Role.FRAME, Role.DISPLACEMENT, Role.TRUTH)
+
+
+class FitScene:
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._side = view.add(Dots(), side=True)
+        self._dots = {role: view.add(Dots()) for role in (Role.FITTED, Role.INPUT, Role.ANCHOR)}
+        self._lines = {role: view.add(Lines()) for role in LINE_ROLES}
+
+    def show(self, drawing: Drawing, look: Look, theme: Theme) -> None:
+        for part in self._view.renderer.parts:
+            part.hide()
+        split = look.side_by_side and drawing.outcome is not None
+        blend = 0.0 if drawing.outcome is None else 1.0 if split else look.blend
+        layers = look.layers if drawing.outcome else look.layers & {Role.TRUTH} | {Role.FITTED}
+        before, after = drawing.before, drawing.after
+        positions = _mix(before.positions, after.positions, blend)
+        first, last = _colours(drawing, theme)
+        style = _style(drawing, before).scaled(look.point_size)
+
+        if split:
+            self._side.show(before.positions, first, style, normals=before.normals)
+        if Role.FITTED in layers:
+            final = _style(drawing, after).scaled(look.point_size)
+            self._dots[Role.FITTED].show(
+                positions,
+                _mix(np.asarray(first), np.asarray(last), blend),
+                DotStyle(*_mix(np.array(style), np.array(final), blend)),
+                1.0 if drawing.kept.all() else np.where(drawing.kept, 1, 1 - blend),
+                _normals(before, after, blend),
+            )
+        if Role.INPUT in layers:
+            small = style.scaled(0.55 if Role.FITTED in layers else 1)
+            self._dots[Role.INPUT].show(before.positions, theme.rgb(Role.INPUT), small)
+        if Role.ANCHOR in layers:
+            size = look.point_size * float(np.clip(300 / (len(drawing.anchors) + 1) ** 0.5, 4, 10))
+            marks = DotStyle(size, size, lift=0.0004)
+            self._dots[Role.ANCHOR].show(positions[drawing.anchors], theme.rgb(Role.ANCHOR), marks)
+        for role in layers.intersection(LINE_ROLES):
+            width = 1.0 if role is Role.DISPLACEMENT else 2.0
+            self._lines[role].show(_segments(role, drawing, positions), theme.rgb(role), width)
+
+        colours = drawing.colours
+        overlay = Overlay(
+            _legend(drawing, layers, blend, split, theme),
+            ColourBar(colours.title, *colours.limits) if colours and colours.limits else None,
+            ("Before", "After") if split else (),
+            drawing.viewpoint.caption,
+            self._balls(drawing, look, theme),
+        )
+        self._view.present(theme, overlay, split)
+
+    def _balls(self, drawing: Drawing, look: Look, theme: Theme) -> tuple[Ball, ...]:
+        if look.ball is None:
+            return ()
+        pose, positions = self._view.pose, drawing.before.positions
+        local = (positions[evenly(len(positions), 5000)] - pose.focus) @ pose.axes.T
+        nearest = local[(np.hypot(local[:, 0], local[:, 1]) - 0.3 * local[:, 2]).argmin()]
+        centre, radius = pose.focus + nearest @ pose.axes, look.ball / drawing.viewpoint.unit
+        return (Ball(centre, radius, theme.roles[Role.NEIGHBOURHOOD], f"r = {number(look.ball)}"),)
+
+
+def home_pose(drawing: Drawing) -> camera.Pose:
+    """Range scans and tiles are thinnest along z, and best seen from there."""
+    viewpoint, data = drawing.viewpoint, drawing.data
+    scan = data.shape is None and data.cloud.ambient == 3 and viewpoint.extent.argmin() == 2
+    return camera.home(viewpoint.flat, camera.FROM_Z if scan else camera.OBLIQUE)
+
+
+def _mix(start: Array, end: Array, share: float) -> Array:
+    return start if share == 0 else end if share == 1 else start + share * (end - start)
+
+
+def _normals(before: Cloudscape, after: Cloudscape, blend: float) -> Array | None:
+    if before.normals is None or after.normals is None:
+        return None
+    if blend in (0, 1):
+        return _mix(before.normals, after.normals, blend)
+    opposed = np.einsum("ij,ij->i", before.normals, after.normals) < 0
+    mixed = _mix(before.normals, np.where(opposed[:, None], -after.normals, after.normals), blend)
+    return mixed / np.maximum(np.linalg.norm(mixed, axis=1, keepdims=True), 1e-6)
+
+
+def _colours(drawing: Drawing, theme: Theme) -> tuple[Array | RGB, Array | RGB]:
+    if drawing.colours is None:
+        return theme.rgb(Role.INPUT), theme.rgb(Role.FITTED)
+    byte = np.float32(255)
+    return drawing.colours.before / byte, drawing.colours.after / byte
+
+
+def _style(drawing: Drawing, cloud: Cloudscape) -> DotStyle:
+    """Dots on a surface are about large enough to close it; others shrink with their number."""
+    depth_cue = 0.0 if drawing.viewpoint.flat else 0.45 if drawing.colours is None else 0.15
+    if cloud.normals is not None:
+        return DotStyle(2, 11, min(1.7 * cloud.spacing, 0.03), 0.6 * depth_cue)
+    size = float(np.clip(40 / len(cloud.positions) ** 0.25, 2, 9))
+    return DotStyle(size, 2 * size, size / 300, depth_cue)
+
+
+def _segments(role: Role, drawing: Drawing, positions: Array) -> Array:
+    if role is Role.FRAME:
+        centres = positions[drawing.framed, None]
+        ends = np.stack([centres - drawing.frames, centres + drawing.frames], axis=2)
+        return ends.reshape(-1, 2, 3)
+    if role is Role.DISPLACEMENT:
+        kept = np.flatnonzero(drawing.kept)
+        rows = kept[evenly(len(kept), MOST_DISPLACEMENTS)]
+        return np.stack([drawing.before.positions[rows], drawing.after.positions[rows]], axis=1)
+    return drawing.truth
+
+
+def _legend(
+    drawing: Drawing, layers: frozenset[Role], blend: float, split: bool, theme: Theme
+) -> tuple[Key, ...]:
+    shown, keys = set(layers), []
+    if Role.FITTED in shown:
+        if drawing.colours is not None:
+            shown.remove(Role.FITTED)
+            keys = [Key(*category) for category in drawing.colours.categories]
+            if keys:
+                keys.insert(0, Key(drawing.colours.title, theme.text, "none"))
+        elif blend < 1 or split:
+            shown = shown - ({Role.FITTED} if blend == 0 else set()) | {Role.INPUT}
+    if len(drawing.truth) == 0:
+        shown.discard(Role.TRUTH)
+    for role in Role:
+        if role in shown:
+            keys.append(Key(role.value, theme.roles[role], "line" if role in LINE_ROLES else "dot"))
+    return tuple(keys)

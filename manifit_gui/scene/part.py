@@ -1,0 +1,68 @@
+"""What every drawn thing has in common."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
+from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
+
+from manifit.arrays import Array, Indices
+from manifit_gui.theme import RGB
+
+
+class Canvas(NamedTuple):
+    """What a part needs to know of the frame that is about to be drawn."""
+
+    height: int
+    """In device pixels."""
+    pixel: float
+    """Device pixels for one nominal pixel."""
+    background: RGB
+    draft: bool
+
+
+class Part:
+    """One actor, whose arrays are replaced but which itself lives as long as the view."""
+
+    def __init__(self) -> None:
+        self.geometry = vtkPolyData()
+        self.geometry.SetPoints(vtkPoints())
+        self.mapper = vtkPolyDataMapper()
+        self.mapper.SetInputData(self.geometry)
+        self.mapper.ScalarVisibilityOff()
+        self.mapper.SetVBOShiftScaleMethod(0)  # coordinates are about unit size already
+        self.actor = vtkActor()
+        self.actor.SetMapper(self.mapper)
+        self.actor.PickableOff()
+        self.actor.GetProperty().LightingOff()
+        self.hide()
+
+    def hide(self) -> None:
+        self.actor.VisibilityOff()
+
+    def before_frame(self, canvas: Canvas) -> None:
+        """Called before every frame while the part is visible."""
+
+    def _set_points(self, positions: Array) -> None:
+        self.geometry.GetPoints().SetData(to_vtk(positions.reshape(-1, 3), np.float32))
+        self.geometry.Modified()
+
+    def _set_attribute(self, name: str, values: Array, kind: type[Any] = np.float32) -> None:
+        array = to_vtk(values, kind)
+        array.SetName(name)
+        self.geometry.GetPointData().AddArray(array)
+
+
+def to_vtk(values: Array, kind: type[Any]) -> Any:
+    return numpy_to_vtk(np.ascontiguousarray(values, kind), deep=True)
+
+
+def cells(corners: Indices) -> Any:
+    """(cells, corners) point numbers as VTK's cells."""
+    count, size = corners.shape
+    offsets, flat = np.arange(count + 1) * size, np.ascontiguousarray(corners.ravel())
+    result = vtkCellArray()
+    result.SetData(*(numpy_to_vtkIdTypeArray(each, deep=True) for each in (offsets, flat)))
+    return result

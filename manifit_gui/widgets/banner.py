@@ -1,0 +1,31 @@
+"""A message above the view, which stays until it is dismissed or no longer holds."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton
+
+from manifit_gui.widgets.basics import label
+
+
+class Banner(QFrame):
+    def __init__(self, kind: str) -> None:
+        super().__init__()
+        self.setProperty("kind", f"{kind} banner")
+        self.label = label(wrap=True)
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        dismiss = QToolButton(text="✕")
+        dismiss.setAccessibleName(f"Dismiss the {kind}")
+        dismiss.clicked.connect(self.hide)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(14, 5, 6, 5)
+        layout.addWidget(self.label, 1)
+        layout.addWidget(dismiss, 0, Qt.AlignmentFlag.AlignTop)
+        self.hide()
+
+    def say(self, sentences: Sequence[str]) -> None:
+        """The same words again do not bring back a banner that was dismissed."""
+        text = "\n".join(sentences)
+        if text != self.label.text():
+            self.label.setText(text)
+            self.setVisible(bool(text))

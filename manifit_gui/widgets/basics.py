@@ -1,0 +1,168 @@
+"""Small building blocks."""
+
+import html
+from collections.abc import Mapping
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QSlider,
+    QStyle,
+    QVBoxLayout,
+    QWidget,
+)
+
+_HANDLE = 14
+
+
+def label(text: str = "", kind: str = "", wrap: bool = False) -> QLabel:
+    """Always plain text: a file or column name must never be taken for markup."""
+    result = QLabel(text)
+    result.setTextFormat(Qt.TextFormat.PlainText)
+    result.setProperty("kind", kind)
+    if wrap:
+        result.setWordWrap(True)
+        policy = result.sizePolicy()
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)  # a long word must not widen a panel
+        result.setSizePolicy(policy)
+    return result
+
+
+def explain(widget: QWidget, text: str) -> None:
+    """A tooltip that wraps, and the same words for a screen reader."""
+    widget.setToolTip(f"<p>{html.escape(text)}</p>")
+    widget.setAccessibleDescription(text)
+
+
+def row(*widgets: QWidget | None, spacing: int = 6) -> QWidget:
+    """Side by side; None is a stretch."""
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for widget in widgets:
+        if widget is None:
+            layout.addStretch(1)
+        else:
+            layout.addWidget(widget)
+    return holder
+
+
+def column(holder: QWidget, *widgets: QWidget, spacing: int = 4) -> QVBoxLayout:
+    layout = QVBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout
+
+
+def side_panel(*sections: QWidget) -> QScrollArea:
+    content = QWidget()
+    layout = column(content, *sections, spacing=14)
+    layout.setContentsMargins(12, 10, 12, 6)
+    layout.addStretch(1)
+    panel = QScrollArea(widgetResizable=True)
+    panel.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    panel.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    panel.setWidget(content)
+    panel.setMinimumWidth(20 * panel.fontMetrics().height() - 20)
+    return panel
+
+
+class Slider(QSlider):
+    """Jumps to a click, and leaves the wheel to the panel until it has the focus."""
+
+    def __init__(self, name: str, steps: int = 1000) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.set_steps(steps)
+
+    def set_steps(self, steps: int) -> None:
+        with QSignalBlocker(self):
+            self.setRange(0, steps)
+        self.setSingleStep(max(steps // 100, 1))
+        self.setPageStep(max(steps // 10, 1))
+
+    def place(self, share: float) -> None:
+        """Move the handle without telling anyone."""
+        with QSignalBlocker(self):
+            self.setValue(round(min(max(share, 0), 1) * self.maximum()))
+
+    def share(self) -> float:
+        return self.value() / max(self.maximum(), 1)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.setSliderDown(True)
+            self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.isSliderDown():
+            offset, span = round(event.position().x()) - _HANDLE // 2, self.width() - _HANDLE
+            self.setValue(QStyle.sliderValueFromPosition(0, self.maximum(), offset, span))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.setSliderDown(False)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+class Choice(QComboBox):
+    """A drop-down of keys with titles."""
+
+    chosen = Signal(str)
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(3)
+        self._titles: Mapping[str, str] = {}
+        self.currentIndexChanged.connect(lambda: self.chosen.emit(self.currentData()))
+
+    def offer(self, titles: Mapping[str, str], current: str) -> None:
+        with QSignalBlocker(self):
+            if titles != self._titles:
+                self._titles = titles
+                self.clear()
+                for key, title in titles.items():
+                    self.addItem(title, key)
+            self.setCurrentIndex(self.findData(current))
+
+
+class Segments(QWidget):
+    """A row of buttons, of which one is down."""
+
+    chosen = Signal(str)
+
+    def __init__(self, titles: Mapping[str, str]) -> None:
+        super().__init__()
+        self.buttons = {key: QPushButton(title) for key, title in titles.items()}
+        group, layout = QButtonGroup(self), QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        for button in self.buttons.values():
+            button.setCheckable(True)
+            group.addButton(button)
+            layout.addWidget(button)
+        group.buttonClicked.connect(self._announce)
+
+    def select(self, key: str) -> None:
+        self.buttons[key].setChecked(True)
+
+    def _announce(self) -> None:
+        self.chosen.emit(next(key for key, button in self.buttons.items() if button.isChecked()))

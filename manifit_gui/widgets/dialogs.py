@@ -1,0 +1,91 @@
+"""Asking where to save, and how large a picture should be."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QSpinBox,
+    QWidget,
+)
+
+from manifit_gui.scene.renderer import LONGEST_SIDE
+from manifit_gui.widgets.basics import Choice, label, row
+
+WHITE, TRANSPARENT, AS_SHOWN = "white", "transparent", "as shown"
+
+
+def name_filter(title: str, extensions: Sequence[str]) -> str:
+    return f"{title} ({' '.join(f'*{extension}' for extension in extensions)})"
+
+
+def ask_destination(
+    parent: QWidget, title: str, suggestion: Path, kinds: Mapping[str, Sequence[str]]
+) -> Path | None:
+    """The dialog itself adds the extension, so that it asks before replacing the right file."""
+    filters = {name_filter(name, extensions): extensions for name, extensions in kinds.items()}
+    dialog = QFileDialog(parent, title, str(suggestion.parent))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(list(filters))
+    dialog.selectNameFilter(next(k for k, v in filters.items() if suggestion.suffix in v))
+    dialog.setDefaultSuffix(suggestion.suffix)
+    dialog.selectFile(suggestion.name)
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen][0]))
+    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return path
+
+
+class OptionsDialog(QDialog):
+    """A few options for an export, with its size in pixels first."""
+
+    def __init__(self, parent: QWidget, title: str, size: QSize) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.width_box = _pixels("Width", size.width())
+        self.height_box = _pixels("Height", size.height())
+        self.form = QFormLayout(self)
+        self.form.setContentsMargins(16, 16, 16, 16)
+        self.form.setSpacing(10)
+        self.form.addRow("Size", row(self.width_box, label("×"), self.height_box))
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.confirm = buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.confirm.setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.form.addRow(buttons)
+        self._last: QWidget = self.height_box
+
+    def add_option(self, title: str, widget: QWidget) -> None:
+        self.form.insertRow(self.form.rowCount() - 1, title, widget)
+        self.setTabOrder(self._last, widget)
+        self._last = widget
+
+    def chosen_size(self) -> QSize:
+        return QSize(self.width_box.value(), self.height_box.value())
+
+
+class ScreenshotDialog(OptionsDialog):
+    def __init__(self, parent: QWidget, size: QSize) -> None:
+        super().__init__(parent, "Export screenshot", size)
+        self.background = Choice("Background")
+        titles = {WHITE: "White", TRANSPARENT: "Transparent", AS_SHOWN: "As on screen"}
+        self.background.offer(titles, WHITE)
+        self.annotated = QCheckBox("With legend and labels")
+        self.annotated.setChecked(True)
+        self.add_option("Background", self.background)
+        self.add_option("", self.annotated)
+
+
+def _pixels(name: str, value: int) -> QSpinBox:
+    box = QSpinBox(minimum=64, maximum=LONGEST_SIDE, suffix=" px")
+    box.setValue(value)
+    box.setAccessibleName(name)
+    box.setToolTip(f"From 64 to {LONGEST_SIDE} pixels")
+    box.setCorrectionMode(QSpinBox.CorrectionMode.CorrectToNearestValue)
+    return box

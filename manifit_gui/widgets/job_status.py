@@ -1,0 +1,67 @@
+"""The status bar: what is running, how far it has come, and a way to stop it."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QStatusBar
+
+from manifit_gui.model.jobs import Lane
+from manifit_gui.widgets.basics import label
+
+_QUIET_MS = 150  # a job shorter than this would only make the bar flicker
+
+
+class JobStatus(QStatusBar):
+    def __init__(self, lanes: Sequence[Lane]) -> None:
+        """The first busy lane is the one that is shown."""
+        super().__init__()
+        self.setSizeGripEnabled(False)
+        self.setContentsMargins(10, 0, 6, 0)
+        self._lanes, self._resting = lanes, ""
+        self.text = label(kind="muted")
+        self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.bar = QProgressBar(textVisible=False, maximum=1000)
+        self.bar.setFixedWidth(220)
+        self.bar.setAccessibleName("Progress")
+        self.cancel = QPushButton("Cancel")
+        self.cancel.setProperty("kind", "small")
+        self.cancel.setToolTip("Stop (Esc)")
+        self.cancel.clicked.connect(self.cancel_all)
+        self.addPermanentWidget(self.text, 1)
+        self.addPermanentWidget(self.bar)
+        self.addPermanentWidget(self.cancel)
+        self.setMinimumHeight(self.fontMetrics().height() + 14)
+        self._quiet = QTimer(self, singleShot=True, interval=_QUIET_MS)
+        self._quiet.timeout.connect(self._show)
+        for lane in lanes:
+            lane.changed.connect(self._follow)
+        self._show()
+
+    @property
+    def busy(self) -> bool:
+        return any(lane.busy for lane in self._lanes)
+
+    def say(self, text: str) -> None:
+        """What stands here while nothing is running."""
+        self._resting = text
+        self._follow()
+
+    def cancel_all(self) -> None:
+        if self.busy:
+            for lane in self._lanes:
+                lane.cancel()
+            self.say("Cancelled.")
+
+    def _follow(self) -> None:
+        if not self.busy or not self.bar.isHidden():
+            self._quiet.stop()
+            self._show()
+        elif not self._quiet.isActive():
+            self._quiet.start()
+
+    def _show(self) -> None:
+        lane = next((lane for lane in self._lanes if lane.busy), None)
+        self.text.setText(self._resting if lane is None else f"{lane.message}…")
+        self.bar.setValue(0 if lane is None else round(1000 * lane.fraction))
+        self.bar.setVisible(lane is not None)
+        self.cancel.setVisible(lane is not None)

@@ -1,0 +1,85 @@
+"""The window's look in a theme."""
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication, QWidget
+
+from manifit_gui.theme import Theme
+
+_SHEET = """
+QToolBar {{ background: {t.panel}; border: none; border-bottom: 1px solid {t.border};
+    padding: 4px 8px; spacing: 4px; }}
+QMenuBar, QStatusBar {{ background: {t.panel}; }}
+QStatusBar {{ border-top: 1px solid {t.border}; }}
+QStatusBar::item {{ border: none; }}
+QSplitter::handle {{ background: {t.border}; }}
+QScrollArea {{ border: none; }}
+QToolTip {{ background: {t.field}; color: {t.text}; border: 1px solid {t.border}; padding: 4px; }}
+QToolButton {{ border: 1px solid transparent; border-radius: 5px; padding: 4px 8px; }}
+QToolButton::menu-indicator {{ image: none; }}
+QToolButton:hover, QToolButton:pressed {{ background: {t.border}; }}
+QPushButton {{ background: {t.field}; border: 1px solid {t.border}; border-radius: 5px;
+    padding: 4px 12px; }}
+QPushButton:hover {{ border-color: {t.muted}; }}
+QPushButton:checked, QPushButton:default {{ background: {t.accent}; color: {t.on_accent};
+    border-color: {t.accent}; }}
+QPushButton:focus, QToolButton:focus {{ border: 1px solid {t.text}; }}
+QPushButton:disabled {{ background: {t.panel}; color: {t.muted}; border-color: {t.border}; }}
+*[kind="small"] {{ padding: 0px 3px; font-size: 11px; color: {t.muted}; }}
+*[kind="small"]:checked {{ color: {t.accent}; font-weight: bold; }}
+QPushButton[kind="small"] {{ padding: 2px 8px; color: {t.text}; }}
+QLineEdit[kind] {{ background: {t.field}; border: 1px solid {t.border}; border-radius: 4px;
+    padding: 0px 2px; }}
+QLineEdit[kind]:focus {{ border-color: {t.accent}; }}
+QLineEdit[kind="automatic"], QLineEdit:disabled {{ color: {t.muted}; background: {t.panel}; }}
+QSlider {{ min-height: 16px; }}
+QSlider::groove:horizontal {{ height: 4px; background: {t.border}; border-radius: 2px; }}
+QSlider::sub-page:horizontal {{ background: {t.accent}; border-radius: 2px; }}
+QSlider::handle:horizontal {{ background: {t.accent}; width: 10px; margin: -5px 0;
+    border: 2px solid {t.accent}; border-radius: 7px; }}
+QSlider::handle:horizontal:focus {{ border-color: {t.text}; }}
+QSlider::sub-page:horizontal:disabled {{ background: {t.border}; }}
+QSlider::handle:horizontal:disabled {{ background: {t.border}; border-color: {t.border}; }}
+QProgressBar {{ background: {t.border}; border: none; border-radius: 3px; max-height: 6px; }}
+QProgressBar::chunk {{ background: {t.accent}; border-radius: 3px; }}
+QScrollBar:vertical {{ background: {t.panel}; width: 10px; }}
+QScrollBar::handle:vertical {{ background: {t.border}; border-radius: 3px; margin: 2px;
+    min-height: 30px; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ height: 0px; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+QLabel[kind="heading"] {{ color: {t.muted}; font-size: 11px; font-weight: bold; }}
+QLabel[kind="title"] {{ font-size: 15px; font-weight: bold; }}
+QLabel[kind="headline"] {{ font-size: 19px; font-weight: bold; color: {t.accent}; }}
+QLabel[kind="muted"] {{ color: {t.muted}; }}
+QLabel[kind="error"] {{ color: {t.error}; }}
+QFrame[kind="bar"] {{ background: {t.panel}; border-top: 1px solid {t.border}; }}
+QFrame[kind="error banner"] {{ background: {t.field}; border-left: 4px solid {t.error}; }}
+QFrame[kind="warning banner"] {{ background: {t.field}; border-left: 4px solid {t.warning}; }}
+"""
+
+
+def apply_theme(window: QWidget, theme: Theme) -> None:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(theme.field), QColor(theme.panel))
+    for colour, roles in (
+        (theme.field, (role.Base, role.Button, role.ToolTipBase)),
+        (theme.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
+        (theme.accent, (role.Highlight, role.Link, role.Accent)),
+        (theme.on_accent, (role.HighlightedText,)),
+        (theme.muted, (role.PlaceholderText,)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    faded = QColor(theme.muted)
+    faded.setAlphaF(0.6)
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, faded)
+    QApplication.setPalette(palette)
+    window.setStyleSheet(_SHEET.format(t=theme))
+
+
+def set_kind(widget: QWidget, kind: str) -> None:
+    """Choose the widget's rule in the style sheet."""
+    if widget.property("kind") != kind:
+        widget.setProperty("kind", kind)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)

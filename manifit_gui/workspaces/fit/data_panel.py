@@ -1,0 +1,62 @@
+"""What is open, and a sample's sliders."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from manifit import samples
+from manifit.io.columns import listed
+from manifit_gui.model.document import Document, Sample
+from manifit_gui.widgets.basics import column, explain, label, row
+from manifit_gui.widgets.parameter_controls import ParameterForm
+
+_SAMPLE_SLIDERS = ("count", "sigma")
+
+
+class DataPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.title, self.size_label = label(kind="title"), label(kind="muted")
+        self.details = label(kind="muted", wrap=True)
+        self.form: ParameterForm | None = None
+        self._shape: samples.Shape | None = None
+        self._rows = column(self, row(self.title, None, self.size_label), self.details)
+        document.recipe_changed.connect(self._refresh)
+        document.data_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        data, source = self._document.data, self._document.recipe.source
+        self._offer_sliders(source.shape if isinstance(source, Sample) else None)
+        if self.form is not None and isinstance(source, Sample):
+            self.form.show_values(source.settings, {})
+        self.details.setVisible(self.form is None)
+        if data is None:
+            self.title.setText("No data")
+            self.details.setText("Drop a file here, or choose a sample.")
+            return
+        count, ambient = data.dataset.points.shape
+        self.size_label.setText(f"{count:,} × {ambient}")
+        explain(self.size_label, f"{count:,} points with {ambient} coordinates each")
+        self.title.ensurePolished()
+        room = self.fontMetrics().height() * 17 - self.size_label.sizeHint().width()
+        middle = Qt.TextElideMode.ElideMiddle
+        self.title.setText(self.title.fontMetrics().elidedText(data.title, middle, room))
+        explain(self.title, str(data.path or data.title))
+        lines = [f"Coordinates: {listed(data.dataset.coordinate_names, 4)}"]
+        if data.dataset.fields:
+            lines.append(f"Fields: {listed(data.dataset.fields, 6)}")
+        self.details.setText("\n".join(lines))
+
+    def _offer_sliders(self, shape: samples.Shape | None) -> None:
+        if shape is self._shape:
+            return
+        if self.form is not None:
+            self.form.hide()
+            self.form.deleteLater()
+        self._shape, self.form = shape, None
+        if shape is not None:
+            parameters = samples.parameters_of(shape)
+            self.form = ParameterForm(each for each in parameters if each.name in _SAMPLE_SLIDERS)
+            self.form.edited.connect(self._document.set_sample_parameter)
+            self._rows.addWidget(self.form)

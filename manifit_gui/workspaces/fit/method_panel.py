@@ -1,0 +1,92 @@
+"""The choice of method, and its sliders."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from manifit.methods import METHODS
+from manifit.methods import parameters as declared
+from manifit.parameters import SEED, Settings, Value
+from manifit_gui.model.display import Display
+from manifit_gui.widgets.basics import Segments, column, explain, label, row
+from manifit_gui.widgets.parameter_controls import ParameterForm
+
+_BALL_MS = 1500
+
+
+class MethodPanel(QWidget):
+    def __init__(self, display: Display) -> None:
+        super().__init__()
+        self._display, self._document = display, display.document
+        self.methods = Segments({name: method.title for name, method in METHODS.items()})
+        self.forms = {name: ParameterForm(method.parameters) for name, method in METHODS.items()}
+        self._summary = label(kind="muted", wrap=True)
+        heading = row(label("METHOD", "heading"), None, self.methods)
+        column(self, heading, self._summary, *self.forms.values(), spacing=6)
+        for name, form in self.forms.items():
+            explain(self.methods.buttons[name], METHODS[name].summary)
+            form.edited.connect(self._edit)
+
+        paper = self.forms["paper"]
+        self.as_printed = QPushButton("ε as printed")
+        self.as_printed.setProperty("kind", "small")
+        explain(
+            self.as_printed,
+            "The paper's own threshold, 10^(5d − 10). For a surface that is 1, which keeps one "
+            "point in each ball that has no anchor yet.",
+        )
+        paper.rows.insertWidget(0, row(paper.switches["subsample"], None, self.as_printed))
+        self._radius = paper.sliders[declared.RADIUS.name]
+        self._ball_timer = QTimer(self, singleShot=True, interval=_BALL_MS)
+
+        self._ball_timer.timeout.connect(lambda: self._show_ball(self._radius.underMouse()))
+        self._radius.hovered.connect(self._show_ball)
+        self.as_printed.clicked.connect(self._use_printed_threshold)
+        self.methods.chosen.connect(self._document.set_method)
+        document = self._document
+        for signal in (document.recipe_changed, document.data_changed, document.outcome_changed):
+            signal.connect(self._refresh)
+        document.problem_changed.connect(self._show_problem)
+        self._refresh()
+
+    def _resolved(self) -> Settings:
+        outcome = self._document.outcome
+        return {} if outcome is None else outcome.fit.workings.settings
+
+    def _refresh(self) -> None:
+        document, data = self._document, self._document.data
+        name, given = document.recipe.method, document.recipe.settings
+        self.methods.select(name)
+        self._summary.setText(document.method.summary)
+        self._summary.setVisible(name != "paper")  # its many sliders need the room
+        for each, form in self.forms.items():
+            form.setVisible(each == name)
+        form = self.forms[name]
+        if data is not None:
+            form.scale_to(data.diameter)
+            low, high = declared.DIM.slider
+            form.sliders[declared.DIM.name].set_range(low, min(high, data.cloud.ambient - 1))
+        form.show_values(given, self._resolved())
+        subsampling = given.get(declared.SUBSAMPLE.name, True)
+        self.as_printed.setEnabled(subsampling and document.outcome is not None)
+        for parameter in (*declared.SUBSAMPLING, SEED):
+            self.forms["paper"].sliders[parameter.name].setEnabled(subsampling)
+
+    def _show_problem(self) -> None:
+        for form in self.forms.values():
+            form.show_problem(self._document.problem)
+
+    def _edit(self, name: str, value: Value) -> None:
+        self._document.set_parameter(name, value)
+        self._refresh()
+        if name == declared.RADIUS.name:
+            self._show_ball(True)
+            self._ball_timer.start()
+
+    def _show_ball(self, shown: bool) -> None:
+        self._display.change(
+            ball=self._radius.value if shown and self._radius.isEnabled() else None
+        )
+
+    def _use_printed_threshold(self) -> None:
+        dim = self._document.recipe.settings.get("dim") or self._resolved()["dim"]
+        self._edit(declared.THRESHOLD.name, declared.printed_threshold(dim))

@@ -1,0 +1,113 @@
+"""What the fit found, in numbers."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from manifit.analysis import lengths
+from manifit.arrays import Floats
+from manifit_gui.model.data import Outcome
+from manifit_gui.model.document import Document
+from manifit_gui.theme import DARK, Role, Theme
+from manifit_gui.widgets.basics import column, explain, label, row
+from manifit_gui.widgets.charts import Histogram, binned
+from manifit_gui.wording import number
+
+_FIGURES = {
+    "Dimension": "The manifold's own dimension: 1 for a curve, 2 for a surface.",
+    "Noise σ": "The standard deviation of the noise in each coordinate, in the data's units.",
+    "Anchors": "The points at which a local frame and a patch were fitted.",
+    "Time": "How long the fit took. Stages that a change did not affect are reused.",
+    "Error before": "The mean squared distance of the input from the true shape.",
+    "Error after": "The mean squared distance of the fitted points from the true shape.",
+}
+
+
+class ResultPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self._theme = document, DARK
+        self.headline = label(kind="headline", wrap=True)
+        self.state = label(kind="muted")
+        self.refit = QPushButton("Fit again")
+        self.refit.setProperty("kind", "small")
+        self.values = {name: label() for name in _FIGURES}
+        self._rows = {name: row(label(name, "muted"), None, self.values[name]) for name in _FIGURES}
+        for name, text in _FIGURES.items():
+            explain(self._rows[name], text)
+            self.values[name].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.moved, self.errors = Histogram(), Histogram()
+        explain(self.errors, "Grey is the input and blue the fit, each scaled to full height.")
+        heading = row(label("RESULT", "heading"), None, self.state, self.refit)
+        heading.setFixedHeight(self.fontMetrics().height() + 8)
+        rows = column(self, heading, self.headline, *self._rows.values())
+        for histogram in (self.moved, self.errors):
+            rows.addSpacing(4)
+            rows.addWidget(histogram)
+
+        self.refit.clicked.connect(document.refit)
+        document.data_changed.connect(self._refresh)
+        document.outcome_changed.connect(self._refresh)
+        document.fitting.changed.connect(self._show_state)
+        self._refresh()
+
+    def set_theme(self, theme: Theme) -> None:
+        self._theme = theme
+        self._refresh()
+
+    def _show_state(self) -> None:
+        document = self._document
+        stopped = document.data is not None and not (document.up_to_date or document.fitting.busy)
+        self.refit.setVisible(stopped)
+        self.state.setText("out of date" if stopped and document.outcome else "")
+        if document.outcome is None:
+            self.headline.setText("Fitting…" if document.fitting.busy else "Not fitted")
+
+    def _refresh(self) -> None:
+        outcome, data = self._document.outcome, self._document.data
+        figures = {} if outcome is None else _figures(outcome)
+        for name, value in self.values.items():
+            value.setText(figures.get(name, "–"))
+            self._rows[name].setVisible("Error" not in name or bool(data and data.shape))
+        moved = errors = None
+        if outcome is not None:
+            self.headline.setText(_headline(outcome))
+            moved = binned("Distance moved", (Role.FITTED, outcome.moved))
+            if outcome.errors is not None and outcome.data.errors is not None:
+                series = (Role.INPUT, outcome.data.errors), (Role.FITTED, outcome.errors)
+                errors = binned("Distance from the truth", *series)
+        self.moved.show_bars(moved, self._theme)
+        self.errors.show_bars(errors, self._theme)
+        self._show_state()
+
+
+def _mean_square(distances: Floats) -> float:
+    return float(np.mean(distances**2))
+
+
+def _headline(outcome: Outcome) -> str:
+    if not outcome.moved.any():
+        return "Nothing moved"
+    if outcome.errors is None or outcome.data.errors is None:
+        typical = lengths(outcome.moved[None, :])[0] / np.sqrt(len(outcome.moved))
+        return f"Moved {number(typical, 2)} RMS"
+    before, after = _mean_square(outcome.data.errors), _mean_square(outcome.errors)
+    if before < (1e-8 * outcome.data.diameter) ** 2:
+        return "No noise to remove"
+    if after > before:
+        return f"Error × {number(after / before)}"
+    return f"Error ÷ {number(before / max(after, 1e-300))}"
+
+
+def _figures(outcome: Outcome) -> dict[str, str]:
+    fit = outcome.fit
+    figures = {
+        "Dimension": f"{fit.dim} in {fit.points.shape[1]}",
+        "Noise σ": number(fit.noise),
+        "Anchors": f"{len(fit.workings.anchors):,}",
+        "Time": f"{number(fit.seconds, 2)} s",
+    }
+    if outcome.errors is not None and outcome.data.errors is not None:
+        figures["Error before"] = number(_mean_square(outcome.data.errors))
+        figures["Error after"] = number(_mean_square(outcome.errors))
+    return figures
