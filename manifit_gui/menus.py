@@ -15,6 +15,7 @@ from manifit.arrays import Floats
 from manifit.samples import SHAPES
 from manifit_gui.scene import camera
 from manifit_gui.theme import THEMES, Theme
+from manifit_gui.widgets.basics import tool_button
 
 if TYPE_CHECKING:
     from manifit_gui.window import MainWindow
@@ -150,8 +151,7 @@ class Menus:
         return toolbar
 
     def _menu_button(self, title: str, menu: QMenu, icon: str) -> QToolButton:
-        button = QToolButton(text=f"{title} ▾")
-        button.setAccessibleName(title)
+        button = tool_button(f"{title} ▾", title)
         button.setMenu(menu)
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)

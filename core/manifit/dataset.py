@@ -16,7 +16,7 @@ def as_points(values: ArrayLike) -> Floats:
         if np.iscomplexobj(values):
             raise TypeError("complex")
         if isinstance(values, np.ma.MaskedArray):
-            values = values.astype(np.float64).filled(np.nan)
+            values = np.ma.filled(values.astype(np.float64), np.nan)
         points = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError(

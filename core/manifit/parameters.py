@@ -47,7 +47,7 @@ class Parameter:
             if value in (True, False):
                 return bool(value)
         elif isinstance(value, Real) and not isinstance(value, bool) and self._admits(value):
-            return self.kind(value)  # type: ignore[arg-type]
+            return float(value) if self.kind is float else int(float(value))
         raise InputError(
             f"{self.title} cannot be {value}. Give {self._allowed()}, or leave it at its default.",
             self.name,

@@ -13,7 +13,7 @@ from manifit_gui.model.colouring import Colours, colours_for
 from manifit_gui.model.data import Data, Outcome
 from manifit_gui.model.viewpoint import Axes, Viewpoint, viewpoint_for
 
-MOST_FRAMES, MOST_DISPLACEMENTS = 1500, 20_000
+MOST_FRAMES, MOST_DISPLACEMENTS = 400, 20_000
 
 
 class Cloudscape(NamedTuple):

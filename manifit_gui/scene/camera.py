@@ -68,4 +68,4 @@ OBLIQUE = looking((0.5, -0.9, 0.8), (0, 0, 1))
 
 
 def home(flat: bool, axes: Floats = OBLIQUE) -> Pose:
-    return Pose(np.zeros(3), FROM_Z if flat else axes, 1.16, flat)
+    return Pose(np.zeros(3), FROM_Z if flat else axes, 1.1, flat)

@@ -19,14 +19,11 @@ _VERTEX_DECLARATIONS = """//VTK::Normal::Dec
 in vec3 facing; in vec3 tint; in float size;
 out vec3 dotColour; out float roundness; out float haze;
 """
-_VERTEX_CODE = """//VTK::Picking::Impl
-mat3 rows = transpose(mat3(MCDCMatrix));
-vec3 right = normalize(rows[0]), up = normalize(rows[1]), back = cross(right, up);
+_VERTEX_CODE = """
 float natural = diameter * length(rows[1]) * 0.5 * height / gl_Position.w;
 gl_PointSize = size * clamp(natural, smallest, largest);
 if (size <= 0.0) gl_Position = vec4(2.0, 2.0, 2.0, 1.0);
-gl_Position.z -= lift * (gl_Position.z + gl_Position.w);
-roundness = 1.0 - 0.93 * min(length(facing), 1.0);
+roundness = 1.0 - min(length(facing), 1.0) * (1.0 - smoothstep(3.0, 22.0, gl_PointSize / pixel));
 vec3 normal = normalize(facing * mat3(right, up, back) + vec3(0.0, 0.0, 1e-6));
 float light = max(dot(normal * sign(normal.z), vec3(-0.42, 0.52, 0.74)), 0.0);
 dotColour = tint * mix(0.3 + 0.78 * light, 1.0, roundness);
@@ -53,18 +50,18 @@ class DotStyle(NamedTuple):
     depth_cue: float = 0.45
     """How far distant dots fade into the background."""
     lift: float = 0.0
-    """From 0 to 1: how far the dots are drawn in front of where they are."""
+    """How far the dots are drawn in front of where they are."""
 
     def scaled(self, factor: float) -> "DotStyle":
-        return DotStyle(*(factor * size for size in self[:3]), self.depth_cue, self.lift)
+        smallest, largest, diameter = (factor * size for size in self[:3])
+        return self._replace(smallest=smallest, largest=largest, diameter=diameter)
 
 
 class Dots(Part):
     def __init__(self) -> None:
-        super().__init__()
-        shader = self.actor.GetShaderProperty()
+        super().__init__(_VERTEX_CODE)
+        shader = self.shader
         shader.AddVertexShaderReplacement("//VTK::Normal::Dec", True, _VERTEX_DECLARATIONS, False)
-        shader.AddVertexShaderReplacement("//VTK::Picking::Impl", True, _VERTEX_CODE, False)
         shader.AddFragmentShaderReplacement(
             "//VTK::Normal::Dec", True, _FRAGMENT_DECLARATIONS, False
         )
@@ -100,17 +97,18 @@ class Dots(Part):
         count = min(total, DRAFT_POINTS) if canvas.draft else total
         if not self._fresh or count != self._uploaded:
             self._upload(count)
-        style, shader = self._style, self.actor.GetShaderProperty()
+        style = self._style
         for name, value in {
             "diameter": style.diameter * (total / count) ** 0.5,
             "smallest": style.smallest * canvas.pixel,
             "largest": style.largest * canvas.pixel,
             "height": canvas.height,
+            "pixel": canvas.pixel,
             "depthCue": style.depth_cue,
             "lift": style.lift,
         }.items():
-            shader.GetVertexCustomUniforms().SetUniformf(name, value)
-        shader.GetFragmentCustomUniforms().SetUniform3f("background", canvas.background)
+            self._set_uniform(name, value)
+        self.shader.GetFragmentCustomUniforms().SetUniform3f("background", canvas.background)
 
     def _upload(self, count: int) -> None:
         total = len(self._arrays[0])

@@ -46,15 +46,18 @@ class FitScene:
                 _normals(before, after, blend),
             )
         if Role.INPUT in layers:
-            small = style.scaled(0.55 if Role.FITTED in layers else 1)
+            # A fitted curve lies inside its tube of noise, which must not hide it.
+            behind = -0.3 if before.normals is None else 0.0
+            small = style.scaled(0.6 if Role.FITTED in layers else 1)._replace(lift=behind)
             self._dots[Role.INPUT].show(before.positions, theme.rgb(Role.INPUT), small)
         if Role.ANCHOR in layers:
             size = look.point_size * float(np.clip(300 / (len(drawing.anchors) + 1) ** 0.5, 4, 10))
-            marks = DotStyle(size, size, lift=0.0004)
+            marks = DotStyle(size, size, lift=0.02)
             self._dots[Role.ANCHOR].show(positions[drawing.anchors], theme.rgb(Role.ANCHOR), marks)
         for role in layers.intersection(LINE_ROLES):
             width = 1.0 if role is Role.DISPLACEMENT else 2.0
-            self._lines[role].show(_segments(role, drawing, positions), theme.rgb(role), width)
+            segments = _segments(role, drawing, positions)
+            self._lines[role].show(segments, theme.rgb(role), width, lift=0.01)
 
         colours = drawing.colours
         overlay = Overlay(
@@ -108,7 +111,7 @@ def _style(drawing: Drawing, cloud: Cloudscape) -> DotStyle:
     """Dots on a surface are about large enough to close it; others shrink with their number."""
     depth_cue = 0.0 if drawing.viewpoint.flat else 0.45 if drawing.colours is None else 0.15
     if cloud.normals is not None:
-        return DotStyle(2, 11, min(1.7 * cloud.spacing, 0.03), 0.6 * depth_cue)
+        return DotStyle(2, 9, min(1.7 * cloud.spacing, 0.019), 0.6 * depth_cue)
     size = float(np.clip(40 / len(cloud.positions) ** 0.25, 2, 9))
     return DotStyle(size, 2 * size, size / 300, depth_cue)
 

@@ -11,6 +11,15 @@ from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 from manifit.arrays import Array, Indices
 from manifit_gui.theme import RGB
 
+# Finds the camera's axes, and draws a vertex as if it were `lift` nearer without moving it.
+_VERTEX_PRELUDE = """//VTK::Picking::Impl
+mat3 rows = transpose(mat3(MCDCMatrix));
+vec3 right = normalize(rows[0]), up = normalize(rows[1]), back = cross(right, up);
+vec4 lifted = MCDCMatrix * (vertexMC + vec4(lift * back, 0.0));
+if (abs(gl_Position.z) < gl_Position.w)
+    gl_Position.z = gl_Position.w * clamp(lifted.z / max(lifted.w, 1e-9), -0.9999, 0.9999);
+"""
+
 
 class Canvas(NamedTuple):
     """What a part needs to know of the frame that is about to be drawn."""
@@ -26,7 +35,7 @@ class Canvas(NamedTuple):
 class Part:
     """One actor, whose arrays are replaced but which itself lives as long as the view."""
 
-    def __init__(self) -> None:
+    def __init__(self, vertex_code: str = "") -> None:
         self.geometry = vtkPolyData()
         self.geometry.SetPoints(vtkPoints())
         self.mapper = vtkPolyDataMapper()
@@ -37,6 +46,10 @@ class Part:
         self.actor.SetMapper(self.mapper)
         self.actor.PickableOff()
         self.actor.GetProperty().LightingOff()
+        self.shader = self.actor.GetShaderProperty()
+        code = _VERTEX_PRELUDE + vertex_code
+        self.shader.AddVertexShaderReplacement("//VTK::Picking::Impl", True, code, False)
+        self._set_uniform("lift", 0)
         self.hide()
 
     def hide(self) -> None:
@@ -44,6 +57,9 @@ class Part:
 
     def before_frame(self, canvas: Canvas) -> None:
         """Called before every frame while the part is visible."""
+
+    def _set_uniform(self, name: str, value: float) -> None:
+        self.shader.GetVertexCustomUniforms().SetUniformf(name, value)
 
     def _set_points(self, positions: Array) -> None:
         self.geometry.GetPoints().SetData(to_vtk(positions.reshape(-1, 3), np.float32))

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton
+from PySide6.QtWidgets import QFrame, QHBoxLayout
 
-from manifit_gui.widgets.basics import label
+from manifit_gui.widgets.basics import label, tool_button
 
 
 class Banner(QFrame):
@@ -14,8 +14,7 @@ class Banner(QFrame):
         self.setProperty("kind", f"{kind} banner")
         self.label = label(wrap=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        dismiss = QToolButton(text="✕")
-        dismiss.setAccessibleName(f"Dismiss the {kind}")
+        dismiss = tool_button("✕", f"Dismiss the {kind}")
         dismiss.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(14, 5, 6, 5)

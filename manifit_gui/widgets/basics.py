@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QSlider,
     QStyle,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -33,6 +34,14 @@ def label(text: str = "", kind: str = "", wrap: bool = False) -> QLabel:
         policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)  # a long word must not widen a panel
         result.setSizePolicy(policy)
     return result
+
+
+def tool_button(text: str, name: str, checkable: bool = False) -> QToolButton:
+    button = QToolButton()
+    button.setText(text)
+    button.setAccessibleName(name)
+    button.setCheckable(checkable)
+    return button
 
 
 def explain(widget: QWidget, text: str) -> None:
@@ -73,7 +82,7 @@ def side_panel(*sections: QWidget) -> QScrollArea:
     panel.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     panel.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     panel.setWidget(content)
-    panel.setMinimumWidth(20 * panel.fontMetrics().height() - 20)
+    panel.setMinimumWidth(19 * panel.fontMetrics().height() + 6)
     return panel
 
 
@@ -130,7 +139,7 @@ class Choice(QComboBox):
         self.setAccessibleName(name)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(3)
+        self.setMinimumContentsLength(1)
         self._titles: Mapping[str, str] = {}
         self.currentIndexChanged.connect(lambda: self.chosen.emit(self.currentData()))
 

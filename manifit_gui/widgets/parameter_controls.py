@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from manifit.errors import InputError
 from manifit.parameters import Parameter, Settings, Value
-from manifit_gui.widgets.basics import Slider, column, explain, label, row
+from manifit_gui.widgets.basics import Slider, column, explain, label, row, tool_button
 from manifit_gui.widgets.style import set_kind
 
 _FINE_STEPS = 1000
@@ -31,8 +31,11 @@ class ParameterSlider(QWidget):
         self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.box.setFixedWidth(self.fontMetrics().horizontalAdvance("0.000000") + 16)
         automatic = parameter.default is None
-        self.reset = QToolButton(text="auto" if automatic else "reset", checkable=automatic)
-        self.reset.setAccessibleName(f"{parameter.title}, {self.reset.text()}")
+        word = "auto" if automatic else "reset"
+        self.reset = tool_button(word, f"{parameter.title}, {word}", checkable=automatic)
+        policy = self.reset.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.reset.setSizePolicy(policy)
         self.reset.setProperty("kind", "small")
         self.reset.setFixedWidth(40)
         self.message = label(kind="error", wrap=True)
@@ -59,9 +62,6 @@ class ParameterSlider(QWidget):
         automatic = given is None and self.parameter.default is None
         self.reset.setChecked(automatic)
         self.reset.setVisible(self.parameter.default is None or given is not None)
-        policy = self.reset.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        self.reset.setSizePolicy(policy)
         set_kind(self.box, "automatic" if automatic else "given")
         if not (self.box.hasFocus() and self.box.isModified()):
             self.box.setText("" if self.value is None else _written(self.value, automatic))

@@ -1,13 +1,16 @@
 """The window's look in a theme."""
 
+from pathlib import Path
+
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 from manifit_gui.theme import Theme
 
+_ICONS = Path(__file__).parent / "icons"
 _SHEET = """
 QToolBar {{ background: {t.panel}; border: none; border-bottom: 1px solid {t.border};
-    padding: 4px 8px; spacing: 4px; }}
+    padding: 2px 8px; spacing: 4px; }}
 QMenuBar, QStatusBar {{ background: {t.panel}; }}
 QStatusBar {{ border-top: 1px solid {t.border}; }}
 QStatusBar::item {{ border: none; }}
@@ -31,6 +34,18 @@ QLineEdit[kind] {{ background: {t.field}; border: 1px solid {t.border}; border-r
     padding: 0px 2px; }}
 QLineEdit[kind]:focus {{ border-color: {t.accent}; }}
 QLineEdit[kind="automatic"], QLineEdit:disabled {{ color: {t.muted}; background: {t.panel}; }}
+QComboBox {{ background: {t.field}; border: 1px solid {t.border}; border-radius: 4px;
+    padding: 3px 6px; }}
+QComboBox:focus {{ border-color: {t.accent}; }}
+QComboBox::drop-down {{ border: none; width: 20px; }}
+QComboBox::down-arrow {{ image: url("{icons}/arrow.svg"); }}
+QComboBox QAbstractItemView {{ background: {t.field}; selection-background-color: {t.accent}; }}
+QCheckBox::indicator {{ width: 12px; height: 12px; border: 1px solid {t.muted};
+    border-radius: 3px; background: {t.field}; }}
+QCheckBox::indicator:checked {{ background: {t.accent}; border-color: {t.accent};
+    image: url("{icons}/tick-{t.name}.svg"); }}
+QCheckBox::indicator:focus {{ border-color: {t.text}; }}
+QCheckBox::indicator:disabled {{ background: {t.panel}; border-color: {t.border}; }}
 QSlider {{ min-height: 16px; }}
 QSlider::groove:horizontal {{ height: 4px; background: {t.border}; border-radius: 2px; }}
 QSlider::sub-page:horizontal {{ background: {t.accent}; border-radius: 2px; }}
@@ -74,7 +89,7 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, faded)
     QApplication.setPalette(palette)
-    window.setStyleSheet(_SHEET.format(t=theme))
+    window.setStyleSheet(_SHEET.format(t=theme, icons=_ICONS.as_posix()))
 
 
 def set_kind(widget: QWidget, kind: str) -> None:

@@ -140,6 +140,9 @@ def _fit_charts(
         places = gather(estimate.columns, members)
         mean = centre_on_mean(places, weights)
         axes = weighted_axes(places, weights, dim)
+        for a in range(count - 1, dim):  # too few members to say where this axis points
+            for axis in range(ambient):
+                axes[a, axis] = 0.0
         offsets = gather(targets, members)
         shift(offsets, mean)
         _remove_tangent_part(offsets[:ambient], axes)

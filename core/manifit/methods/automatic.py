@@ -41,7 +41,7 @@ def _refined(cloud: Cloud, settings: Settings, work: Work) -> Fit:
     core, dim, seed = cloud.core(work), settings["dim"], settings["seed"]
     noise = min(settings["noise"] / cloud.unit, 1e6)
     shuffled = shuffled_positions(cloud, seed, work)
-    log_scale, placed = np.zeros(len(shuffled)), []
+    log_scale, placed = np.zeros(len(shuffled)), list[_Placed]()
     for level in refine(core.tree, shuffled, dim, noise, seed, work):
         log_scale += (level.step if placed else 1) * (np.log(level.charts.scale) - log_scale)
         placed.append(_Placed(level.charts))

@@ -50,7 +50,7 @@ class Cloud:
                 "The points have one coordinate, so no manifold of lower dimension fits them. "
                 "Give at least two columns."
             )
-        if len(finite) == 0:
+        if len(self.points) == 0:
             raise InputError("There are no points. Give at least four.")
         if not finite.any():
             raise InputError(

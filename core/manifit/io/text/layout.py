@@ -161,7 +161,7 @@ def _read_preamble(
     headers = {row.line: names for row in rows if (names := _as_header(row, numeric))}
     with_axes = [line for line, names in headers.items() if axis_names(names)]
     plain = [row.line for row in rows if row.line in headers and not is_comment(row.cells)]
-    header_line = (with_axes or plain or [None])[-1]
+    header_line = max(with_axes or plain, default=None)
     promised, skipped = None, []
     for row in rows:
         if len(row.cells) == 1 and row.cells[0].strip().isdecimal():

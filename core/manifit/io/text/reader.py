@@ -10,7 +10,14 @@ import numpy as np
 from manifit.arrays import Array, Indices
 from manifit.dataset import Dataset
 from manifit.errors import InputError
-from manifit.io.columns import assemble, choose_coordinates, numbered_names, unique_names
+from manifit.io.columns import (
+    assemble,
+    axis_names,
+    choose_coordinates,
+    listed,
+    numbered_names,
+    unique_names,
+)
 from manifit.io.text.decoding import decode
 from manifit.io.text.formulas import unguard
 from manifit.io.text.layout import Layout, Row, find_layout, is_comment, split_rows
@@ -67,6 +74,7 @@ def _read_cells(
     width, promised, notes = len(layout.numeric), layout.promised_rows, []
     rows = split_rows(islice(lines, layout.first_line, None), layout.separator, layout.first_line)
     blocks, line_numbers, footer = [], list[int](), list[Row]()
+    commented_out = []
     while chunk := list(islice(rows, _CHUNK_CELLS // width + 1)):
         work.report(chunk[0].line / len(lines))
         block = []
@@ -74,6 +82,8 @@ def _read_cells(
             cells = row.cells
             if len(cells) != width or cells[0][:1] in "#/%" or cells == layout.header:
                 if _is_aside(cells, layout):
+                    if len(cells) == width > 1 and readings(cells[-1]) and readings(cells[1]):
+                        commented_out.append(row.line + 1)
                     continue
                 if len(cells) == 1 and promised is not None and cells[0].isdecimal():
                     promised += int(cells[0])  # a PTS file counts each of its scans
@@ -90,6 +100,9 @@ def _read_cells(
     if _is_summary(blocks[-1]) and len(line_numbers) > 1:
         footer.insert(0, Row(line_numbers.pop() - 1, []))
         blocks[-1] = blocks[-1][:-1]
+    if commented_out:
+        lines_skipped = listed(map(str, commented_out), 5)
+        notes.append(f"Rows that start with a comment mark were skipped, in line {lines_skipped}.")
     if footer:
         notes.append(f"Skipped below the table: '{lines[footer[0].line].strip()[:60]}'.")
     if promised is not None and promised > len(line_numbers):
@@ -110,7 +123,10 @@ def _is_summary(block: Array) -> bool:
 
 def _is_aside(cells: list[str], layout: Layout) -> bool:
     """A comment or a repeated header. A label in the first column may start with # too."""
-    labelled_row = len(cells) == len(layout.numeric) and not layout.numeric[0]
+    header = layout.header or [""]
+    axes = axis_names(header)
+    label_first = not layout.numeric[0] or (bool(axes) and header[0] not in axes)
+    labelled_row = label_first and len(cells) == len(layout.numeric) and cells[0][1:2] != " "
     return cells == layout.header or (is_comment(cells) and not labelled_row)
 
 

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from plyfile import PlyData
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+
+import manifit
+from manifit_gui.theme import LIGHT, Role
+from tests.support.clouds import sample
+from tests.support.driver import pixels, tinted
+
+
+def test_a_dropped_scan_is_fitted_and_exported(app, bunny_path, tmp_path):
+    app.click(app.fit.method_panel.methods.buttons["paper"])
+    app.drop(bunny_path)
+    assert app.window.windowTitle().startswith("bun000.ply")
+    assert app.count(Role.FITTED) > 50_000
+    app.answer(tmp_path / "clean")
+    app.menu("Fitted points")
+    vertices = PlyData.read(tmp_path / "clean.ply")["vertex"]
+    expected = manifit.fit(manifit.read(bunny_path).points).points
+    np.testing.assert_array_equal(np.column_stack([vertices[axis] for axis in "xyz"]), expected)
+    assert "Exported 40,256 points" in app.window.status.text.text()
+
+
+def test_the_open_dialog_and_recent_files(app, tmp_path):
+    path = tmp_path / "R&D, <b>1.npy"
+    np.save(path, sample("sphere", 500))
+    app.answer(path)
+    app.menu("Open")
+    assert app.fit.data_panel.title.textFormat() == Qt.TextFormat.PlainText
+    assert app.fit.data_panel.title.text() == path.name
+    app.menu("Helix")
+    app.window.menus.recent.aboutToShow.emit()
+    app.window.menus.recent.actions()[0].trigger()
+    app.wait()
+    assert app.document.outcome.data.path == path
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("empty.ply", "", "is empty"),
+        ("cut.ply", "ply\nformat ascii 1.0\nelement ver", "cut short"),
+        ("notes.doc", "hello", "not supported"),
+        ("two.xyz", "1 2 3\n4 5 6\n", "too few points"),
+    ],
+)
+def test_a_bad_file_leaves_what_was_open(app, tmp_path, name, content, words):
+    (tmp_path / name).write_text(content)
+    outcome = app.document.outcome
+    app.drop(tmp_path / name)
+    assert app.fit.error.isVisible()
+    assert words in app.fit.error.label.text()
+    assert app.document.outcome is outcome
+    assert app.count(Role.FITTED) > 30_000
+
+
+def test_a_failed_export_is_explained(app, tmp_path):
+    app.answer(tmp_path / "points.doc")
+    app.menu("Fitted points")
+    assert "not supported" in app.fit.error.label.text()
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(("background", "corner"), [("White", [255] * 4), ("Transparent", [0] * 4)])
+def test_a_screenshot_has_the_chosen_size_and_background(app, tmp_path, background, corner):
+    def options(dialog):
+        dialog.width_box.setValue(1801)
+        dialog.height_box.setValue(1103)
+        dialog.background.setCurrentText(background)
+
+    on_screen = app.drawn()
+    app.answer(options, tmp_path / "picture.png")
+    app.menu("Screenshot")
+    picture = pixels(QImage(tmp_path / "picture.png"))
+    assert picture.shape == (1103, 1801, 4)
+    assert picture[0, 0].tolist() == corner
+    rows, columns = np.nonzero(tinted(picture[:1000], LIGHT.roles[Role.FITTED]))
+    assert len(rows) > 100_000
+    assert columns.mean() == pytest.approx(900, abs=30)
+    np.testing.assert_array_equal(app.drawn(), on_screen)

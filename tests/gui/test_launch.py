@@ -1,0 +1,56 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtGui import QImage
+
+from manifit_gui.theme import DARK, Role
+from tests.support.driver import pixels, tinted
+
+linux_only = pytest.mark.skipif(not sys.platform.startswith("linux"), reason="needs X11")
+
+
+@pytest.fixture
+def gui(qapp, tmp_path):
+    def gui(*arguments, **changes):
+        environment = {**os.environ, "XDG_CONFIG_HOME": str(tmp_path / "config"), **changes}
+        return subprocess.run(
+            [sys.executable, "-m", "manifit_gui", *map(str, arguments)],
+            env={name: value for name, value in environment.items() if value is not None},
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            timeout=300,
+        )
+
+    return gui
+
+
+def test_screenshot_of_a_file(gui, bunny_path, tmp_path):
+    result = gui(bunny_path, "--screenshot", "out.png")
+    assert (result.returncode, result.stderr) == (0, "")
+    picture = pixels(QImage(tmp_path / "out.png"))
+    assert picture.shape == (720, 1280, 4)
+    assert tinted(picture[100:600, 300:980], DARK.roles[Role.FITTED]).sum() > 50_000
+
+
+@pytest.mark.parametrize(
+    ("arguments", "changes", "words"),
+    [
+        (["gone.ply"], {}, "no such file"),
+        (["--sample", "cube"], {}, "Choose one of helix"),
+        ([], {"QT_QPA_PLATFORM": "offscreen"}, "cannot draw"),
+        pytest.param(
+            [], {"DISPLAY": None, "QT_QPA_PLATFORM": None}, "no display", marks=linux_only
+        ),
+        pytest.param([], {"DISPLAY": "/no/such/socket"}, "does not answer", marks=linux_only),
+        pytest.param([], {"QT_XCB_GL_INTEGRATION": "none"}, "OpenGL 3.2", marks=linux_only),
+    ],
+)
+def test_what_is_missing_is_named(gui, tmp_path, arguments, changes, words):
+    result = gui(*arguments, "--screenshot", "out.png", **changes)
+    assert result.returncode == 2
+    assert words in result.stderr
+    assert result.stderr.count("\n") == 1
+    assert not (tmp_path / "out.png").exists()
