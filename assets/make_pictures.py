@@ -40,7 +40,7 @@ def main(preferences: str) -> None:
     window.set_theme(DARK)
     window.show()
     window.open_sample(SHAPES["torus"])
-    window.document.set_sample_parameter("count", 40_000)
+    window.fit.document.set_sample_parameter("count", 40_000)
     window.fit.display.change(side_by_side=True)
     photograph(window, "fit.png")
     window.close()

@@ -17,8 +17,6 @@ from manifit_gui.model.exports import check_picture_name, write_picture
 from manifit_gui.model.jobs import explained
 from manifit_gui.window import MainWindow
 
-_FIRST_SAMPLE = "torus"
-
 
 def configure(application: QApplication) -> None:
     application.setApplicationName("Manifit")
@@ -26,7 +24,7 @@ def configure(application: QApplication) -> None:
 
 
 def run(application: QApplication, splash: QWidget, arguments: Namespace) -> int:
-    shape = shape_named(arguments.sample or _FIRST_SAMPLE)
+    source = shape_named(arguments.sample) if arguments.sample else arguments.file
     if arguments.screenshot:
         check_picture_name(arguments.screenshot)
         check_writable(arguments.screenshot)
@@ -34,10 +32,7 @@ def run(application: QApplication, splash: QWidget, arguments: Namespace) -> int
     window = MainWindow()
     sys.excepthook = lambda _kind, error, _trace: window.report(explained(error))
     signal.signal(signal.SIGINT, lambda *_: application.exit(INTERRUPTED))
-    if arguments.file:
-        window.open_file(arguments.file)
-    else:
-        window.open_sample(shape)
+    window.show_workspace(arguments.workspace, source)
     window.show()
     splash.close()
 
@@ -61,9 +56,10 @@ def run(application: QApplication, splash: QWidget, arguments: Namespace) -> int
 
 
 def _photograph(window: MainWindow, path: Path) -> None:
-    if window.document.problem is not None:
-        raise window.document.problem
-    if not window.isVisible() or window.document.outcome is None:
+    document = window.workspace.document
+    if document.problem is not None:
+        raise document.problem
+    if not window.isVisible() or document.outcome is None:
         raise InputError("The fit was stopped before the picture was taken. Run it again.")
     window.workspace.settle()
     QApplication.processEvents()

@@ -6,21 +6,25 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from manifit import io
+from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document
 from manifit_gui.model.exports import PICTURE_KINDS, Exporter
+from manifit_gui.model.film import PNGS
 from manifit_gui.model.preferences import Preferences
 from manifit_gui.theme import LIGHT
 from manifit_gui.widgets import dialogs
 from manifit_gui.workspaces.base import Workspace
+from manifit_gui.workspaces.learn.filming import KINDS, FilmDialog
+from manifit_gui.workspaces.learn.workspace import LearnWorkspace
 
 
 class FileCommands(QObject):
-    def __init__(self, window: QWidget, document: Document, preferences: Preferences) -> None:
+    def __init__(self, window: QWidget, preferences: Preferences) -> None:
         super().__init__(window)
-        self._window, self._document, self._preferences = window, document, preferences
+        self._window, self._preferences = window, preferences
         self.exporter = Exporter(self)
 
-    def open(self) -> None:
+    def open(self, workspace: Workspace) -> None:
         every = [extension for each in io.FORMATS for extension in each.extensions]
         filters = [
             dialogs.name_filter("Points", every),
@@ -30,10 +34,10 @@ class FileCommands(QObject):
         folder = str(self._preferences.folder)
         name, _ = QFileDialog.getOpenFileName(self._window, "Open", folder, ";;".join(filters))
         if name:
-            self._document.open_file(Path(name))
+            workspace.open_file(Path(name))
 
-    def export_points(self) -> None:
-        if (outcome := self._document.outcome) is None:
+    def export_points(self, document: Document[Outcome]) -> None:
+        if (outcome := document.outcome) is None:
             return
         data = outcome.data
         kinds = {each.title: each.extensions for each in io.writable_formats(data.cloud.ambient)}
@@ -42,7 +46,7 @@ class FileCommands(QObject):
         name = f"{_stem(data.title)}-fitted{own if own in extensions else extensions[0]}"
         if path := self.ask_destination("Export fitted points", name, kinds):
             # The fit may have finished while the dialog was open.
-            self.exporter.export_points(self._document.outcome or outcome, path)
+            self.exporter.export_points(document.outcome or outcome, path)
 
     def export_screenshot(self, workspace: Workspace) -> None:
         options = dialogs.ScreenshotDialog(self._window, workspace.view.size() * 2)
@@ -57,6 +61,17 @@ class FileCommands(QObject):
                 annotated = options.annotated.isChecked()
                 image = workspace.picture(options.chosen_size(), theme, transparent, annotated)
                 self.exporter.export_picture(image, path)
+        options.deleteLater()
+
+    def export_film(self, learn: LearnWorkspace) -> None:
+        learn.player.pause()
+        options = FilmDialog(self._window)
+        if options.exec():
+            kind = options.kind.currentData()
+            extension = "" if kind == PNGS else f".{kind}"
+            name = f"{_stem(learn.title)}-lesson{extension}"
+            if path := self.ask_destination("Export film", name, {KINDS[kind]: (extension,)}):
+                learn.export_film(path, options)
         options.deleteLater()
 
     def ask_destination(

@@ -33,7 +33,9 @@ def _parse(argv: Sequence[str] | None) -> Namespace:
     source = parser.add_mutually_exclusive_group()
     source.add_argument("file", metavar="FILE", nargs="?", type=Path, help="open and fit this file")
     source.add_argument("--sample", metavar="NAME", help="open a sample, such as helix or torus")
-    parser.add_argument("--workspace", choices=["fit"], default="fit", help="where to start")
+    parser.add_argument(
+        "--workspace", choices=["fit", "learn"], default="fit", help="where to start"
+    )
     parser.add_argument(
         "--screenshot",
         metavar="OUT.png",

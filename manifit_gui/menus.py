@@ -13,9 +13,11 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QSizePolicy, QToolBar, QToolBu
 from manifit import __version__
 from manifit.arrays import Floats
 from manifit.samples import SHAPES
+from manifit_gui.lesson.chapter import TITLES
+from manifit_gui.lesson.lesson import BOUNDS
 from manifit_gui.scene import camera
 from manifit_gui.theme import THEMES, Theme
-from manifit_gui.widgets.basics import tool_button
+from manifit_gui.widgets.basics import Segments, tool_button
 
 if TYPE_CHECKING:
     from manifit_gui.window import MainWindow
@@ -27,6 +29,8 @@ _CONTROLS = """<table cellspacing="6">
 <tr><td><b>Zoom</b></td><td>the wheel, or + and −</td></tr>
 <tr><td><b>Reset the camera</b></td><td>R</td></tr>
 <tr><td><b>Before and after</b></td><td>B flips; S shows them side by side</td></tr>
+<tr><td><b>A point's story</b></td><td>click it</td></tr>
+<tr><td><b>In the lesson</b></td><td>Space plays; the arrows step, and with Ctrl turn</td></tr>
 <tr><td><b>Cancel</b></td><td>Esc</td></tr>
 </table>"""
 _ABOUT = f"""<h3>Manifit {__version__}</h3>
@@ -49,7 +53,10 @@ class Menus:
         self._samples = bar.addMenu("&Samples")
         for shape in SHAPES.values():
             self._add(self._samples, shape.title, partial(window.open_sample, shape))
+        self._lesson_actions = self._fill_lesson(bar.addMenu("&Lesson"))
         self._fill_help(bar.addMenu("&Help"))
+        self.switch = Segments({name: name.title() for name in window.workspaces})
+        self.switch.chosen.connect(window.show_workspace)
         self.toolbar = self._build_toolbar()
 
     def set_theme(self, theme: Theme) -> None:
@@ -58,13 +65,19 @@ class Menus:
             owner.setIcon(qtawesome.icon(name, color=theme.text, color_disabled=theme.border))
 
     def refresh(self) -> None:
-        window, document = self._window, self._window.document
-        writing, fitted = window.files.exporter.lane.busy, document.outcome is not None
+        window, document = self._window, self._window.workspace.document
+        learning = window.workspace is window.learn
+        writing = window.files.exporter.lane.busy or window.learn.filming.lane.busy
+        fitted = not learning and document.outcome is not None
+        self.switch.select(next(k for k, v in window.workspaces.items() if v is window.workspace))
+        for action in self._lesson_actions:
+            action.setEnabled(learning)
         for name, enabled in {
             "Undo": bool(document.history.past),
             "Redo": bool(document.history.future),
             "Fitted points": fitted and not writing,
             "Screenshot": bool(window.workspace.title) and not writing,
+            "Film of the lesson": learning and document.outcome is not None and not writing,
             "Flip before and after": fitted,
             "Side by side": fitted,
         }.items():
@@ -79,20 +92,29 @@ class Menus:
         elif keys is not None:
             action.setShortcuts(keys)
         action.triggered.connect(lambda: run())
+        self._window.addAction(action)  # its keys must work while the menu bar is hidden
         return action
 
     def _fill_file(self, menu: QMenu) -> None:
         window, files = self._window, self._window.files
-        self._icons[self._add(menu, "&Open…", files.open, _Key.Open)] = "mdi6.folder-open-outline"
+        self._icons[self._add(menu, "&Open…", lambda: files.open(window.workspace), _Key.Open)] = (
+            "mdi6.folder-open-outline"
+        )
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent_files)
-        self._add(self._export, "Fitted &points…", files.export_points, "Ctrl+E; Ctrl+S")
+        self._add(
+            self._export,
+            "Fitted &points…",
+            lambda: files.export_points(window.fit.document),
+            "Ctrl+E; Ctrl+S",
+        )
         self._add(
             self._export,
             "&Screenshot…",
             lambda: files.export_screenshot(window.workspace),
             "Ctrl+Shift+E",
         )
+        self._add(self._export, "&Film of the lesson…", lambda: files.export_film(window.learn))
         menu.addMenu(self._export)
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
@@ -106,15 +128,18 @@ class Menus:
             self.recent.addAction("No files yet").setEnabled(False)
 
     def _fill_edit(self, menu: QMenu) -> None:
-        document = self._window.document
-        self._add(menu, "&Undo", document.undo, _Key.Undo)
-        self._add(menu, "&Redo", document.redo, "Ctrl+Shift+Z; Ctrl+Y")
+        window = self._window
+        self._add(menu, "&Undo", lambda: window.workspace.document.undo(), _Key.Undo)
+        self._add(menu, "&Redo", lambda: window.workspace.document.redo(), "Ctrl+Shift+Z; Ctrl+Y")
         menu.addSeparator()
-        self._add(menu, "&Fit again", document.refit, "F5")
-        self._add(menu, "&Cancel", self._window.status.cancel_all, "Esc")
+        self._add(menu, "&Fit again", lambda: window.workspace.document.refit(), "F5")
+        self._add(menu, "&Cancel", window.escape, "Esc")
 
     def _fill_view(self, menu: QMenu) -> None:
         window, compare = self._window, self._window.fit.compare_bar
+        for number, name in enumerate(window.workspaces, 1):
+            self._add(menu, name.title(), partial(window.show_workspace, name), f"Ctrl+{number}")
+        menu.addSeparator()
         self._add(menu, "Flip &before and after", compare.flip, "B")
         self._add(menu, "&Side by side", compare.side_by_side.click, "S")
         menu.addSeparator()
@@ -134,6 +159,27 @@ class Menus:
             view.look_from(replace(view.pose, axes=axes))
             view.taken.emit()
 
+    def _fill_lesson(self, menu: QMenu) -> list[QAction]:
+        """The keys after a tab are the workspace's own, so that sliders and buttons keep theirs."""
+        learn, player = self._window.learn, self._window.learn.player
+        self._add(menu, "&Present", self._window.toggle_presenting, "F11")
+        menu.addSeparator()
+        actions = [
+            self._add(menu, "Play or pause\tSpace", player.toggle),
+            self._add(menu, "Forward one step\tRight", partial(learn.step, 1, False)),
+            self._add(menu, "Back one step\tLeft", partial(learn.step, -1, False)),
+            self._add(menu, "Forward one ball\tShift+Right", partial(learn.step, 1, True)),
+            self._add(menu, "Back one ball\tShift+Left", partial(learn.step, -1, True)),
+            self._add(menu, "Faster", partial(player.shift_speed, 1), "]"),
+            self._add(menu, "Slower", partial(player.shift_speed, -1), "["),
+        ]
+        menu.addSeparator()
+        for index, title in enumerate(TITLES):
+            actions.append(
+                self._add(menu, title, partial(player.seek, BOUNDS[index]), str(index + 1))
+            )
+        return actions
+
     def _fill_help(self, menu: QMenu) -> None:
         tell = partial(QMessageBox.about, self._window)
         self._add(menu, "&Mouse and keys", partial(tell, "Mouse and keys", _CONTROLS), "F1")
@@ -146,6 +192,8 @@ class Menus:
         toolbar.setIconSize(toolbar.iconSize().scaled(18, 18, Qt.AspectRatioMode.KeepAspectRatio))
         toolbar.addAction(self.actions["Open"])
         toolbar.addWidget(self._menu_button("Samples", self._samples, "mdi6.shape-outline"))
+        toolbar.addWidget(_stretch())
+        toolbar.addWidget(self.switch)
         toolbar.addWidget(_stretch())
         toolbar.addWidget(self._menu_button("Export", self._export, "mdi6.tray-arrow-down"))
         return toolbar

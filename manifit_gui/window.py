@@ -4,77 +4,122 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from manifit.errors import InputError
 from manifit.samples import Shape
 from manifit_gui.file_commands import FileCommands
 from manifit_gui.menus import Menus
-from manifit_gui.model.document import Document
 from manifit_gui.model.preferences import Preferences
 from manifit_gui.theme import DARK, LIGHT, THEMES, Theme
 from manifit_gui.widgets.job_status import JobStatus
 from manifit_gui.widgets.style import apply_theme
 from manifit_gui.workspaces.base import Workspace
 from manifit_gui.workspaces.fit.workspace import FitWorkspace
-
-_HINT = "Drag to turn, Shift-drag to move, scroll to zoom."
+from manifit_gui.workspaces.learn.workspace import LearnWorkspace
 
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        self.preferences, self.document = Preferences(), Document(self)
-        self.files = FileCommands(self, self.document, self.preferences)
-        self.fit = FitWorkspace(self.document, self)
+        self.preferences = Preferences()
+        self.fit = FitWorkspace(self)
+        self.learn = LearnWorkspace(self.fit.document, self)
+        self.workspaces: dict[str, Workspace] = {"fit": self.fit, "learn": self.learn}
         self.workspace: Workspace = self.fit
-        exporter, document = self.files.exporter, self.document
-        self._lanes = [document.opening, document.fitting, *self.fit.lanes]
-        self.status = JobStatus([exporter.lane, *self._lanes])
+        self.files = FileCommands(self, self.preferences)
+        self._lanes = [lane for each in self.workspaces.values() for lane in each.lanes]
+        self.status = JobStatus([self.files.exporter.lane, *self._lanes])
         self.menus = Menus(self)
+        self._stack = QStackedWidget()
         self.addToolBar(self.menus.toolbar)
-        self.setCentralWidget(self.fit)
+        self.setCentralWidget(self._stack)
         self.setStatusBar(self.status)
         self.setAcceptDrops(True)
+        self._state_before_presenting: Qt.WindowState | None = None
 
-        for signal in (
-            document.recipe_changed,
-            document.data_changed,
-            document.outcome_changed,
-            exporter.lane.changed,
-        ):
-            signal.connect(self._refresh)
-        document.outcome_changed.connect(lambda: self.status.say(_HINT))
-        document.file_opened.connect(self.preferences.add_recent_file)
-        exporter.lane.failed.connect(self.report)
-        exporter.finished.connect(self._announce_export)
+        for name, workspace in self.workspaces.items():
+            self._stack.addWidget(workspace)
+            workspace.splitter.restoreState(self.preferences.layout(name))
+            document = workspace.document
+            for signal in (
+                document.recipe_changed,
+                document.data_changed,
+                document.outcome_changed,
+            ):
+                signal.connect(self._refresh)
+            document.outcome_changed.connect(lambda: self.status.say(self.workspace.hint))
+            document.file_opened.connect(self.preferences.add_recent_file)
+        for writer in (self.files.exporter, self.learn.filming):
+            writer.lane.changed.connect(self._refresh)
+            writer.lane.failed.connect(self.report)
+            writer.finished.connect(self._announce_export)
+        self.learn.transport.present.clicked.connect(self.toggle_presenting)
 
         dark = QGuiApplication.styleHints().colorScheme() != Qt.ColorScheme.Light
         self.set_theme(THEMES.get(self.preferences.theme, DARK if dark else LIGHT))
         self.resize(1280, 720)
         self.restoreGeometry(self.preferences.layout("window"))
-        self.fit.restoreState(self.preferences.layout("fit"))
         self.fit.view.setFocus()
         self._refresh()
 
+    @property
+    def presenting(self) -> bool:
+        return self._state_before_presenting is not None
+
+    def show_workspace(self, name: str, source: Path | Shape | None = None) -> None:
+        """Bring it to the front, and open `source` in it."""
+        if self.workspaces[name] is not self.workspace:
+            if self.presenting:
+                self.toggle_presenting()
+            self.workspace.leave()
+        self.workspace = self.workspaces[name]
+        self._stack.setCurrentWidget(self.workspace)
+        if source is None:
+            self.workspace.enter()
+        elif isinstance(source, Path):
+            self.open_file(source)
+        else:
+            self.open_sample(source)
+        self.workspace.view.setFocus()
+        self.status.say(self.workspace.hint)
+        self._refresh()
+
     def open_file(self, path: Path) -> None:
-        self.document.open_file(path)
+        self.workspace.open_file(path)
 
     def open_sample(self, shape: Shape) -> None:
-        self.document.open_sample(shape)
+        self.workspace.open_sample(shape)
 
     def report(self, problem: InputError) -> None:
-        self.workspace.error.say([])
-        self.workspace.error.say([str(problem)])
+        self.workspace.report(problem)
 
     def set_theme(self, theme: Theme) -> None:
         apply_theme(self, theme)
         self.menus.set_theme(theme)
-        self.fit.set_theme(theme)
+        for workspace in self.workspaces.values():
+            workspace.set_theme(theme)
 
     def choose_theme(self, theme: Theme) -> None:
         self.preferences.theme = theme.name
         self.set_theme(theme)
+
+    def toggle_presenting(self) -> None:
+        """Full screen, with nothing but the lesson's view, caption and transport."""
+        before = self._state_before_presenting
+        if before is None:
+            self.show_workspace("learn")
+        self._state_before_presenting = self.windowState() if before is None else None
+        for bar in (self.menuBar(), self.menus.toolbar, self.status):
+            bar.setVisible(not self.presenting)
+        self.setWindowState(Qt.WindowState.WindowFullScreen if before is None else before)
+        self.learn.set_presenting(self.presenting)
+
+    def escape(self) -> None:
+        if self.presenting:
+            self.toggle_presenting()
+        else:
+            self.status.cancel_all()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -91,14 +136,17 @@ class MainWindow(QMainWindow):
         event.accept()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.presenting:
+            self.toggle_presenting()
         self.preferences.set_layout("window", self.saveGeometry())
-        self.preferences.set_layout("fit", self.fit.saveState())
         for lane in self._lanes:
             lane.cancel()
-        # An export is left to finish: the user is counting on that file.
+        # Points or a picture are left to finish: the user is counting on that file.
         for lane in (*self._lanes, self.files.exporter.lane):
             lane.join()
-        self.fit.shut_down()
+        for name, workspace in self.workspaces.items():
+            self.preferences.set_layout(name, workspace.splitter.saveState())
+            workspace.shut_down()
         super().closeEvent(event)
 
     def _refresh(self) -> None:
@@ -108,7 +156,7 @@ class MainWindow(QMainWindow):
 
     def _announce_export(self, done: str, notes: list[str]) -> None:
         self.status.say(done)
-        self.workspace.error.say([])
+        self.workspace.report(None)
         if notes:
             self.workspace.warning.say([])
             self.workspace.warning.say(notes)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from manifit.arrays import Floats
+from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.projection import project
 from manifit.geometry.tree import build_tree
 from manifit.work import Work
@@ -25,3 +26,19 @@ def rough_normals(points: Floats, work: Work) -> tuple[Floats, float]:
     normals = np.empty_like(points)
     normals[tree.rows] = np.cross(planes.axes[:, 0], planes.axes[:, 1])
     return normals, float(np.median(planes.reach) * np.sqrt(np.pi / k))
+
+
+def angles(frames: Floats, others: Floats) -> Floats:
+    """(n,) the largest principal angle in degrees between (n, d, D) and (n, e, D) frames."""
+    cosines = np.linalg.svd(frames @ others.transpose(0, 2, 1), compute_uv=False)[:, -1]
+    return np.degrees(np.arccos(cosines.clip(0, 1)))
+
+
+def nearest_distances(points: Floats, others: Floats | None, work: Work) -> Floats:
+    """(n,) from each point to the nearest of `others`, or to the nearest other point."""
+    origin = points[0]
+    unit = np.abs(points - origin).max() or 1.0
+    own = ((points - origin) / unit).T
+    tree = build_tree(own if others is None else ((others - origin) / unit).T, work.part(0, 0.3))
+    k = min(2 if others is None else 1, len(tree.rows))
+    return unit * k_nearest(tree, own, k, work.part(0.3, 1))[1]

@@ -57,7 +57,7 @@ def subsample(
     settings = method_named(paper.NAME).validate({**given, "dim": dim, "seed": seed})
     cloud, work = Cloud(points), Work(progress, cancel)
     settings = paper.resolve_subsampling(cloud, settings, work.part(0, 0.2))
-    trace = paper.trace_subsampling(cloud, settings, work.part(0.2, 1))
+    trace = paper.choose_anchors(cloud, settings, work.part(0.2, 1)).trace
     work.report(1)
     return cloud.rows[trace.accepted]
 

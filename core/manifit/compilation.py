@@ -13,6 +13,7 @@ import time
 import numpy as np
 
 from manifit.geometry.jit import cache_folder
+from manifit.geometry.subsampling import measures
 from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
 from manifit.work import Work
@@ -60,11 +61,12 @@ def _start_compiler() -> "subprocess.Popen[bytes]":
 
 
 def compile_here() -> None:
-    """Run every method on a small curve, which reaches every kernel."""
+    """Run every method on a small curve, and the one kernel that only a replay uses."""
     angle = np.linspace(0, 6, 200)
     points = np.column_stack([np.cos(angle), np.sin(angle), 0.01 * np.sin(99 * angle)])
     for method in METHODS.values():
         method.fit(Cloud(points), {"dim": 1}, Work(threads=1))
+    measures(points.T.copy(), 2, 1.0)
     if (folder := cache_folder()) is not None:
         (folder / "complete").touch()
 

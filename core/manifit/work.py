@@ -50,6 +50,8 @@ class Work:
     message: str = ""
     start: float = 0.0
     stop: float = 1.0
+    preview: Callable[[Any], object] | None = None
+    """Is handed each intermediate result that a method has to show."""
 
     def part(self, start: float, stop: float, message: str | None = None) -> "Work":
         """The stretch between two fractions of this one."""

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from manifit_gui.model.colouring import PLAIN, choices
-from manifit_gui.model.data import Data
+from manifit_gui.model.data import Data, Outcome
 from manifit_gui.model.document import Document
 from manifit_gui.model.drawing import Drawing, prepare
 from manifit_gui.model.jobs import Lane
@@ -31,7 +31,7 @@ class Display(QObject):
     look_changed = Signal()
     drawing_changed = Signal()
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document[Outcome]) -> None:
         super().__init__(document)
         self.document, self.look = document, Look()
         self.drawing: Drawing | None = None

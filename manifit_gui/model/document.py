@@ -1,18 +1,22 @@
 """What the user has chosen, and the newest result of it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
 from manifit.errors import InputError
-from manifit.methods import METHODS, Method
+from manifit.methods import METHODS
 from manifit.parameters import Settings, Value
 from manifit.samples import Shape
+from manifit.work import Work
 from manifit_gui.model.data import Data, Outcome, draw_sample, fit_data, load_file
 from manifit_gui.model.history import History
 from manifit_gui.model.jobs import Lane
+
+Result = TypeVar("Result")
 
 _FILES_KEPT_FOR_UNDO = 3
 
@@ -31,20 +35,34 @@ class Recipe:
     method: str = "auto"
     settings: Settings = field(default_factory=dict)
     """Of all methods, so that switching back finds the sliders as they were left."""
+    scene: str = ""
+    """The lesson's scene."""
+    hero: int | None = None
+    """The usable row that the lesson follows; None leaves the choice to it."""
+
+    def method_settings(self) -> Settings:
+        return {each.name: self.settings.get(each.name) for each in METHODS[self.method].parameters}
 
 
-class Document(QObject):
+def fit_recipe(data: Data, recipe: Recipe, work: Work) -> Outcome:
+    return fit_data(data, METHODS[recipe.method], recipe.method_settings(), work)
+
+
+class Document(QObject, Generic[Result]):
+    """`compute` makes the result of a recipe, in a worker thread: a fit, or a lesson."""
+
     recipe_changed = Signal()
     data_changed = Signal()
     outcome_changed = Signal()
     problem_changed = Signal()
     file_opened = Signal(Path)
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, compute: Callable[[Data, Recipe, Work], Result], parent: QObject) -> None:
         super().__init__(parent)
+        self._compute = compute
         self.history = History(Recipe())
         self.data: Data | None = None
-        self.outcome: Outcome | None = None
+        self.outcome: Result | None = None
         """The last result for this source; it stays until the next one is ready."""
         self.problem: InputError | None = None
         self.opening, self.fitting = Lane(self), Lane(self)
@@ -58,29 +76,25 @@ class Document(QObject):
         return self.history.state
 
     @property
-    def method(self) -> Method:
-        return METHODS[self.recipe.method]
-
-    @property
     def up_to_date(self) -> bool:
         return self.outcome is not None and self._fitted == self.recipe
 
-    def open_file(self, path: Path) -> None:
+    def open_file(self, path: Path, method: str = "auto") -> None:
         """What is open stays open until the file has been read."""
 
         def adopt(data: Data) -> None:
-            self._change(Recipe(data))
+            self._change(Recipe(data, method))
             self._forget_old_files()
             self.file_opened.emit(path)
 
         self.opening.submit(f"Reading {path.name}", lambda work: load_file(path, work), adopt)
 
-    def open_sample(self, shape: Shape) -> None:
+    def open(self, recipe: Recipe) -> None:
         self.opening.cancel()
-        self._change(Recipe(Sample(shape), self.recipe.method))
+        self._change(recipe)
 
-    def set_method(self, name: str) -> None:
-        self._change(replace(self.recipe, method=name))
+    def amend(self, **changes: Any) -> None:
+        self._change(replace(self.recipe, **changes))
 
     def set_parameter(self, name: str, value: Value) -> None:
         self._change(replace(self.recipe, settings=_with(self.recipe.settings, name, value)), name)
@@ -121,14 +135,12 @@ class Document(QObject):
             return
         if (data := self.data) is None:
             return
-        method = self.method
-        settings = {each.name: recipe.settings.get(each.name) for each in method.parameters}
 
-        def show(outcome: Outcome) -> None:
+        def show(outcome: Result) -> None:
             self.outcome, self._fitted = outcome, recipe
             self.outcome_changed.emit()
 
-        self.fitting.submit("Fitting", lambda work: fit_data(data, method, settings, work), show)
+        self.fitting.submit("Fitting", lambda work: self._compute(data, recipe, work), show)
 
     def _change(self, recipe: Recipe, gesture: str | None = None) -> None:
         if recipe == self.recipe and (self.up_to_date or self.fitting.busy):

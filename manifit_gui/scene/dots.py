@@ -27,7 +27,7 @@ roundness = 1.0 - min(length(facing), 1.0) * (1.0 - smoothstep(3.0, 22.0, gl_Poi
 vec3 normal = normalize(facing * mat3(right, up, back) + vec3(0.0, 0.0, 1e-6));
 float light = max(dot(normal * sign(normal.z), vec3(-0.42, 0.52, 0.74)), 0.0);
 dotColour = tint * mix(0.3 + 0.78 * light, 1.0, roundness);
-haze = depthCue * clamp(0.3 - 0.6 * dot(vertexMC.xyz, back), 0.0, 1.0);
+haze = mix(depthCue * clamp(0.3 - 0.6 * dot(vertexMC.xyz, back), 0.0, 1.0), 1.0, veil);
 """
 _FRAGMENT_DECLARATIONS = """//VTK::Normal::Dec
 in vec3 dotColour; in float roundness; in float haze;
@@ -51,6 +51,8 @@ class DotStyle(NamedTuple):
     """How far distant dots fade into the background."""
     lift: float = 0.0
     """How far the dots are drawn in front of where they are."""
+    veil: float = 0.0
+    """How far all dots fade into the background."""
 
     def scaled(self, factor: float) -> "DotStyle":
         smallest, largest, diameter = (factor * size for size in self[:3])
@@ -106,6 +108,7 @@ class Dots(Part):
             "pixel": canvas.pixel,
             "depthCue": style.depth_cue,
             "lift": style.lift,
+            "veil": style.veil,
         }.items():
             self._set_uniform(name, value)
         self.shader.GetFragmentCustomUniforms().SetUniform3f("background", canvas.background)

@@ -3,16 +3,20 @@
 import numpy as np
 
 from manifit.arrays import Array
+from manifit_gui.model.data import Data
 from manifit_gui.model.display import Look
 from manifit_gui.model.drawing import MOST_DISPLACEMENTS, Cloudscape, Drawing, evenly
+from manifit_gui.model.viewpoint import Viewpoint
 from manifit_gui.scene import camera
 from manifit_gui.scene.dots import Dots, DotStyle
 from manifit_gui.scene.lines import Lines
 from manifit_gui.scene.overlay import Ball, ColourBar, Key, Overlay
+from manifit_gui.scene.stage import Cast, Stage
 from manifit_gui.scene.view import View
 from manifit_gui.theme import RGB, Role, Theme
 from manifit_gui.wording import number
 
+_IN_FRONT = 3.0
 LINE_ROLES = (Role.FRAME, Role.DISPLACEMENT, Role.TRUTH)
 
 
@@ -22,8 +26,10 @@ class FitScene:
         self._side = view.add(Dots(), side=True)
         self._dots = {role: view.add(Dots()) for role in (Role.FITTED, Role.INPUT, Role.ANCHOR)}
         self._lines = {role: view.add(Lines()) for role in LINE_ROLES}
+        self._stage = Stage(view)
 
-    def show(self, drawing: Drawing, look: Look, theme: Theme) -> None:
+    def show(self, drawing: Drawing, look: Look, theme: Theme, story: Cast | None) -> None:
+        """`story` is drawn in front, and everything else is dimmed."""
         for part in self._view.renderer.parts:
             part.hide()
         split = look.side_by_side and drawing.outcome is not None
@@ -33,6 +39,7 @@ class FitScene:
         positions = _mix(before.positions, after.positions, blend)
         first, last = _colours(drawing, theme)
         style = _style(drawing, before).scaled(look.point_size)
+        veil = 0.0 if story is None else 0.6
 
         if split:
             self._side.show(before.positions, first, style, normals=before.normals)
@@ -41,7 +48,7 @@ class FitScene:
             self._dots[Role.FITTED].show(
                 positions,
                 _mix(np.asarray(first), np.asarray(last), blend),
-                DotStyle(*_mix(np.array(style), np.array(final), blend)),
+                DotStyle(*_mix(np.array(style), np.array(final), blend))._replace(veil=veil),
                 1.0 if drawing.kept.all() else np.where(drawing.kept, 1, 1 - blend),
                 _normals(before, after, blend),
             )
@@ -61,12 +68,15 @@ class FitScene:
 
         colours = drawing.colours
         overlay = Overlay(
-            _legend(drawing, layers, blend, split, theme),
+            _legend(drawing, layers, blend, split, theme) if story is None else story.legend,
             ColourBar(colours.title, *colours.limits) if colours and colours.limits else None,
             ("Before", "After") if split else (),
             drawing.viewpoint.caption,
-            self._balls(drawing, look, theme),
+            self._balls(drawing, look, theme) + (story.balls if story else ()),
+            story.pins if story else (),
         )
+        if story is not None:
+            self._stage.show(story, lift=_IN_FRONT)
         self._view.present(theme, overlay, split)
 
     def _balls(self, drawing: Drawing, look: Look, theme: Theme) -> tuple[Ball, ...]:
@@ -79,9 +89,8 @@ class FitScene:
         return (Ball(centre, radius, theme.roles[Role.NEIGHBOURHOOD], f"r = {number(look.ball)}"),)
 
 
-def home_pose(drawing: Drawing) -> camera.Pose:
+def home_pose(viewpoint: Viewpoint, data: Data) -> camera.Pose:
     """Range scans and tiles are thinnest along z, and best seen from there."""
-    viewpoint, data = drawing.viewpoint, drawing.data
     scan = data.shape is None and data.cloud.ambient == 3 and viewpoint.extent.argmin() == 2
     return camera.home(viewpoint.flat, camera.FROM_Z if scan else camera.OBLIQUE)
 

@@ -31,6 +31,7 @@ class ColourBar(NamedTuple):
     title: str
     low: float
     high: float
+    ramp: Array = RAMP
 
 
 class Ball(NamedTuple):
@@ -43,6 +44,17 @@ class Ball(NamedTuple):
     opacity: float = 1.0
 
 
+class Pin(NamedTuple):
+    """A ring around a point, with its name on a leader."""
+
+    position: Array
+    label: str
+    colour: str
+    opacity: float = 1.0
+    side: tuple[int, int] = (1, -1)
+    """Where the name goes, in screen directions."""
+
+
 @dataclass(frozen=True)
 class Overlay:
     legend: tuple[Key, ...] = ()
@@ -51,6 +63,7 @@ class Overlay:
     """One for each pane."""
     caption: str = ""
     balls: tuple[Ball, ...] = ()
+    pins: tuple[Pin, ...] = ()
 
 
 def paint_overlay(
@@ -66,6 +79,8 @@ def paint_overlay(
     for ball in overlay.balls:
         _paint_ball(painter, panes[-1], ball, pose, theme)
     set_font(painter, 15, bold=True)
+    for pin in overlay.pins:
+        _paint_pin(painter, panes[-1], pin, pose, theme)
     for pane, title in zip(panes, overlay.titles, strict=False):
         paint_tag(painter, QPointF(pane.center().x(), pane.top() + 24), title, theme.text, theme)
     set_font(painter, 13)
@@ -122,16 +137,38 @@ def _paint_ball(painter: QPainter, pane: QRectF, ball: Ball, pose: Pose, theme: 
     painter.setClipRect(pane)
     painter.setOpacity(ball.opacity)
     glow = QRadialGradient(centre, radius)
-    for stop, opacity in ((0, 0.04), (0.75, 0.08), (1, 0.26)):
+    for stop, opacity in ((0, 0.0), (0.8, 0.03), (1, 0.2)):
         glow.setColorAt(stop, translucent(ball.colour, opacity))
     painter.setBrush(glow)
     painter.setPen(QPen(QColor(ball.colour), 2))
     painter.drawEllipse(centre, radius, radius)
     if ball.label:
         set_font(painter, 13, bold=True)
-        above = QPointF(centre.x(), max(centre.y() - radius - 14, pane.top() + 50))
+        above = QPointF(centre.x(), max(centre.y() - radius - 14, pane.top() + 46))
         paint_tag(painter, above, ball.label, ball.colour, theme)
     painter.restore()
+
+
+def _paint_pin(painter: QPainter, pane: QRectF, pin: Pin, pose: Pose, theme: Theme) -> None:
+    (pixel,), (zoom,) = pose.on_screen(pin.position, pane.width(), pane.height())
+    centre, outward = pane.topLeft() + QPointF(*pixel), QPointF(*pin.side)
+    if zoom <= 0 or not pane.contains(centre):
+        return
+    painter.setOpacity(pin.opacity)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for colour, width in ((theme.canvas, 5), (pin.colour, 2.2)):
+        painter.setPen(QPen(QColor(colour), width))
+        painter.drawEllipse(centre, 13, 13)
+        painter.drawLine(centre + outward * 10.0, centre + outward * 28.0)
+    half = painter.fontMetrics().horizontalAdvance(pin.label) / 2
+    paint_tag(
+        painter,
+        centre + QPointF((28 + half) * pin.side[0], 39 * pin.side[1]),
+        pin.label,
+        pin.colour,
+        theme,
+    )
+    painter.setOpacity(1)
 
 
 def _paint_legend(painter: QPainter, area: QRectF, keys: tuple[Key, ...], theme: Theme) -> None:
@@ -162,7 +199,7 @@ def _paint_bar(painter: QPainter, area: QRectF, bar: ColourBar, theme: Theme) ->
     box.moveBottomRight(area.bottomRight() - QPointF(_MARGIN, _MARGIN))
     _paint_backing(painter, box, theme)
     inner = box.adjusted(_PADDING, _PADDING / 2, -_PADDING, -_PADDING / 2)
-    ramp = np.ascontiguousarray(RAMP)
+    ramp = np.ascontiguousarray(bar.ramp)
     strip = QRectF(inner.left(), inner.top() + _LINE, inner.width(), 10)
     painter.drawImage(strip, QImage(ramp.data, len(ramp), 1, QImage.Format.Format_RGB888))
     painter.setPen(QColor(theme.text))

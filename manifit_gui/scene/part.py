@@ -12,12 +12,12 @@ from manifit.arrays import Array, Indices
 from manifit_gui.theme import RGB
 
 # Finds the camera's axes, and draws a vertex as if it were `lift` nearer without moving it.
+# Depth is linear, so a layer keeps its own order however far it is lifted.
 _VERTEX_PRELUDE = """//VTK::Picking::Impl
 mat3 rows = transpose(mat3(MCDCMatrix));
 vec3 right = normalize(rows[0]), up = normalize(rows[1]), back = cross(right, up);
-vec4 lifted = MCDCMatrix * (vertexMC + vec4(lift * back, 0.0));
 if (abs(gl_Position.z) < gl_Position.w)
-    gl_Position.z = gl_Position.w * clamp(lifted.z / max(lifted.w, 1e-9), -0.9999, 0.9999);
+    gl_Position.z = gl_Position.w * clamp(-(dot(vertexMC.xyz, back) + lift) / 16.0, -0.999, 0.999);
 """
 
 

@@ -29,6 +29,7 @@ class Renderer:
         self.pose: Pose = home(flat=False)
         self.background: RGB = (0, 0, 0)
         self.split = self.draft = False
+        self.magnification = 1.0
         self.parts: list[Part] = []
         self._pixel: float | None = None
         self._transparent = False
@@ -81,7 +82,7 @@ class Renderer:
         self._window.MakeCurrent()
         if self._window.IsCurrent():
             self._window.GetState().vtkglEnable(_GL_PROGRAM_POINT_SIZE)
-        pixel = self._pixel or self.widget.devicePixelRatioF()
+        pixel = self._pixel or self.magnification * self.widget.devicePixelRatioF()
         canvas = Canvas(height, pixel, self.background, self.draft)
         for part in self.parts:
             if part.actor.GetVisibility():

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from manifit.arrays import Array
 from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.overlay import Overlay, paint_overlay
 from manifit_gui.scene.part import Part
@@ -16,8 +18,8 @@ from manifit_gui.theme import DARK, Theme, to_rgb
 AnyPart = TypeVar("AnyPart", bound=Part)
 
 _SETTLE_MS = 250
-_CLICK_SLACK = 4
-_NOMINAL_SIDE = 600
+_CLICK_SLACK, _PICK_SLACK = 4, 10
+NOMINAL_SIDE = 600
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -36,7 +38,9 @@ class View(QWidget):
         super().__init__()
         self.theme, self.overlay = DARK, Overlay()
         self.renderer = Renderer(self)
-        self._glass = _Glass(self._paint_overlay)
+        self._glass = _Glass(self._paint_on_screen)
+        self.leaves_arrows = False
+        """Whether the arrows need Ctrl to move the camera: the workspace uses them too."""
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.renderer.widget, 0, 0)
@@ -77,10 +81,21 @@ class View(QWidget):
     def pane_size(self) -> tuple[float, float]:
         return self.width() / (1 + self.renderer.split), self.height()
 
+    def point_at(self, where: QPointF, positions: Array) -> int | None:
+        """Which of the (n, 3) points is under the cursor, preferring those in front."""
+        width, height = self.pane_size()
+        pixels, zoom = self.pose.on_screen(positions, width, height)
+        misses = np.hypot(*(pixels - (where.x() % width, where.y())).T)
+        close = np.flatnonzero((misses < _PICK_SLACK) & (zoom > 0))
+        if len(close) == 0:
+            return None
+        front = close[zoom[close] > 0.97 * zoom[close].max()]
+        return int(front[misses[front].argmin()])
+
     def picture(self, size: QSize, transparent: bool = False, annotated: bool = True) -> QImage:
         """The view at any size, with dots and text in proportion."""
         width, height = size.width(), size.height()
-        scale = min(width, height) / _NOMINAL_SIDE
+        scale = min(width, height) / NOMINAL_SIDE
         fine = 2 if 2 * max(width, height) <= LONGEST_SIDE and width * height < 5e6 else 1
         image = self.renderer.capture(fine * width, fine * height, fine * scale, transparent)
         image = image.scaled(size, mode=Qt.TransformationMode.SmoothTransformation)
@@ -121,7 +136,8 @@ class View(QWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
-        if key in _ARROWS:
+        with_control = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+        if key in _ARROWS and (with_control or not self.leaves_arrows):
             turning = not event.modifiers() & Qt.KeyboardModifier.ShiftModifier
             self._nudge(0.08 * _ARROWS[key][0], 0.08 * _ARROWS[key][1], turning)
         elif key in _ZOOM_KEYS:
@@ -147,6 +163,11 @@ class View(QWidget):
     def _redraw(self) -> None:
         self.renderer.widget.update()
         self._glass.update()
+
+    def _paint_on_screen(self, painter: QPainter, area: QRectF) -> None:
+        scale = self.renderer.magnification
+        painter.scale(scale, scale)
+        self._paint_overlay(painter, QRectF(area.topLeft(), area.size() / scale))
 
     def _paint_overlay(self, painter: QPainter, area: QRectF) -> None:
         paint_overlay(painter, area, self.overlay, self.pose, self.renderer.split, self.theme)

@@ -41,6 +41,7 @@ def tool_button(text: str, name: str, checkable: bool = False) -> QToolButton:
     button.setText(text)
     button.setAccessibleName(name)
     button.setCheckable(checkable)
+    button.setProperty("kind", "")
     return button
 
 

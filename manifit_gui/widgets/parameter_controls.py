@@ -8,7 +8,9 @@ from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from manifit.errors import InputError
+from manifit.methods.parameters import DIM
 from manifit.parameters import Parameter, Settings, Value
+from manifit_gui.model.data import Data
 from manifit_gui.widgets.basics import Slider, column, explain, label, row, tool_button
 from manifit_gui.widgets.style import set_kind
 
@@ -40,7 +42,8 @@ class ParameterSlider(QWidget):
         self.reset.setFixedWidth(40)
         self.message = label(kind="error", wrap=True)
         self.message.hide()
-        top = row(label(parameter.title), None, label(parameter.unit, "muted"), self.box, spacing=4)
+        self.name = label(parameter.title)
+        top = row(self.name, None, label(parameter.unit, "muted"), self.box, spacing=4)
         column(self, top, row(self.slider, self.reset, spacing=4), self.message, spacing=1)
         explain(self, parameter.help)
         explain(self.reset, "Let Manifit choose." if automatic else f"Back to {parameter.default}.")
@@ -146,11 +149,13 @@ class ParameterForm(QWidget):
             self._defaults[parameter.name] = parameter.default
             self.rows.addWidget(self._control(parameter))
 
-    def scale_to(self, diameter: float) -> None:
-        """Fit the range of every length to the size of the data."""
+    def scale_to(self, data: Data) -> None:
+        """Fit the range of every length to the data's size, and that of d to its dimension."""
         for control in self.sliders.values():
+            if control.parameter is DIM:
+                control.set_range(DIM.slider[0], min(DIM.slider[1], data.cloud.ambient - 1))
             if power := control.parameter.length_power:
-                factor = min(max(diameter, 1e-140), 1e140) ** power
+                factor = min(max(data.diameter, 1e-140), 1e140) ** power
                 control.set_range(*(factor * end for end in control.parameter.slider))
 
     def show_values(self, given: Settings, resolved: Settings) -> None:

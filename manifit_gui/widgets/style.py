@@ -64,6 +64,8 @@ QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 QLabel[kind="heading"] {{ color: {t.muted}; font-size: 11px; font-weight: bold; }}
 QLabel[kind="title"] {{ font-size: 15px; font-weight: bold; }}
 QLabel[kind="headline"] {{ font-size: 19px; font-weight: bold; color: {t.accent}; }}
+QLabel[kind="cure"] {{ color: {t.accent}; font-weight: bold; }}
+QToolButton[kind=""]:checked {{ background: {t.field}; border-color: {t.border}; }}
 QLabel[kind="muted"] {{ color: {t.muted}; }}
 QLabel[kind="error"] {{ color: {t.error}; }}
 QFrame[kind="bar"] {{ background: {t.panel}; border-top: 1px solid {t.border}; }}

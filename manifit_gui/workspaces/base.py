@@ -1,9 +1,15 @@
 """What the window expects of a workspace."""
 
+from pathlib import Path
+from typing import Any
+
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QSplitter, QWidget
 
+from manifit.errors import InputError
+from manifit.samples import Shape
+from manifit_gui.model.document import Document
 from manifit_gui.model.jobs import Lane
 from manifit_gui.scene.view import View
 from manifit_gui.theme import DARK, Theme
@@ -11,31 +17,52 @@ from manifit_gui.widgets.banner import Banner
 from manifit_gui.widgets.basics import column
 
 
-class Workspace(QSplitter):
+class Workspace(QWidget):
     """A view with messages above it, a bar below it, and a panel on either side."""
+
+    hint = ""
+    """What the status bar says while nothing is running."""
+    document: Document[Any]
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.theme = DARK
         self.lanes: list[Lane] = []
+        self.panels: tuple[QWidget, ...] = ()
         self.view = View()
         self.error, self.warning = Banner("error"), Banner("warning")
-        self.setHandleWidth(1)
-        self.setChildrenCollapsible(False)
+        self.splitter = QSplitter(handleWidth=1, childrenCollapsible=False)
 
     @property
     def title(self) -> str:
         """Of what it shows."""
-        raise NotImplementedError
+        return self.document.data.title if self.document.data else ""
 
-    def arrange(self, left: QWidget, below: QWidget, right: QWidget) -> None:
-        middle = QWidget()
+    def arrange(self, left: QWidget, below: QWidget, right: QWidget, *bottom: QWidget) -> None:
+        middle, self.panels = QWidget(), (left, right)
         rows = column(middle, self.error, self.warning, self.view, below, spacing=0)
         rows.setStretchFactor(self.view, 1)
         for widget in (left, middle, right):
-            self.addWidget(widget)
-        self.setStretchFactor(1, 1)
-        self.setSizes([left.minimumWidth(), 10_000, right.minimumWidth()])
+            self.splitter.addWidget(widget)
+        self.splitter.setStretchFactor(1, 1)
+        self.splitter.setSizes([left.minimumWidth(), 10_000, right.minimumWidth()])
+        column(self, self.splitter, *bottom, spacing=0).setStretchFactor(self.splitter, 1)
+
+    def report(self, problem: InputError | None) -> None:
+        self.error.say([])  # so that the same problem again brings back a dismissed banner
+        self.error.say([str(problem)] if problem else [])
+
+    def enter(self) -> None:
+        """It has come to the front."""
+
+    def leave(self) -> None:
+        """Another workspace has."""
+
+    def open_file(self, path: Path) -> None:
+        raise NotImplementedError
+
+    def open_sample(self, shape: Shape) -> None:
+        raise NotImplementedError
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme

@@ -56,9 +56,10 @@ def test_each_layer_draws_in_its_colour_and_joins_the_legend(app, role):
 
 @pytest.mark.parametrize("title", ["Distance moved", "Local scale", "Uncertainty", "True error"])
 def test_colouring_by_a_result_shows_its_colour_bar(app, title):
+    plain = app.drawn()
     app.choose(app.fit.layers_panel.colouring, title)
     assert app.view.overlay.bar.title == title
-    assert app.count(Role.FITTED) < 0.1 * app.covered().sum()
+    assert (app.drawn() != plain).any(axis=2).sum() > 0.95 * app.covered().sum()
     assert (app.seen()[-60:, -230:, :3] == RAMP[128]).all(axis=2).any()
 
 

@@ -28,7 +28,7 @@ class Driver:
         from manifit_gui.window import MainWindow
 
         self.qtbot, self.window = qtbot, MainWindow()
-        self.fit, self.document = self.window.fit, self.window.document
+        self.fit, self.document = self.window.fit, self.window.fit.document
         with qtbot.waitExposed(self.window):
             self.window.show()
         self.window.activateWindow()

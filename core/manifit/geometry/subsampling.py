@@ -128,6 +128,20 @@ def ball_frame(members: Floats, dim: int) -> tuple[Floats, Floats, Floats]:
 
 
 @kernel
+def measures(coordinates: Floats, anchors: int, heat_time: float) -> Floats:
+    """For (d, m) coordinates of which the first are anchors: the s of each of the others."""
+    factor, kept = np.empty((anchors + 1, anchors + 1)), np.empty(anchors, np.int64)
+    result = np.empty(coordinates.shape[1] - anchors)
+    for j in range(coordinates.shape[1]):
+        s = _measure(factor, coordinates, kept, min(j, anchors), j, heat_time)
+        if j < anchors:
+            factor[j, j], kept[j] = np.sqrt(s + _JITTER), j
+        else:
+            result[j - anchors] = s
+    return result
+
+
+@kernel
 def _measure(
     factor: Floats, coordinates: Floats, kept: Indices, anchors: int, point: int, heat_time: float
 ) -> float:

@@ -39,6 +39,23 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 draft.unlink()
 
 
+@contextlib.contextmanager
+def new_folder(path: Path) -> Iterator[Path]:
+    """A folder that appears under its name only once the block has ended well."""
+    with _explained(path):
+        if path.exists() and (not path.is_dir() or any(path.iterdir())):
+            raise InputError(f"Cannot write {path}: it exists already. Give a new folder's name.")
+        draft = _draft_for(path)
+        draft.mkdir()
+        try:
+            yield draft
+            if path.exists():
+                path.rmdir()
+            draft.rename(path)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
 def _target(path: Path) -> Path:
     target = Path(os.path.realpath(path))
     if target.exists():

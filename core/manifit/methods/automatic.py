@@ -18,6 +18,7 @@ from manifit.methods.estimates import (
 )
 from manifit.methods.levels import chart_degree, refine
 from manifit.methods.result import Fit, Workings
+from manifit.methods.snapshot import Snapshot
 from manifit.parameters import Settings
 from manifit.work import Work
 
@@ -32,9 +33,8 @@ def fit(cloud: Cloud, settings: Settings, work: Work) -> Fit:
     resolved = {**settings, "dim": dim, "noise": noise}
     if dim >= len(cloud.core(work).tree.columns):
         return _unmoved(cloud, resolved, [])
-    return cloud.stage(
-        NAME, tuple(resolved.items()), lambda: _refined(cloud, resolved, work.part(0.3, 1))
-    )
+    refined = functools.partial(_refined, cloud, resolved, work.part(0.3, 1))
+    return refined() if work.preview else cloud.stage(NAME, tuple(resolved.items()), refined)
 
 
 def _refined(cloud: Cloud, settings: Settings, work: Work) -> Fit:
@@ -45,11 +45,11 @@ def _refined(cloud: Cloud, settings: Settings, work: Work) -> Fit:
     for level in refine(core.tree, shuffled, dim, noise, seed, work):
         log_scale += (level.step if placed else 1) * (np.log(level.charts.scale) - log_scale)
         placed.append(_Placed(level.charts))
+        if work.preview is not None:
+            work.preview(Snapshot(cloud, core, level))
 
-    # Adding the move, instead of mapping back, leaves a point that did not move exactly as it was.
-    moves = core.to_ambient((level.estimate - core.tree.columns).T)
     points = cloud.points.copy()
-    points[cloud.rows] += cloud.unit * moves[core.position]
+    points[cloud.rows] = Snapshot(cloud, core, level).points()
     row_at = np.empty(len(shuffled), np.int64)
     row_at[core.position] = cloud.rows
     positions, frames = _deciding_anchors(placed, log_scale)

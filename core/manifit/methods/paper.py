@@ -1,7 +1,7 @@
 """The published method: heat-kernel subsampling, then moving least squares."""
 
 import functools
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -9,12 +9,13 @@ from manifit.arrays import Floats, Indices
 from manifit.errors import InputError
 from manifit.geometry import subsampling
 from manifit.geometry.polynomials import term_count
-from manifit.geometry.projection import Projection, project
+from manifit.geometry.projection import project
 from manifit.geometry.tree import Tree, boxed, subtree
 from manifit.methods.automatic import fit as fit_automatic
 from manifit.methods.cloud import Cloud
 from manifit.methods.estimates import NO_MANIFOLD, resolve_dimension, resolve_noise
 from manifit.methods.parameters import DEGREE, DIM, NEIGHBOURS, THRESHOLD
+from manifit.methods.replay import Projecting, Subsampling
 from manifit.methods.result import Fit, Workings
 from manifit.parameters import Settings
 from manifit.work import Work
@@ -24,16 +25,6 @@ _RADIUS_SHARE = 0.025
 _NEIGHBOUR_SHARE = 0.025
 _NEIGHBOURS_PER_TERM = 5
 _MOST_TERMS = 1000
-
-
-class Run(NamedTuple):
-    """The stages of one fit, in the cloud's local coordinates and usable rows."""
-
-    trace: subsampling.Trace | None
-    trees: list[Tree]
-    """For each iteration, the anchors that it started from; `rows` are usable rows."""
-    projection: Projection
-    """Of the last iteration, in the order of its tree."""
 
 
 def resolve_subsampling(cloud: Cloud, settings: Settings, work: Work) -> dict[str, Any]:
@@ -46,8 +37,8 @@ def resolve_subsampling(cloud: Cloud, settings: Settings, work: Work) -> dict[st
     return {**settings, "dim": dim, "radius": radius, "heat_time": heat_time}
 
 
-def trace_subsampling(cloud: Cloud, settings: Settings, work: Work) -> subsampling.Trace:
-    """Algorithm 1 on the usable rows, for settings from `resolve_subsampling`."""
+def choose_anchors(cloud: Cloud, settings: Settings, work: Work) -> Subsampling:
+    """Algorithm 1, for settings from `resolve_subsampling`."""
     stage = work.part(0, 1, "Choosing anchors")
     rule = (
         settings["dim"],
@@ -57,50 +48,57 @@ def trace_subsampling(cloud: Cloud, settings: Settings, work: Work) -> subsampli
         settings["seed"],
     )
     tree = cloud.tree(stage.part(0, 0.1))
-    return cloud.stage(
+    trace = cloud.stage(
         "trace", rule, lambda: subsampling.subsample(tree, *rule, stage.part(0.1, 1))
     )
+    return Subsampling(cloud, tree, settings, trace)
 
 
-def run_paper(cloud: Cloud, given: Settings, work: Work) -> tuple[dict[str, Any], Run]:
-    """Both algorithms. Also returns the settings as they were resolved."""
-    settings = resolve_subsampling(cloud, given, work.part(0, 0.1))
-    trace, tree = None, cloud.tree(work.part(0.1, 0.15))
-    if settings["subsample"]:
-        trace = trace_subsampling(cloud, settings, work.part(0.15, 0.4))
-        tree = subtree(tree, np.flatnonzero(trace.accepted[tree.rows]), work.part(0.4, 0.45))
-    settings["neighbours"] = _neighbour_count(settings, len(tree.rows))
-
+def project_anchors(
+    cloud: Cloud, settings: Settings, chosen: Subsampling | None, work: Work
+) -> Projecting:
+    """Algorithm 2 on the anchors, or on all points. Its settings have k filled in too."""
+    tree = cloud.tree(work.part(0, 0.05))
+    if chosen is not None:
+        tree = subtree(tree, np.flatnonzero(chosen.trace.accepted[tree.rows]), work.part(0.05, 0.1))
+    settings = {**settings, "neighbours": _neighbour_count(settings, len(tree.rows))}
     trees, rounds = [tree], settings["iterations"]
     shape = settings["dim"], settings["neighbours"], settings["degree"]
     for index in range(rounds):
-        stage = work.part(0.45, 1, "Projecting").part(index / rounds, (index + 1) / rounds)
+        stage = work.part(0.1, 1, "Projecting").part(index / rounds, (index + 1) / rounds)
         projection = project(trees[-1], trees[-1].columns, *shape, stage)
         if index + 1 < rounds:
             trees.append(boxed(projection.columns, tree.rows))
-    return settings, Run(trace, trees, projection)
+    return Projecting(cloud, settings, trees, projection)
 
 
 def fit(cloud: Cloud, given: Settings, work: Work) -> Fit:
-    settings, run = run_paper(cloud, given, work.part(0, 0.8))
-    dim = settings["dim"]
-    settings["noise"] = resolve_noise(cloud, dim, given["noise"], work.part(0.8, 1))
-    fitted_rows = cloud.rows[run.trees[0].rows]
+    resolved = resolve_subsampling(cloud, given, work.part(0, 0.1))
+    chosen = choose_anchors(cloud, resolved, work.part(0.1, 0.35)) if given["subsample"] else None
+    run = project_anchors(cloud, resolved, chosen, work.part(0.35, 0.8))
+    dim = resolved["dim"]
+    settings = {
+        **run.settings,
+        "noise": resolve_noise(cloud, dim, given["noise"], work.part(0.8, 1)),
+    }
+    fitted_rows = cloud.rows[run.anchors]
     rows = np.sort(fitted_rows) if settings["subsample"] else np.arange(len(cloud.points))
     position = np.empty(len(cloud.points), np.int64)
     position[rows] = np.arange(len(rows))
     anchors = position[fitted_rows]
 
     points, scale = cloud.points[rows], np.full(len(rows), np.inf)
-    points[anchors] = cloud.to_world(run.projection.columns)
-    scale[anchors] = cloud.unit * run.projection.reach
+    points[anchors] = cloud.to_world(run.last.columns)
+    scale[anchors] = cloud.unit * run.last.reach
     workings = Workings(
         settings,
         anchors,
-        run.projection.axes,
+        run.last.axes,
         scale,
         functools.partial(_uncertainty, cloud, settings, points, rows, anchors),
         functools.partial(_project, cloud, settings, run.trees),
+        chosen,
+        run,
     )
     return Fit(NAME, points, rows, dim, settings["noise"], tuple(cloud.warnings()), workings)
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from manifit.arrays import Floats, Indices
 from manifit.dataset import as_points
 from manifit.errors import InputError
+from manifit.methods.replay import Projecting, Subsampling
 from manifit.parameters import Settings
 from manifit.work import Work
 
@@ -28,6 +29,8 @@ class Workings:
     """(n,) the radius of the neighbourhood that settled each fitted point."""
     uncertainty: Callable[[Work], Floats]
     project: Callable[[Floats, Work], Floats]
+    subsampling: Subsampling | None = None
+    projecting: Projecting | None = None
 
 
 @dataclass(frozen=True, eq=False)

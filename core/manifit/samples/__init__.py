@@ -1,6 +1,8 @@
 """Noisy samples of shapes whose truth is known."""
 
+import functools
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,7 +12,10 @@ from manifit.parameters import SEED, Parameter, validate_all
 from manifit.samples.shapes import SHAPES, Shape
 from manifit.work import Work
 
-__all__ = ["SHAPES", "Shape", "distances", "draw", "parameters_of", "shape_named"]
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
+__all__ = ["SHAPES", "Shape", "distances", "draw", "parameters_of", "shape_named", "tangents"]
 
 _COUNT = Parameter(
     "count",
@@ -66,3 +71,21 @@ def distances(shape: Shape, points: Floats, work: Work) -> Floats:
         work.report(start / len(points))
         result[start : start + _CHUNK] = shape.distance(points[start : start + _CHUNK])
     return result
+
+
+def tangents(shape: Shape, points: Floats) -> Floats:
+    """(n, dim, D) orthonormal tangents of the shape, near each of the (n, D) points."""
+    tree, nodes = _nodes(shape)
+    near, nudges = nodes[tree.query(points)[1]], 1e-6 * np.eye(shape.dim)
+    slopes = [shape.place(near + nudge) - shape.place(near - nudge) for nudge in nudges]
+    return np.linalg.qr(np.stack(slopes, axis=2))[0].transpose(0, 2, 1)
+
+
+@functools.cache
+def _nodes(shape: Shape) -> tuple["KDTree", Floats]:
+    from scipy.spatial import KDTree
+
+    count = round(90_000 ** (1 / shape.dim))
+    steps = (np.arange(count) + 0.5) / count
+    nodes = np.stack(np.meshgrid(*[steps] * shape.dim), axis=-1).reshape(-1, shape.dim)
+    return KDTree(shape.place(nodes)), nodes

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from manifit import samples
 from manifit.io.columns import listed
+from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document, Sample
 from manifit_gui.widgets.basics import column, explain, label, row
 from manifit_gui.widgets.parameter_controls import ParameterForm
@@ -13,7 +14,7 @@ _SAMPLE_SLIDERS = ("count", "sigma")
 
 
 class DataPanel(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document[Outcome]) -> None:
         super().__init__()
         self._document = document
         self.title, self.size_label = label(kind="title"), label(kind="muted")

@@ -41,7 +41,7 @@ class MethodPanel(QWidget):
         self._ball_timer.timeout.connect(lambda: self._show_ball(self._radius.underMouse()))
         self._radius.hovered.connect(self._show_ball)
         self.as_printed.clicked.connect(self._use_printed_threshold)
-        self.methods.chosen.connect(self._document.set_method)
+        self.methods.chosen.connect(lambda name: self._document.amend(method=name))
         document = self._document
         for signal in (document.recipe_changed, document.data_changed, document.outcome_changed):
             signal.connect(self._refresh)
@@ -56,15 +56,13 @@ class MethodPanel(QWidget):
         document, data = self._document, self._document.data
         name, given = document.recipe.method, document.recipe.settings
         self.methods.select(name)
-        self._summary.setText(document.method.summary)
+        self._summary.setText(METHODS[name].summary)
         self._summary.setVisible(name != "paper")  # its many sliders need the room
         for each, form in self.forms.items():
             form.setVisible(each == name)
         form = self.forms[name]
         if data is not None:
-            form.scale_to(data.diameter)
-            low, high = declared.DIM.slider
-            form.sliders[declared.DIM.name].set_range(low, min(high, data.cloud.ambient - 1))
+            form.scale_to(data)
         form.show_values(given, self._resolved())
         subsampling = given.get(declared.SUBSAMPLE.name, True)
         self.as_printed.setEnabled(subsampling and document.outcome is not None)

@@ -24,9 +24,9 @@ _FIGURES = {
 
 
 class ResultPanel(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document[Outcome]) -> None:
         super().__init__()
-        self._document, self._theme = document, DARK
+        self._document, self._theme, self._brief = document, DARK, False
         self.headline = label(kind="headline", wrap=True)
         self.state = label(kind="muted")
         self.refit = QPushButton("Fit again")
@@ -55,6 +55,11 @@ class ResultPanel(QWidget):
         self._theme = theme
         self._refresh()
 
+    def set_brief(self, brief: bool) -> None:
+        """Leave out the histograms, to make room."""
+        self._brief = brief
+        self._refresh()
+
     def _show_state(self) -> None:
         document = self._document
         stopped = document.data is not None and not (document.up_to_date or document.fitting.busy)
@@ -72,6 +77,7 @@ class ResultPanel(QWidget):
         moved = errors = None
         if outcome is not None:
             self.headline.setText(_headline(outcome))
+        if outcome is not None and not self._brief:
             moved = binned("Distance moved", (Role.FITTED, outcome.moved))
             if outcome.errors is not None and outcome.data.errors is not None:
                 series = (Role.INPUT, outcome.data.errors), (Role.FITTED, outcome.errors)

@@ -1,0 +1,237 @@
+"""Chapter 4: the automatic method's charts, level by level."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from manifit import samples
+from manifit.arrays import Array
+from manifit.methods import METHODS
+from manifit.methods.result import Fit
+from manifit.methods.snapshot import Snapshot
+from manifit.work import Work
+from manifit_gui.lesson import props
+from manifit_gui.lesson.chapter import Chapter
+from manifit_gui.lesson.motion import ease, fly, mix
+from manifit_gui.lesson.shot import Curve, Figures, Listing, Plot, Ranking, Shot
+from manifit_gui.scene.overlay import Pin
+from manifit_gui.scene.stage import Cast, Spots, Stroke
+from manifit_gui.theme import Role, Theme
+from manifit_gui.wording import counted, number
+
+LISTING = Listing(
+    "The automatic method",
+    (
+        "Y ← all points; h ← a small scale",
+        "repeat",
+        "   cover Y with charts of radius h",
+        "   fit each chart to the raw points",
+        "   Z ← the blend of the charts",
+        "   move Y to Z where noise explains it",
+        "   h ← 1.4 h",
+        "until nearly every point has stopped",
+    ),
+)
+_FORMULA = (
+    r"$Y \leftarrow Y + a\,(Z - Y)$",
+    r"$a = \min(1, \, 4.5 \, \mathrm{noise}^2 / \mathrm{change}^2)^2$",
+)
+_MOST_CHARTS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class AutomaticRun:
+    fit: Fit
+    levels: list[Snapshot]
+    positions: list[Array]
+    """In the view: the input, then after each level."""
+    going: list[Array]
+    """How much each point still follows: at the start, then at each level."""
+    errors: Array | None
+    """Of the input, then after each level."""
+
+
+def run_automatic(setting: props.Setting, work: Work) -> AutomaticRun:
+    levels: list[Snapshot] = []
+    data = setting.data
+    fit = METHODS["auto"].fit(data.cloud, {}, replace(work.part(0, 0.7), preview=levels.append))
+    positions, squares = [setting.positions], []
+    for level in levels:
+        work.check()
+        positions.append(setting.viewpoint.place(points := level.points()))
+        if data.shape is not None:
+            squares.append(np.mean(samples.distances(data.shape, points, work.part(0.7, 1)) ** 2))
+    going = [np.ones(len(setting.points)), *(level.steps() for level in levels)]
+    errors = None if data.errors is None else np.array([np.mean(data.errors**2), *squares])
+    return AutomaticRun(fit, levels, positions, going, errors)
+
+
+class BeyondChapter(Chapter):
+    beats = (2.8, 3.6, 6.0, 3.0)
+
+    def __init__(
+        self,
+        setting: props.Setting,
+        run: AutomaticRun,
+        hero: int,
+        before: Chapter,
+        paper: tuple[int, float | None] | None,
+    ) -> None:
+        """`paper` is that method's number of anchors and its error, where it gave a result."""
+        super().__init__(setting)
+        self.run, self._hero, self._before, self._paper = run, hero, before, paper
+        self._last_looks: dict[Theme, Spots | None] = {}
+        starts = [setting.points[hero], *(level.points()[hero] for level in run.levels[:-1])]
+        self._charts = [
+            level.charts_over(start) for level, start in zip(run.levels, starts, strict=True)
+        ]
+        self._outlines = [self._outline(index) for index in range(len(run.levels))]
+        first = run.levels[0]
+        frame = (
+            first.frame(self._charts[0][0]) if len(self._charts[0]) else np.eye(1, len(starts[0]))
+        )
+        self._pose = setting.close_up(starts[0], 1.5 * first.scale, frame, 0.9)
+        self._near = np.flatnonzero(
+            np.linalg.norm(setting.points - starts[0], axis=1) < 1.3 * first.scale
+        )
+
+    def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
+        run, setting, count = self.run, self.setting, len(self.run.levels)
+        beat, since = self._beat_at(time)
+        zoomed = ease(since[1], 0, 1.1) * (1 - ease(since[2], 0, 1.0))
+        if beat < 2:
+            level, opened, moved = 0, ease(since[1], 0.7, 1.8), ease(since[1], 2.1, 3.2)
+        else:
+            place = min(since[2] / self.beats[2], 1) * max(count - 1, 0) + min(count - 1, 1)
+            level = min(int(place), count - 1)
+            opened, moved = 1.0, ease(place - level, 0.1, 0.9) if count > 1 else 1.0
+        finished = ease(since[3], 0, 0.8)
+        positions = mix(run.positions[level], run.positions[level + 1], moved)
+        going = (mix(run.going[level], run.going[level + 1], moved) * (1 - finished))[:, None]
+        colours = mix(
+            theme.rgb(Role.FITTED), theme.rgb(Role.NEIGHBOURHOOD), going.astype(np.float32)
+        )
+        if level == 0:
+            colours = mix(theme.rgb(Role.INPUT), colours, moved)
+        spots = Spots(positions, colours, setting.style(0.6 * zoomed))
+
+        if beat == 0:
+            cast = Cast(
+                self._returning(ease(time, 0.2, 1.8), theme), legend=(props.key(Role.INPUT, theme),)
+            )
+        elif finished == 1:
+            cast = Cast(spots, legend=(props.key(Role.FITTED, theme),))
+        else:
+            outlines = self._outlines[level]
+            middles = outlines.mean(axis=1, keepdims=True)
+            grown = opened * (1 - finished) * (1 if level == 0 else 0.72 + 0.28 * moved)
+            charts = props.segments_of(mix(middles, outlines, grown))
+            style = props.near_style(len(self._near))
+            sizes = np.where(self._near == self._hero, max(1.5, 12 / style.smallest), 0.8) * zoomed
+            cast = Cast(
+                spots,
+                strokes=(Stroke(charts, theme.rgb(Role.FRAME), 2.5 if run.fit.dim == 1 else 1.5),),
+                foreground=Spots(positions[self._near], colours[self._near], style, sizes),
+                pins=(
+                    Pin(
+                        positions[self._hero],
+                        "x",
+                        theme.text,
+                        ease(since[1], 0, 0.4) * (1 - finished),
+                    ),
+                ),
+                legend=(
+                    props.key(Role.FRAME, theme, "Charts over x", line=True),
+                    props.key(Role.NEIGHBOURHOOD, theme, "Still following"),
+                    props.key(Role.FITTED, theme, "Stopped")
+                    if beat > 1
+                    else props.key(Role.INPUT, theme),
+                ),
+            )
+        lines = ((0,), (2, 3, 4), (5, 6), (7,))[beat]
+        plots = self._plots(beat, level, (level + moved) / count, finished)
+        return Shot(
+            fly(setting.home, self._pose, zoomed),
+            cast,
+            self._caption(beat, level),
+            LISTING,
+            lines,
+            _FORMULA,
+            plots,
+        )
+
+    def _returning(self, share: float, theme: Theme) -> Spots:
+        """From the last chapter's end back to the input."""
+        if theme not in self._last_looks:
+            self._last_looks[theme] = self._before.shot(self._before.duration, theme).cast.backdrop
+        last = self._last_looks[theme]
+        assert last is not None
+        return Spots(
+            mix(last.positions, self.setting.positions, share),
+            mix(last.colours, theme.rgb(Role.INPUT), share),
+            last.style,
+            mix(last.sizes, 1.0, share),
+        )
+
+    def _outline(self, index: int) -> Array:
+        """(charts, m, 3): each chart over the hero as a curve, or as the rim of its patch."""
+        level, dim = self.run.levels[index], self.run.fit.dim
+        turn = np.linspace(0, 2 * np.pi, 41)
+        rim = np.pad(np.column_stack([np.cos(turn), np.sin(turn)]), [(0, 0), (0, max(dim - 2, 0))])
+        path = np.linspace(-1, 1, len(turn))[:, None] if dim == 1 else rim
+        paths = [level.on_chart(chart, path) for chart in self._charts[index][:_MOST_CHARTS]]
+        return np.array([self.setting.viewpoint.place(each) for each in paths]).reshape(
+            -1, len(turn), 3
+        )
+
+    def _caption(self, beat: int, index: int) -> str:
+        run, total = self.run, len(self.setting.points)
+        level = run.levels[index]
+        if beat == 0:
+            promise = "The automatic method uses every point, and asks for no parameter."
+            if self._paper is None:
+                return promise
+            dropped = total - self._paper[0]
+            return f"The paper's method dropped {dropped:,} of the {total:,} points. {promise}"
+        if beat == 1:
+            return (
+                f"It covers them with {counted(level.chart_count, 'chart')}, overlapping patches "
+                f"of radius h = {number(level.scale, 2)}. x moves to a blend of the "
+                f"{len(self._charts[0]):,} that cover it."
+            )
+        if beat == 2:
+            return (
+                f"Level {index + 1} of {len(run.levels)}, h = {number(level.scale, 2)}. "
+                "Larger charts average more noise away, but miss tight bends: there points stop. "
+                f"{np.mean(run.going[index + 1] > 0.5):.0%} still follow."
+            )
+        ending = f"All {total:,} points are fitted, each at its own scale."
+        if run.errors is None:
+            return f"{ending} The noise was estimated as σ = {number(run.fit.noise, 2)}."
+        beside = (
+            ""
+            if self._paper is None or self._paper[1] is None
+            else f", against {number(self._paper[1], 2)} for the paper's method"
+        )
+        return f"{ending} Their mean squared error is {number(run.errors[-1], 2)}{beside}."
+
+    def _plots(self, beat: int, index: int, reached: float, finished: float) -> tuple[Plot, ...]:
+        run, level = self.run, self.run.levels[index]
+        rows = (
+            ("Level", f"{index + 1} of {len(run.levels)}"),
+            ("Scale h", number(level.scale)),
+            ("Charts", f"{level.chart_count:,}"),
+        )
+        if run.errors is None:
+            return (Figures(rows),)
+        if beat < 3:
+            return Figures(rows), Curve(
+                "Error, level by level", run.errors, reached, ("input", "last level")
+            )
+        errors = [
+            ("Input", float(run.errors[0]), Role.INPUT),
+            ("Automatic", float(run.errors[-1]), Role.FITTED),
+        ]
+        if self._paper is not None and self._paper[1] is not None:
+            errors.insert(1, ("Paper", self._paper[1], Role.ANCHOR))
+        return Figures(rows), Ranking("Mean squared error", tuple(errors), finished)

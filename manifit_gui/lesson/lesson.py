@@ -1,0 +1,164 @@
+"""The whole lesson for one run: its chapters on one timeline."""
+
+import bisect
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+import numpy as np
+
+from manifit import compilation
+from manifit.analysis import lengths
+from manifit.errors import InputError
+from manifit.methods import METHODS, paper
+from manifit.methods.replay import Projecting, Subsampling
+from manifit.parameters import Settings
+from manifit.work import Work
+from manifit_gui.lesson.beyond_chapter import BeyondChapter, run_automatic
+from manifit_gui.lesson.chapter import JUST_BEFORE, Chapter, Notice
+from manifit_gui.lesson.frame_chapter import FrameChapter, Neighbourhood
+from manifit_gui.lesson.motion import ease
+from manifit_gui.lesson.project_chapter import ProjectChapter
+from manifit_gui.lesson.props import Setting, setting_for
+from manifit_gui.lesson.shot import Shot
+from manifit_gui.lesson.subsample_chapter import SubsampleChapter
+from manifit_gui.lesson.what_if import WHAT_IFS, Finding, WhatIf
+from manifit_gui.model.data import Data
+from manifit_gui.model.document import Recipe
+from manifit_gui.scene.overlay import Ball
+from manifit_gui.theme import Role, Theme
+
+_KINDS = (SubsampleChapter, FrameChapter, ProjectChapter, BeyondChapter)
+BOUNDS = list(accumulate((sum(kind.beats) for kind in _KINDS), initial=0.0))
+"""When each chapter begins, and the last one ends."""
+DURATION = BOUNDS[-1]
+
+
+def chapter_at(time: float) -> int:
+    return min(max(bisect.bisect_right(BOUNDS, time) - 1, 0), len(_KINDS) - 1)
+
+
+def end_of_beat(chapter: int, beat: int) -> float:
+    return BOUNDS[chapter] + sum(_KINDS[chapter].beats[: beat + 1]) - JUST_BEFORE
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    setting: Setting
+    settings: Settings
+    """As far as they could be resolved."""
+    chapters: list[Chapter]
+    subsampling: Subsampling | None
+    projecting: Projecting | None
+    hero: int
+    problem: InputError | None
+    finding: Finding | None
+
+    def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
+        index = chapter_at(time)
+        shot = self.chapters[index].shot(time - BOUNDS[index], theme, inspecting)
+        if self.finding is None or self.finding.spot is None:
+            return shot
+        (centre, radius), viewpoint = self.finding.spot, self.setting.viewpoint
+        opacity = ease(time, BOUNDS[1] - 2.5, BOUNDS[1] - 1.8) * (
+            1 - ease(time, BOUNDS[1], BOUNDS[1] + 0.4)
+        )
+        middle = viewpoint.place(centre[None])[0]
+        mark = Ball(
+            middle, radius / viewpoint.unit, theme.roles[Role.REJECTED], "widest hole", opacity
+        )
+        return replace(shot, cast=replace(shot.cast, balls=(*shot.cast.balls, mark)))
+
+    def step(self, time: float, direction: int, coarse: bool) -> float:
+        """The next time to rest at: a candidate, a ball if `coarse`, or a later chapter's step."""
+        stops = np.concatenate(
+            [start + each.stops(coarse) for start, each in zip(BOUNDS, self.chapters, strict=False)]
+        )
+        if direction > 0:
+            later = stops[stops > time + 1e-10]
+            return float(later[0]) if len(later) else DURATION
+        earlier = stops[stops < time - 1e-10]
+        return float(earlier[-1]) if len(earlier) else 0.0
+
+    def time_of_test(self, row: int) -> float | None:
+        first = self.chapters[0]
+        return first.time_of_test(row) if isinstance(first, SubsampleChapter) else None
+
+    def same_place(self, time: float, earlier: "Lesson") -> float:
+        """ε and t change the verdicts but not the order of the tests: stay with the same test."""
+        old, new = earlier.chapters[0], self.chapters[0]
+        if isinstance(old, SubsampleChapter) and isinstance(new, SubsampleChapter):
+            during = old.schedule.bounds[0] <= time < old.schedule.bounds[-1]
+            if during and np.array_equal(old.schedule.test, new.schedule.test):
+                return float(new.schedule.time_of(*old.schedule.event_at(time)))
+        return time
+
+
+def build_lesson(data: Data, recipe: Recipe, work: Work) -> Lesson:
+    """Settings that stop the method halfway still give a lesson, which says why it stops."""
+    compilation.ensure_compiled(work)
+    cloud, what_if = data.cloud, WHAT_IFS.get(recipe.scene)
+    setting = cloud.stage("lesson setting", (), lambda: setting_for(data))
+    settings = METHODS["paper"].validate({**recipe.method_settings(), "subsample": True})
+    chapters: list[Chapter] = []
+    chosen = run = problem = finding = summary = None
+    hero = recipe.hero if recipe.hero is not None else len(setting.points) // 2
+    try:
+        settings = paper.resolve_subsampling(cloud, settings, work.part(0, 0.1))
+        chosen = paper.choose_anchors(cloud, settings, work.part(0.1, 0.2))
+        chapters.append(SubsampleChapter(setting, chosen, work.part(0.2, 0.25)))
+        run = paper.project_anchors(cloud, settings, chosen, work.part(0.25, 0.4))
+        settings, hero = run.settings, _hero(setting, run, recipe, what_if, work.part(0.4, 0.4))
+        near = Neighbourhood(setting, run, hero)
+        projection = ProjectChapter(near, work.part(0.4, 0.5))
+        chapters += [FrameChapter(near), projection]
+        summary = len(run.anchors), projection.errors[1] if projection.errors else None
+        finding = what_if.examine(setting, run, hero, work.part(0.5, 0.5)) if what_if else None
+    except InputError as error:
+        problem, shown = error, chapters[0] if chapters else None
+        chapters += [
+            Notice(setting, sum(kind.beats), str(error), shown)
+            for kind in _KINDS[len(chapters) : 3]
+        ]
+
+    automatic = cloud.stage("lesson levels", (), lambda: run_automatic(setting, work.part(0.5, 1)))
+    if automatic.levels:
+        chapters.append(BeyondChapter(setting, automatic, hero, chapters[-1], summary))
+    else:
+        reason = automatic.fit.warnings[-1] if automatic.fit.dim == cloud.ambient else _EXACTLY_FLAT
+        chapters.append(Notice(setting, sum(BeyondChapter.beats), reason, None))
+    return Lesson(setting, settings, chapters, chosen, run, hero, problem, finding)
+
+
+_EXACTLY_FLAT = (
+    "These points lie exactly in a flat, so the automatic method leaves them as they are."
+)
+
+
+def _hero(
+    setting: Setting, run: Projecting, recipe: Recipe, what_if: WhatIf | None, work: Work
+) -> int:
+    """The anchor nearest to a point that stays the same while the sliders move."""
+    row = recipe.hero
+    if row is None:
+        row = setting.data.cloud.stage(
+            "lesson hero", recipe.scene, lambda: _telling_row(setting, run, what_if, work)
+        )
+    return int(run.anchors[lengths(setting.points[run.anchors] - setting.points[row]).argmin()])
+
+
+def _telling_row(setting: Setting, run: Projecting, what_if: WhatIf | None, work: Work) -> int:
+    """Of the anchors that move visibly far, or that fail worst, one that faces the viewer."""
+    if what_if is not None and what_if.suspects is not None:
+        failing = {**run.settings, **what_if.settings}
+        run = paper.project_anchors(
+            run.cloud, failing, paper.choose_anchors(run.cloud, failing, work), work
+        )
+        scores, band = what_if.suspects(setting, run), (0.97, 1.0)
+    else:
+        scores, band = lengths(run.after(len(run.trees)) - run.after(0)), (0.85, 0.97)
+        # At a border or in a gap the neighbours reach far, and lie all on one side.
+        scores[run.last.reach > np.quantile(run.last.reach, 0.8)] = 0
+    low, high = np.quantile(scores, band, method="nearest")
+    rows = run.anchors[(low <= scores) & (scores <= high)]
+    depths = setting.positions[rows] @ setting.home.axes[2]
+    return int(rows[(depths + 1e-3 * setting.positions[rows, 1]).argmax()])

@@ -1,0 +1,145 @@
+"""What happened to one picked point, in words and in the view."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from manifit.analysis import lengths
+from manifit.arrays import Array, Floats, Indices
+from manifit.methods.replay import Projecting, Subsampling
+from manifit.methods.result import Fit
+from manifit.work import Work
+from manifit_gui.lesson import props, sentences
+from manifit_gui.lesson.frame_chapter import Neighbourhood
+from manifit_gui.scene.overlay import Ball, Pin
+from manifit_gui.scene.stage import Cast, Spots, Stroke
+from manifit_gui.theme import Role, Theme
+from manifit_gui.wording import counted, number
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    setting: props.Setting
+    row: int
+    """A usable row."""
+    paragraphs: list[str]
+    role: Role
+    ball: tuple[Floats, float, str] | None = None
+    """Its centre, radius and label."""
+    neighbours: Indices | None = None
+    frame: Floats | None = None
+    """(d, D) at the length to draw."""
+    patch: Array | None = None
+    target: Floats | None = None
+
+    @property
+    def title(self) -> str:
+        return f"Point {self.setting.data.cloud.rows[self.row] + 1:,}"
+
+    def cast(self, theme: Theme) -> Cast:
+        viewpoint, start = self.setting.viewpoint, self.setting.positions[self.row]
+        places, roles, strokes = [start], [self.role], []
+        legend = [props.key(self.role, theme, "Picked point")]
+        if self.patch is not None:
+            strokes.append(props.patch_look(self.patch, np.array(theme.rgb(Role.FITTED)), theme)[1])
+            legend.append(props.key(Role.FITTED, theme, "Patch and projection", line=True))
+        if self.target is not None and self.frame is not None:
+            end, arms = (
+                viewpoint.place(self.target[None])[0],
+                viewpoint.turn(self.frame[:3] / viewpoint.unit),
+            )
+            strokes.append(
+                Stroke(np.stack([end - arms, end + arms], axis=1), theme.rgb(Role.FRAME), 3)
+            )
+            strokes.append(Stroke(np.array([[start, end]]), theme.rgb(Role.DISPLACEMENT), 2.5))
+            places.append(end)
+            roles.append(Role.FITTED)
+            legend.append(props.key(Role.FRAME, theme, "Frame", line=True))
+        others = self.setting.positions[
+            [] if self.neighbours is None else self.neighbours[self.neighbours != self.row]
+        ]
+        if len(others):
+            legend.append(props.key(Role.NEIGHBOURHOOD, theme, "Neighbours"))
+        style = props.near_style(4 * len(others))
+        colours = [*map(theme.rgb, roles), *[theme.rgb(Role.NEIGHBOURHOOD)] * len(others)]
+        sizes = np.concatenate(
+            [np.full(len(places), 11 / style.smallest), np.full(len(others), 0.75)]
+        )
+        balls = []
+        if self.ball is not None:
+            centre, radius, label = self.ball
+            colour = theme.roles[Role.NEIGHBOURHOOD]
+            balls.append(
+                Ball(viewpoint.place(centre[None])[0], radius / viewpoint.unit, colour, label)
+            )
+        return Cast(
+            strokes=tuple(strokes),
+            foreground=Spots(np.vstack([places, others]), np.array(colours), style, sizes),
+            balls=tuple(balls),
+            pins=(Pin(start, self.title, theme.text, side=(1, 1)),),
+            legend=tuple(legend),
+        )
+
+
+def paper_story(
+    setting: props.Setting, chosen: Subsampling | None, run: Projecting | None, row: int
+) -> Story:
+    paragraphs, ball, kept = [], None, True
+    if chosen is not None:
+        index, kept = int(chosen.trace.ball[row]), bool(chosen.trace.accepted[row])
+        its = chosen.ball(index)
+        tests = int(np.flatnonzero(its.candidates == row)[0])
+        anchors = len(chosen.anchors_before(its, tests))
+        verdict = (
+            sentences.verdict(chosen, row, False, "it")
+            if anchors
+            else "So it became an anchor untested."
+        )
+        paragraphs.append(
+            f"Candidate {tests + 1:,} of {len(its.candidates):,} in ball {index + 1:,}, which then "
+            f"held {counted(anchors, 'anchor')}. {verdict}"
+        )
+        ball = setting.points[its.centre], chosen.settings["radius"], f"ball {index + 1:,}"
+    role = Role.ANCHOR if kept else Role.REJECTED
+    if run is None:
+        return Story(setting, row, paragraphs or ["The method could not start."], role, ball)
+    near = Neighbourhood(setting, run, row)
+    fit, settings = near.fit, run.settings
+    moved = number(float(np.linalg.norm(fit.projected - fit.point)))
+    first = " in the first iteration" if settings["iterations"] > 1 else ""
+    paragraphs.append(
+        f"Its {settings['neighbours']:,} nearest {'anchors' if chosen else 'points'} reach "
+        f"{number(fit.reach)}. They give a {sentences.tangent(near.dim)} and a "
+        f"{sentences.polynomial(settings['degree'])} patch, which "
+        f"{'moves' if kept else 'would move'} it {moved}{first}."
+    )
+    patch = props.laid_out(near.grid, fit.on_patch, setting.viewpoint)
+    frame = 0.5 * fit.reach * fit.patch.axes
+    return Story(setting, row, paragraphs, role, ball, fit.neighbours, frame, patch, fit.projected)
+
+
+def fit_story(setting: props.Setting, fit: Fit, row: int, work: Work) -> Story:
+    workings, rows = fit.workings, setting.data.cloud.rows
+    if workings.projecting is not None:
+        return paper_story(setting, workings.subsampling, workings.projecting, row)
+    target, scale = fit.points[rows[row]], float(workings.scale[rows[row]])
+    if len(workings.anchors) == 0 or not np.isfinite(scale):
+        return Story(setting, row, ["The fit left this point where it was."], Role.INPUT)
+    neighbours = np.flatnonzero(lengths(fit.points[rows] - target) < scale)
+    axes = workings.frames[lengths(fit.points[workings.anchors] - target).argmin()]
+    patch = props.laid_out(
+        0.6 * scale * props.unit_patch(fit.dim),
+        lambda coordinates: workings.project(target + coordinates @ axes, work),
+        setting.viewpoint,
+    )
+    moved = float(np.linalg.norm(target - setting.points[row]))
+    paragraphs = [
+        f"It settled at the scale h = {number(scale)}, where a chart holds about "
+        f"{counted(len(neighbours), 'point')}. It moved {number(moved)}, with an uncertainty of "
+        f"{number(float(workings.uncertainty(work)[rows[row]]), 2)}.",
+        "The automatic method rejects no point. Choose Paper to see its ball and its measure s.",
+    ]
+    ball = target, scale, f"h = {number(scale)}"
+    return Story(
+        setting, row, paragraphs, Role.INPUT, ball, neighbours, 0.4 * scale * axes, patch, target
+    )

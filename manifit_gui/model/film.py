@@ -1,0 +1,82 @@
+"""Encode frames as MP4, GIF or numbered PNGs, whole or not at all."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from manifit.arrays import Array
+from manifit.errors import InputError
+from manifit.io.atomic import new_folder, replacing
+from manifit.work import Work
+
+MP4, GIF, PNGS = "mp4", "gif", "png"
+RATES = {MP4: (24, 25, 30, 60), GIF: (10, 20, 25), PNGS: (10, 24, 25, 30, 60)}
+"""A GIF counts in hundredths of a second, so only these rates are steady."""
+_PALETTE_FRAMES = 12
+
+Frames = Callable[[int], Array]
+"""A frame's number to its (height, width, 3) bytes."""
+
+
+def write_film(path: Path, kind: str, frame: Frames, count: int, rate: int, work: Work) -> None:
+    if kind == PNGS:
+        _write_pictures(path, frame, count, work)
+        return
+    if path.suffix.lower() != f".{kind}":
+        raise InputError(f"Cannot write {path.name}: this film's name must end in .{kind}.")
+    import av
+
+    with replacing(path) as stream, av.open(stream, "w", format=kind) as container:
+        video: Any = container.add_stream("gif" if kind == GIF else "libx264", rate)
+        video.height, video.width = frame(0).shape[:2]
+        video.pix_fmt = "pal8" if kind == GIF else "yuv420p"
+        if kind == GIF:
+            convert = _with_palette(
+                [frame(i * count // _PALETTE_FRAMES) for i in range(_PALETTE_FRAMES)]
+            )
+        else:
+            video.options = {"crf": "18", "preset": "fast"}
+        for index in range(count):
+            work.report(index / count)
+            if kind == GIF:
+                picture = av.VideoFrame.from_ndarray(convert(frame(index)), "pal8")
+            else:
+                picture = av.VideoFrame.from_ndarray(frame(index), "rgb24")
+            picture.pts = index
+            container.mux(video.encode(picture))
+        container.mux(video.encode())
+
+
+def _with_palette(samples: list[Array]) -> Callable[[Array], Any]:
+    """One palette for the whole film: colours hold still, and unchanged pixels cost nothing."""
+    from PIL import Image
+
+    pixels = np.concatenate([sample[::2, ::2].reshape(-1, 3) for sample in samples])
+    # Each distinct colour counts once, or the background would take most of the palette.
+    packed = np.unique(pixels.astype(np.uint32) @ np.array([65536, 256, 1], np.uint32))
+    distinct = packed.astype(">u4").view(np.uint8).reshape(1, -1, 4)[..., 1:]
+    chosen = np.reshape(Image.fromarray(distinct).quantize(250).getpalette() or [], (-1, 3))
+    colours = np.vstack([samples[0][0, 0], samples[0][-1, 0], chosen]).astype(np.uint8)
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(colours.tobytes())
+    table = np.zeros((256, 4), np.uint8)  # alpha first; the spare entries stay transparent
+    table[: len(colours)] = np.column_stack([np.full(len(colours), 255), colours])
+
+    def convert(frame: Array) -> Any:
+        indices = Image.fromarray(frame).quantize(palette=palette, dither=Image.Dither.NONE)
+        return np.asarray(indices), table
+
+    return convert
+
+
+def _write_pictures(folder: Path, frame: Frames, count: int, work: Work) -> None:
+    from PIL import Image
+
+    with new_folder(folder) as draft:
+        for index in range(count):
+            work.report(index / count)
+            Image.fromarray(frame(index)).save(
+                draft / f"frame-{index + 1:05d}.png", compress_level=3
+            )

@@ -1,0 +1,1 @@
+"""The Learn workspace: the lesson, with its sliders, notes and transport."""

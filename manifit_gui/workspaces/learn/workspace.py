@@ -1,0 +1,264 @@
+"""The Learn workspace, put together."""
+
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QPointF, QSize, Qt
+from PySide6.QtGui import QImage, QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from manifit.errors import InputError
+from manifit.samples import Shape
+from manifit_gui.lesson.lesson import BOUNDS, DURATION, Lesson, build_lesson, end_of_beat
+from manifit_gui.lesson.player import Player
+from manifit_gui.lesson.scenes import FIRST_SCENE, SAMPLE_SCENES
+from manifit_gui.lesson.story import Story, paper_story
+from manifit_gui.lesson.what_if import WHAT_IFS
+from manifit_gui.model.data import Outcome
+from manifit_gui.model.document import Document, Recipe
+from manifit_gui.scene.view import NOMINAL_SIDE
+from manifit_gui.theme import Theme
+from manifit_gui.widgets.basics import row, side_panel
+from manifit_gui.widgets.story_card import StoryCard
+from manifit_gui.workspaces.base import Workspace
+from manifit_gui.workspaces.learn import caption
+from manifit_gui.workspaces.learn.director import Director
+from manifit_gui.workspaces.learn.filming import FilmDialog, Filming
+from manifit_gui.workspaces.learn.notes import Notes
+from manifit_gui.workspaces.learn.scene_panel import FROM_FIT, ScenePanel
+from manifit_gui.workspaces.learn.transport import Transport
+
+_Key = Qt.Key
+_STEP_KEYS = {_Key.Key_Left: -1, _Key.Key_Right: 1, _Key.Key_PageUp: -1, _Key.Key_PageDown: 1}
+
+
+class LearnWorkspace(Workspace):
+    hint = "Space plays, the arrow keys step. Click any point for its story."
+
+    def __init__(self, fit_document: Document[Outcome], parent: QWidget) -> None:
+        super().__init__(parent)
+        self.document: Document[Lesson] = Document(build_lesson, self)
+        self._fit_document = fit_document
+        self.player, self.filming = Player(self), Filming(self)
+        self.director = Director(self.view, self.player)
+        self.lanes = [self.filming.lane, self.document.opening, self.document.fitting]
+        self.scene_panel, self.notes, self.card = ScenePanel(self.document), Notes(), StoryCard()
+        self.caption, self.transport = caption.Caption(), Transport(self.player)
+        self.replay_test, self.replay_fit = QPushButton("Its test"), QPushButton("Its projection")
+        self.card.rows.addWidget(row(self.replay_test, self.replay_fit))
+        self.arrange(
+            side_panel(self.scene_panel),
+            self.caption,
+            side_panel(self.notes, self.card),
+            self.transport,
+        )
+        self.view.leaves_arrows = True
+        self.view.setAccessibleDescription(
+            "Space plays, the arrow keys step, and with Ctrl they turn."
+        )
+        self.transport.follow.setChecked(True)
+        self._scene: tuple[str, object] | None = None
+        self._presenting = False
+
+        self.scene_panel.chosen.connect(self.open_scene)
+        self.document.outcome_changed.connect(self._adopt_lesson)
+        self.document.problem_changed.connect(lambda: self.report(self.document.problem))
+        self.document.fitting.changed.connect(self._explain_wait)
+        self.director.shown.connect(self._show_notes)
+        self.director.following_changed.connect(self.transport.follow.setChecked)
+        self.transport.follow.clicked.connect(self.director.follow)
+        self.transport.stepped.connect(self.step)
+        self.player.moved.connect(self._put_down)
+        self.view.clicked.connect(self._pick)
+        self.card.dismissed.connect(self._put_down)
+        self.replay_test.clicked.connect(self._replay_test)
+        self.replay_fit.clicked.connect(self._replay_fit)
+
+    def enter(self) -> None:
+        if self.document.recipe.source is None and not self.document.opening.busy:
+            self.open_scene(FIRST_SCENE.name)
+
+    def leave(self) -> None:
+        self.player.pause()
+
+    def open_file(self, path: Path) -> None:
+        self.document.open_file(path, "paper")
+
+    def open_sample(self, shape: Shape) -> None:
+        self.open_scene(shape.name)
+
+    def open_scene(self, name: str) -> None:
+        scenes, data = SAMPLE_SCENES | WHAT_IFS, self._fit_document.data
+        if name in scenes:
+            self.document.open(scenes[name].recipe())
+        elif name == FROM_FIT and data is not None:
+            self.document.open(Recipe(data, "paper", self._fit_document.recipe.settings, FROM_FIT))
+        elif name == FROM_FIT:
+            self.document.recipe_changed.emit()
+            self.report(InputError("Nothing is open in Fit. Open a file there, or drop one here."))
+        self.view.setFocus()
+
+    def step(self, direction: int, coarse: bool) -> None:
+        if (lesson := self.director.lesson) is not None:
+            self.player.pause()
+            self.player.seek(lesson.step(self.player.time, direction, coarse), inspecting=True)
+
+    def set_theme(self, theme: Theme) -> None:
+        super().set_theme(theme)
+        self.director.theme = theme
+        self.transport.set_theme(theme)
+        self.view.present(theme, self.view.overlay)
+        self.caption.say(self.caption.text, theme)
+        self.director.show()
+
+    def set_presenting(self, presenting: bool) -> None:
+        self._presenting = presenting
+        for panel in self.panels:
+            panel.setVisible(not presenting)
+        self.transport.present.setText("Leave" if presenting else "Present")
+        self._scale_type()
+        self.view.setFocus()
+
+    def reset_camera(self) -> None:
+        self.director.follow(True)
+
+    def picture(self, size: QSize, theme: Theme, transparent: bool, annotated: bool) -> QImage:
+        if (lesson := self.director.lesson) is None:
+            return self.view.picture(size, transparent, annotated)
+        shot = self.director.current_shot(lesson, theme)
+        return self.director.picture(
+            lesson,
+            shot,
+            self.view.pose,
+            size,
+            theme,
+            captioned=False,
+            transparent=transparent,
+            annotated=annotated,
+        )
+
+    def export_film(self, path: Path, options: FilmDialog) -> None:
+        lesson, theme, size = self.director.lesson, self.theme, options.chosen_size()
+        held = None if self.director.following else self.view.pose
+        captioned = options.captions.isChecked()
+        if lesson is None:
+            return
+
+        def draw(time: float) -> QImage:
+            shot = lesson.shot(time, theme)
+            return self.director.picture(
+                lesson, shot, held or shot.pose, size, theme, captioned=captioned
+            )
+
+        self.player.pause()
+        self.filming.export(
+            path, options.kind.currentData(), options.span(), int(options.rate.currentData()), draw
+        )
+
+    def settle(self) -> None:
+        self.player.pause()
+        self.director.settle()
+        super().settle()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, player = _Key(event.key()), self.player
+        if key == _Key.Key_Space:
+            player.toggle()
+        elif key in _STEP_KEYS:
+            self.step(_STEP_KEYS[key], bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
+        elif key in (_Key.Key_Up, _Key.Key_Down):
+            player.skip_chapter(1 if key == _Key.Key_Down else -1)
+        elif key in (_Key.Key_Home, _Key.Key_End):
+            player.seek(0 if key == _Key.Key_Home else DURATION)
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._scale_type()
+
+    def _scale_type(self) -> None:
+        scale = max(0.8 * self.height() / NOMINAL_SIDE, 1.25) if self._presenting else 1.0
+        self.view.renderer.magnification = scale
+        self.caption.setFixedHeight(
+            round(caption.HEIGHT * scale * (1.3 if self._presenting else 1))
+        )
+
+    def _adopt_lesson(self) -> None:
+        earlier, lesson, recipe = self.director.lesson, self.document.outcome, self.document.recipe
+        if lesson is None:
+            return
+        self.director.lesson, story = lesson, self.director.story
+        self.warning.say(lesson.setting.data.dataset.warnings)
+        if earlier is not None and self._scene == (recipe.scene, recipe.source):
+            self.player.seek(lesson.same_place(self.player.time, earlier), self.player.inspecting)
+            if story is not None:
+                self._tell(story.row)
+            return
+        self._scene = recipe.scene, recipe.source
+        self.director.follow(True)
+        what_if = WHAT_IFS.get(recipe.scene)
+        self.player.seek(end_of_beat(*what_if.moment) if what_if else 0.0)
+        self.director.settle()
+        if what_if is None and self.isVisible():
+            self.player.play()
+        else:
+            self.player.pause()
+
+    def _explain_wait(self) -> None:
+        if self.director.lesson is None:
+            lane = self.document.fitting
+            self.caption.say(f"{lane.message}…" if lane.busy else "Choose a scene.", self.theme)
+
+    def _show_notes(self) -> None:
+        if (shot := self.director.shot) is not None:
+            self.caption.say(shot.caption, self.theme)
+            self.notes.show_shot(shot, self.theme)
+
+    def _pick(self, where: QPointF) -> None:
+        shot, lesson = self.director.shot, self.director.lesson
+        if shot is None or lesson is None or shot.cast.backdrop is None:
+            return
+        drawn = np.array(shot.cast.backdrop.positions)
+        if shot.cast.foreground is None:  # otherwise the hidden ones are those drawn in front
+            drawn[np.broadcast_to(shot.cast.backdrop.sizes, len(drawn)) <= 0] = 1e9
+        row = self.view.point_at(where, drawn)
+        if row is None:
+            self._put_down()
+        else:
+            self.player.pause()
+            self._tell(row)
+
+    def _tell(self, row: int) -> None:
+        if (lesson := self.director.lesson) is not None:
+            self._show_story(
+                paper_story(lesson.setting, lesson.subsampling, lesson.projecting, row)
+            )
+            self.replay_test.setEnabled(lesson.subsampling is not None)
+            kept = lesson.projecting is not None and row in lesson.projecting.anchors
+            self.replay_fit.setEnabled(kept)
+
+    def _put_down(self) -> None:
+        if self.director.story is not None:
+            self._show_story(None)
+
+    def _show_story(self, story: Story | None) -> None:
+        self.director.story = story
+        self.card.tell(story)
+        self.notes.setVisible(story is None)
+        self.director.show()
+
+    def _replay_test(self) -> None:
+        lesson, story = self.director.lesson, self.director.story
+        if lesson and story and (time := lesson.time_of_test(story.row)) is not None:
+            self.view.setFocus()
+            self.director.follow(True)
+            self.player.seek(time, inspecting=True)
+
+    def _replay_fit(self) -> None:
+        if (story := self.director.story) is not None:
+            self.view.setFocus()
+            self.document.amend(hero=story.row)
+            self.director.follow(True)
+            self.player.seek(BOUNDS[1])
+            self.player.play()
