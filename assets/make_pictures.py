@@ -7,9 +7,11 @@ from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 from manifit.samples import SHAPES
 from manifit_gui.application import configure
+from manifit_gui.model.film import GIF
 from manifit_gui.preflight import start_application
 from manifit_gui.theme import DARK
 from manifit_gui.window import MainWindow
+from manifit_gui.workspaces.learn.filming import FilmDialog
 
 HERE = Path(__file__).parent
 
@@ -33,6 +35,17 @@ def photograph(window: MainWindow, name: str) -> None:
     window.grab().save(str(HERE / name))
 
 
+def film(window: MainWindow, name: str) -> None:
+    """The third chapter, through the app's own export."""
+    options = FilmDialog(window)
+    options.width_box.setValue(720)
+    options.height_box.setValue(480)
+    for choice, key in ((options.part, "2"), (options.kind, GIF)):
+        choice.setCurrentIndex(choice.findData(key))
+    window.learn.export_film(HERE / name, options)
+    wait_for(window)
+
+
 def main(preferences: str) -> None:
     configure(start_application())
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, preferences)
@@ -43,6 +56,11 @@ def main(preferences: str) -> None:
     window.fit.document.set_sample_parameter("count", 40_000)
     window.fit.display.change(side_by_side=True)
     photograph(window, "fit.png")
+    window.show_workspace("learn", SHAPES["torus"])
+    wait_for(window)
+    window.learn.player.seek(12.5)
+    photograph(window, "learn.png")
+    film(window, "lesson.gif")
     window.close()
 
 

@@ -101,7 +101,7 @@ class BallCloseUp:
         alone = len(run.anchors_before(self._ball, tests)) == 0
         name = f"y: s = {sentences.against(s, threshold)}" if slow and not alone else "y"
         pin = Pin(self._setting.positions[row], name, theme.roles[role] if known else theme.text)
-        gauge = Gauge(s * (ease(share, 0, VERDICT) if slow else 1), threshold, role)
+        gauge = Gauge(s, threshold, role, ease(share, 0, VERDICT) if slow else 1)
         shot = replace(wide, plots=(gauge, *wide.plots[1:]))
         if not slow:
             return replace(

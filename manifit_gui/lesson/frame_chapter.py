@@ -1,5 +1,7 @@
 """Chapter 2: one anchor's neighbours, and the frame that PCA finds for them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from manifit import samples
@@ -48,7 +50,7 @@ class Neighbourhood:
         self.feet = viewpoint.place(fit.on_plane(fit.coordinates))
         reach = max(fit.reach, 1e-4 * viewpoint.unit)
         self.pose = setting.close_up(
-            mix(fit.point, fit.mean, 0.3), 1.4 * reach, fit.patch.axes, _TILT
+            mix(fit.point, fit.mean, 0.3), 1.1 * reach, fit.patch.axes, _TILT
         )
         # A patch is drawn only where its neighbours are: beyond them a polynomial runs wild.
         low, high = fit.coordinates.min(axis=0), fit.coordinates.max(axis=0)
@@ -147,7 +149,8 @@ class FrameChapter(Chapter):
             (Pin(places[near.is_hero.argmax()], "x", theme.text, ease(time, 0, 0.4)),),
             tuple(legend),
         )
-        pose = fly(self.setting.home, near.pose, zoomed)
+        with_ball = replace(near.pose, reach=near.pose.reach * (1.35 - 0.35 * grown))
+        pose = fly(self.setting.home, with_ball, zoomed)
         lines = ((1,), (2,), (2,), (3,))[beat]
         return Shot(
             pose, cast, self._caption(beat), LISTING, lines, _FORMULA, self._plots(beat, grown)

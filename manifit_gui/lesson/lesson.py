@@ -24,6 +24,7 @@ from manifit_gui.lesson.subsample_chapter import SubsampleChapter
 from manifit_gui.lesson.what_if import WHAT_IFS, Finding, WhatIf
 from manifit_gui.model.data import Data
 from manifit_gui.model.document import Recipe
+from manifit_gui.scene.camera import FROM_Z
 from manifit_gui.scene.overlay import Ball
 from manifit_gui.theme import Role, Theme
 
@@ -98,6 +99,8 @@ def build_lesson(data: Data, recipe: Recipe, work: Work) -> Lesson:
     compilation.ensure_compiled(work)
     cloud, what_if = data.cloud, WHAT_IFS.get(recipe.scene)
     setting = cloud.stage("lesson setting", (), lambda: setting_for(data))
+    if what_if is not None and what_if.from_above:
+        setting = replace(setting, home=replace(setting.home, axes=FROM_Z), holds_direction=True)
     settings = METHODS["paper"].validate({**recipe.method_settings(), "subsample": True})
     chapters: list[Chapter] = []
     chosen = run = problem = finding = summary = None
@@ -156,8 +159,8 @@ def _telling_row(setting: Setting, run: Projecting, what_if: WhatIf | None, work
         scores, band = what_if.suspects(setting, run), (0.97, 1.0)
     else:
         scores, band = lengths(run.after(len(run.trees)) - run.after(0)), (0.85, 0.97)
-        # At a border or in a gap the neighbours reach far, and lie all on one side.
-        scores[run.last.reach > np.quantile(run.last.reach, 0.8)] = 0
+    # At a border or in a gap the neighbours reach far, and lie all on one side.
+    scores[run.last.reach > np.quantile(run.last.reach, 0.8)] = 0
     low, high = np.quantile(scores, band, method="nearest")
     rows = run.anchors[(low <= scores) & (scores <= high)]
     depths = setting.positions[rows] @ setting.home.axes[2]

@@ -28,6 +28,8 @@ class Setting:
     positions: Array
     """(n, 3) those in the view."""
     home: Pose
+    holds_direction: bool = False
+    """Whether tilted close-ups keep the direction of `home`."""
 
     def style(self, veil: float = 0.0) -> DotStyle:
         size = float(np.clip(34 / len(self.points) ** 0.25, 2, 8))
@@ -37,8 +39,8 @@ class Setting:
         """Looking at a tangent space from its normal, or for a surface `tilt` radians off it."""
         focus, home = self.viewpoint.place(centre[None])[0].astype(float), self.home
         reach = float(np.clip(radius / self.viewpoint.unit, 2e-4, 1.6))
-        if home.flat:
-            return Pose(focus, home.axes, reach, True)
+        if home.flat or (tilt and self.holds_direction):
+            return Pose(focus, home.axes, reach, home.flat)
         _, strengths, axes = np.linalg.svd(self.viewpoint.turn(frame[:2]).astype(float))
         tangents = axes[: max(int((strengths > 1e-3).sum()), 1)]
         normal = _across(tangents, home.axes[2], home.axes[1], home.axes[0])
@@ -64,7 +66,7 @@ def _across(axes: Floats, *wishes: Floats) -> Floats:
 
 def near_style(count: int) -> DotStyle:
     """For the few points of a close-up."""
-    size = float(np.clip(75 / (count + 1) ** 0.5, 3.5, 12))
+    size = float(np.clip(105 / (count + 1) ** 0.5, 4, 12))
     return DotStyle(size, size, depth_cue=0)
 
 

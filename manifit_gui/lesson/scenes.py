@@ -30,7 +30,7 @@ SAMPLE_SCENES = {
     scene.name: scene
     for scene in (
         _sample("flat-curve", 500, 0.05, radius=0.24, neighbours=13),
-        _sample("helix", 1500, 0.06, radius=0.3, neighbours=18),
+        _sample("helix", 2000, 0.045, radius=0.19, neighbours=15),
         _sample("six-fold", 1500, 0.02, radius=0.15, neighbours=12),
         _sample("swiss-roll", 4000, 0.3, radius=2.4, neighbours=36),
         _sample("sphere", 3000, 0.03, radius=0.26, neighbours=45),

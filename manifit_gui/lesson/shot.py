@@ -25,6 +25,7 @@ class Gauge(NamedTuple):
     value: float | None
     threshold: float
     role: Role
+    grown: float = 1.0
 
 
 class Bars(NamedTuple):

@@ -60,10 +60,10 @@ class Story:
         ]
         if len(others):
             legend.append(props.key(Role.NEIGHBOURHOOD, theme, "Neighbours"))
-        style = props.near_style(4 * len(others))
+        style = props.near_style(len(others))
         colours = [*map(theme.rgb, roles), *[theme.rgb(Role.NEIGHBOURHOOD)] * len(others)]
         sizes = np.concatenate(
-            [np.full(len(places), 11 / style.smallest), np.full(len(others), 0.75)]
+            [np.full(len(places), 11 / style.smallest), np.full(len(others), 0.7)]
         )
         balls = []
         if self.ball is not None:

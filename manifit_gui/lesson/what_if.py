@@ -35,6 +35,7 @@ class WhatIf(Scene):
     examine: Callable[[Setting, Projecting, int, Work], Finding]
     suspects: Callable[[Setting, Projecting], Floats] | None = None
     """How badly each anchor fails; the lesson follows one of the worst."""
+    from_above: bool = False
 
 
 def _errors(setting: Setting, run: Projecting) -> Floats:
@@ -67,7 +68,8 @@ def _frames(setting: Setting, run: Projecting, hero: int, work: Work) -> Finding
 def _error(setting: Setting, run: Projecting, hero: int, work: Work) -> Finding:
     assert setting.data.errors is not None
     ratio = float(np.mean(_errors(setting, run)) / np.mean(setting.data.errors[run.anchors] ** 2))
-    return Finding(ratio, f"The anchors end with {ratio:.0%} of the error that they started with.")
+    change = f"{number(max(ratio, 1 / ratio), 2)} times {'larger' if ratio > 1 else 'smaller'}"
+    return Finding(ratio, f"The fit makes the error {change}.")
 
 
 def _hole(setting: Setting, run: Projecting, hero: int, work: Work) -> Finding:
@@ -108,6 +110,7 @@ WHAT_IFS = {
             (1, 0),
             _other_layer,
             _errors,
+            from_above=True,
         ),
         WhatIf(
             "few",
@@ -145,7 +148,7 @@ WHAT_IFS = {
             "torus",
             3000,
             0.025,
-            {"dim": 1, "radius": 0.22, "neighbours": 36},
+            {"dim": 1, "radius": 0.1, "neighbours": 40, "iterations": 6},
             "Told that the torus is a curve, the method squeezes each neighbourhood onto a line, "
             "and the surface breaks into threads. Set d to 2.",
             "dim",
@@ -156,14 +159,14 @@ WHAT_IFS = {
         WhatIf(
             "holes",
             "…ε is too high?",
-            "sphere",
-            3000,
+            "flat-curve",
+            800,
             0.02,
-            {"dim": 2, "radius": 0.5, "heat_time": 0.008, "threshold": 0.99, "neighbours": 14},
+            {"dim": 1, "radius": 0.55, "heat_time": 0.008, "threshold": 0.99, "neighbours": 6},
             "Hardly any candidate passes so high a threshold, and holes open between the anchors. "
             "Lower ε.",
             "threshold",
-            0.1,
+            0.02,
             (0, 2),
             _hole,
         ),

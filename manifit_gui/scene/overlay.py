@@ -144,7 +144,7 @@ def _paint_ball(painter: QPainter, pane: QRectF, ball: Ball, pose: Pose, theme: 
     painter.drawEllipse(centre, radius, radius)
     if ball.label:
         set_font(painter, 13, bold=True)
-        above = QPointF(centre.x(), max(centre.y() - radius - 14, pane.top() + 46))
+        above = QPointF(centre.x(), max(centre.y() - radius - 14, pane.top() + 50))
         paint_tag(painter, above, ball.label, ball.colour, theme)
     painter.restore()
 

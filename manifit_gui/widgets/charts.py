@@ -56,7 +56,7 @@ def _paint_gauge(painter: QPainter, area: QRectF, gauge: Gauge, theme: Theme) ->
     track = QRectF(area.left(), area.top() + _TEXT + 4, area.width(), 12)
     painter.fillRect(track, QColor(theme.border))
     if gauge.value is not None:
-        filled = track.adjusted(0, 0, (gauge.value - 1) * track.width(), 0)
+        filled = track.adjusted(0, 0, (gauge.grown * gauge.value - 1) * track.width(), 0)
         painter.fillRect(filled, QColor(theme.roles[gauge.role]))
         painter.drawText(area, _Align.AlignTop | _Align.AlignRight, number(gauge.value, 2))
     mark = track.left() + gauge.threshold * track.width()

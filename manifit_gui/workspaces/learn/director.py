@@ -109,8 +109,11 @@ class Director(QObject):
     def _stage_shot(self, lesson: Lesson, shot: Shot, theme: Theme) -> None:
         cast = shot.cast
         self.stage.show(cast)
-        note = lesson.finding.sentence if lesson.finding else lesson.setting.viewpoint.caption
-        self._view.present(theme, Overlay(cast.legend, cast.bar, (), note, cast.balls, cast.pins))
+        titles = (lesson.finding.sentence,) if lesson.finding else ()
+        note = lesson.setting.viewpoint.caption
+        self._view.present(
+            theme, Overlay(cast.legend, cast.bar, titles, note, cast.balls, cast.pins)
+        )
 
     def _aim(self) -> None:
         if self.following and self.shot is not None:

@@ -24,15 +24,20 @@ class Scrubber(Slider):
 
     def __init__(self) -> None:
         super().__init__("Timeline", 10_000)
-        self.theme = DARK
+        self.theme, self.time, self.magnification = DARK, 0.0, 1.0
         self.setFixedHeight(36)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
+    def show_time(self, time: float) -> None:
+        self.time = time
+        self.place(time / DURATION)
+        self.update()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, scale = self.theme, (self.width() - 2 * _INSET) / DURATION
-        time = self.share() * DURATION
+        time = self.time
         with QPainter(self) as painter:
-            set_font(painter, 11)
+            set_font(painter, round(11 * self.magnification))
             for index, (start, stop) in enumerate(pairwise(BOUNDS)):
                 track = QRectF(_INSET + start * scale, 8, (stop - start) * scale - 3, 5)
                 painter.fillRect(track, QColor(theme.border))
@@ -40,7 +45,7 @@ class Scrubber(Slider):
                 painter.fillRect(QRectF(track.left(), 8, done, 5), QColor(theme.accent))
                 painter.setPen(QColor(theme.text if index == chapter_at(time) else theme.muted))
                 name = elided(painter, f"{index + 1} {TITLES[index]}", track.width())
-                painter.drawText(QRectF(track.left(), 19, track.width(), 16), name)
+                painter.drawText(QRectF(track.left(), 19, track.width(), self.height() - 19), name)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QColor(theme.text if self.hasFocus() else theme.accent))
             painter.setBrush(QColor(theme.accent))
@@ -90,13 +95,19 @@ class Transport(QFrame):
         self.scrubber.valueChanged.connect(lambda: player.seek(self.scrubber.share() * DURATION))
         self.scrubber.sliderPressed.connect(player.pause)
         self.speed.chosen.connect(lambda speed: player.set_speed(float(speed)))
-        player.moved.connect(lambda: self.scrubber.place(player.time / DURATION))
+        player.moved.connect(lambda: self.scrubber.show_time(player.time))
         player.state_changed.connect(self._refresh)
         self._refresh()
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = self.scrubber.theme = theme
         self._refresh()
+
+    def magnify(self, scale: float) -> None:
+        self.scrubber.magnification = scale
+        self.scrubber.setFixedHeight(round(20 + 16 * scale))
+        for button in self._icons:
+            button.setIconSize(QSize(22, 22) * scale)
 
     def _button(
         self, name: str, icon: str, run: Callable[[], object] | None, text: str = ""

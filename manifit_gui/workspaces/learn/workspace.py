@@ -180,6 +180,7 @@ class LearnWorkspace(Workspace):
     def _scale_type(self) -> None:
         scale = max(0.8 * self.height() / NOMINAL_SIDE, 1.25) if self._presenting else 1.0
         self.view.renderer.magnification = scale
+        self.transport.magnify(scale)
         self.caption.setFixedHeight(
             round(caption.HEIGHT * scale * (1.3 if self._presenting else 1))
         )
