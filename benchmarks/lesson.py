@@ -1,7 +1,7 @@
 """What the lesson's animation costs, against a still frame. Needs a display, such as xvfb-run's.
 
-A frame is a repaint of the whole window. The still one repaints an unchanged moment; the animated
-one moves to the next moment first.
+A frame lasts until it is on the screen. The still one draws the view again, unchanged; the animated
+one first moves to the next moment, and also draws the caption, the plots and the timeline.
 """
 
 import gc
@@ -35,8 +35,11 @@ def wait_for(window: MainWindow) -> None:
 
 def still(window: MainWindow) -> None:
     window.learn.settle()  # all points are drawn, never a draft
-    window.learn.view.renderer.widget.update()
-    window.repaint()
+    widget, loop = window.learn.view.renderer.widget, QEventLoop()
+    widget.frameSwapped.connect(loop.quit)
+    widget.update()
+    loop.exec()
+    widget.frameSwapped.disconnect(loop.quit)
 
 
 def moved(window: MainWindow, time: float) -> None:

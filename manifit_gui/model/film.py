@@ -54,11 +54,14 @@ def _with_palette(samples: list[Array]) -> Callable[[Array], Any]:
     from PIL import Image
 
     pixels = np.concatenate([sample[::2, ::2].reshape(-1, 3) for sample in samples])
-    # Each distinct colour counts once, or the background would take most of the palette.
-    packed = np.unique(pixels.astype(np.uint32) @ np.array([65536, 256, 1], np.uint32))
-    distinct = packed.astype(">u4").view(np.uint8).reshape(1, -1, 4)[..., 1:]
-    chosen = np.reshape(Image.fromarray(distinct).quantize(250).getpalette() or [], (-1, 3))
-    colours = np.vstack([samples[0][0, 0], samples[0][-1, 0], chosen]).astype(np.uint8)
+    # The commonest colours exactly, for the flat areas; the others spread over all that occur.
+    packed = pixels.astype(np.uint32) @ np.array([65536, 256, 1], np.uint32)
+    _, first, counts = np.unique(packed, return_index=True, return_counts=True)
+    spread = Image.fromarray(pixels[None, first]).quantize(220, Image.Quantize.MAXCOVERAGE)
+    commonest = pixels[first[np.argsort(-counts)[:32]]]
+    colours = np.vstack([commonest, np.reshape(spread.getpalette() or [], (-1, 3))]).astype(
+        np.uint8
+    )
     palette = Image.new("P", (1, 1))
     palette.putpalette(colours.tobytes())
     table = np.zeros((256, 4), np.uint8)  # alpha first; the spare entries stay transparent
