@@ -36,7 +36,9 @@ class FileCommands(QObject):
         if name:
             workspace.open_file(Path(name))
 
-    def export_points(self, document: Document[Outcome]) -> None:
+    def export_points(
+        self, document: Document[Outcome], extras: list[str], without_outliers: bool
+    ) -> None:
         if (outcome := document.outcome) is None:
             return
         data = outcome.data
@@ -46,7 +48,7 @@ class FileCommands(QObject):
         name = f"{_stem(data.title)}-fitted{own if own in extensions else extensions[0]}"
         if path := self.ask_destination("Export fitted points", name, kinds):
             # The fit may have finished while the dialog was open.
-            self.exporter.export_points(document.outcome or outcome, path)
+            self.exporter.export_points(document.outcome or outcome, path, extras, without_outliers)
 
     def export_screenshot(self, workspace: Workspace) -> None:
         options = dialogs.ScreenshotDialog(self._window, workspace.view.size() * 2)

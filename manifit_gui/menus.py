@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QSizePolicy, QToolBar, QToolBu
 
 from manifit import __version__
 from manifit.arrays import Floats
+from manifit.methods.parameters import EXTRAS
 from manifit.samples import SHAPES
 from manifit_gui.lesson.chapter import TITLES
 from manifit_gui.lesson.lesson import BOUNDS
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
     from manifit_gui.window import MainWindow
 
 _Key = QKeySequence.StandardKey
+_EXTRA_TITLES = dict(
+    zip(EXTRAS, ("Normals", "Tangents", "Uncertainty", "Outlier flag"), strict=True)
+)
 _CONTROLS = """<table cellspacing="6">
 <tr><td><b>Turn</b></td><td>drag, or the arrow keys</td></tr>
 <tr><td><b>Move</b></td><td>drag with Shift or the right button, or Shift and the arrows</td></tr>
@@ -70,6 +74,8 @@ class Menus:
         writing = window.files.exporter.lane.busy or window.learn.filming.lane.busy
         fitted = not learning and document.outcome is not None
         self.switch.select(next(k for k, v in window.workspaces.items() if v is window.workspace))
+        if (outcome := window.fit.document.outcome) is not None:
+            self.extras["normals"].setEnabled(outcome.fit.dim == outcome.data.cloud.ambient - 1)
         for action in self._lesson_actions:
             action.setEnabled(learning)
         for name, enabled in {
@@ -105,9 +111,15 @@ class Menus:
         self._add(
             self._export,
             "Fitted &points…",
-            lambda: files.export_points(window.fit.document),
+            self._export_points,
             "Ctrl+E; Ctrl+S",
         )
+        choices = self._export.addMenu("&With the points")
+        self.extras = {name: choices.addAction(_EXTRA_TITLES[name]) for name in EXTRAS}
+        choices.addSeparator()
+        self.without_outliers = choices.addAction("Leave out the outliers' rows")
+        for action in (*self.extras.values(), self.without_outliers):
+            action.setCheckable(True)
         self._add(
             self._export,
             "&Screenshot…",
@@ -118,6 +130,16 @@ class Menus:
         menu.addMenu(self._export)
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _export_points(self) -> None:
+        extras = [
+            name
+            for name, action in self.extras.items()
+            if action.isChecked() and action.isEnabled()
+        ]
+        self._window.files.export_points(
+            self._window.fit.document, extras, self.without_outliers.isChecked()
+        )
 
     def _list_recent_files(self) -> None:
         self.recent.clear()

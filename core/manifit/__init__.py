@@ -26,6 +26,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "sklearn":
+        return importlib.import_module("manifit.sklearn")
     if name not in _HOMES:
         raise AttributeError(f"module 'manifit' has no attribute '{name}'")
     return getattr(importlib.import_module(f"manifit.{_HOMES[name]}"), name)

@@ -1,5 +1,5 @@
 import sys
 
-from manifit.cli import main
+from manifit.cli import command
 
-sys.exit(main())
+sys.exit(command())

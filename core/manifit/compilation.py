@@ -12,14 +12,16 @@ import time
 
 import numpy as np
 
+from manifit.geometry.cells import carry, cell_means
 from manifit.geometry.jit import cache_folder
 from manifit.geometry.subsampling import measures
+from manifit.geometry.tree import build_tree
 from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
 from manifit.work import Work
 
 MESSAGE = "Compiling for this computer (only once)"
-_USUAL_SECONDS = 18
+_USUAL_SECONDS = 28
 
 _lock = threading.Lock()
 _running: list[tuple["subprocess.Popen[bytes]", float]] = []
@@ -61,11 +63,13 @@ def _start_compiler() -> "subprocess.Popen[bytes]":
 
 
 def compile_here() -> None:
-    """Run every method on a small curve, and the one kernel that only a replay uses."""
+    """Run every method on a small curve, and the kernels of replays and large clouds."""
     angle = np.linspace(0, 6, 200)
     points = np.column_stack([np.cos(angle), np.sin(angle), 0.01 * np.sin(99 * angle)])
     for method in METHODS.values():
         method.fit(Cloud(points), {"dim": 1}, Work(threads=1))
+    tree = build_tree(points.T, Work())
+    carry(tree, tree, *cell_means(tree, np.ones(len(points), np.bool_), Work()), 1, Work())
     measures(points.T.copy(), 2, 1.0)
     if (folder := cache_folder()) is not None:
         (folder / "complete").touch()

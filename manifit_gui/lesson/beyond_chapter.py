@@ -26,7 +26,7 @@ LISTING = Listing(
         "repeat",
         "   cover Y with charts of radius h",
         "   fit each chart to the raw points",
-        "   Z ← the blend of the charts",
+        "   Z ← a blend, favouring good fits",
         "   move Y to Z where noise explains it",
         "   h ← 1.4 h",
         "until nearly every point has stopped",
@@ -34,7 +34,7 @@ LISTING = Listing(
 )
 _FORMULA = (
     r"$Y \leftarrow Y + a\,(Z - Y)$",
-    r"$a = \min(1, \, 4.5 \, \mathrm{noise}^2 / \mathrm{change}^2)^2$",
+    r"$a = \min(1, \, 4 \, \mathrm{noise}^2 / \mathrm{change}^2)^2$",
 )
 _MOST_CHARTS = 12
 

@@ -124,7 +124,12 @@ def fit_story(setting: props.Setting, fit: Fit, row: int, work: Work) -> Story:
         return paper_story(setting, workings.subsampling, workings.projecting, row)
     target, scale = fit.points[rows[row]], float(workings.scale[rows[row]])
     if len(workings.anchors) == 0 or not np.isfinite(scale):
-        return Story(setting, row, ["The fit left this point where it was."], Role.INPUT)
+        why = (
+            "It is an outlier, so the fit"
+            if fit.outliers[rows[row]]
+            else "No chart fits here, so the fit"
+        )
+        return Story(setting, row, [f"{why} left this point where it was."], Role.INPUT)
     neighbours = np.flatnonzero(lengths(fit.points[rows] - target) < scale)
     axes = workings.frames[lengths(fit.points[workings.anchors] - target).argmin()]
     patch = props.laid_out(

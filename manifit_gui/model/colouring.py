@@ -14,10 +14,12 @@ _RESULTS = {
     "moved": "Distance moved",
     "scale": "Local scale",
     "uncertainty": "Uncertainty",
+    "outlier": "Outliers",
     "error": "True error",
 }
 _FIELD = "field "
 _CATEGORY_COLOURS = ("#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#d55e00", "#f0e442")
+_OUTLIER_KEYS = (("On the manifold", "#56b4e9"), ("Outlier", "#d55e00"))
 _NO_VALUE = "#8a8f98"
 # Without viridis's darkest end, which would vanish on the dark theme.
 RAMP = (255 * colormaps["viridis"](np.linspace(0.12, 0.97, 256))[:, :3]).astype(np.uint8)
@@ -54,6 +56,10 @@ def colours_for(key: str, data: Data, outcome: Outcome | None, work: Work) -> Co
         return _field_colours(name, data.dataset.fields[name][rows])
     if outcome is None:
         return None
+    if key == "outlier":
+        flagged = np.isin(rows, outcome.fit.rows[outcome.fit.outliers])
+        colours = np.array([_bytes(colour) for _, colour in _OUTLIER_KEYS])[flagged.astype(int)]
+        return Colours(_RESULTS[key], colours, colours, categories=_OUTLIER_KEYS)
     values = np.full(len(data.dataset.points), np.nan)
     values[outcome.fit.rows[outcome.usable]] = _result_values(key, outcome, work)
     before = data.errors if key == "error" and data.errors is not None else values

@@ -43,6 +43,7 @@ class Outcome:
 
 
 def load_file(path: Path, work: Work) -> Data:
+    io.check_size(path)
     dataset = io.read(path, progress=work.progress, cancel=work.cancel)
     try:
         cloud = Cloud(dataset.points)

@@ -5,6 +5,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from manifit.arrays import Array
+from manifit.methods.snapshot import Snapshot
 from manifit_gui.model.colouring import PLAIN, choices
 from manifit_gui.model.data import Data, Outcome
 from manifit_gui.model.document import Document
@@ -23,6 +25,7 @@ class Look:
     point_size: float = 1.0
     colouring: str = PLAIN
     axes: Axes = None
+    hide_outliers: bool = False
     ball: float | None = None
     """A radius to show, in the data's units."""
 
@@ -30,16 +33,21 @@ class Look:
 class Display(QObject):
     look_changed = Signal()
     drawing_changed = Signal()
+    glimpse_changed = Signal()
 
     def __init__(self, document: Document[Outcome]) -> None:
         super().__init__(document)
         self.document, self.look = document, Look()
         self.drawing: Drawing | None = None
-        self.lane = Lane(self)
+        self.glimpse: Array | None = None
+        """(n, 3) where the first fit of the data has got to."""
+        self.lane, self.glimpsing = Lane(self), Lane(self)
         self.lane.failed.connect(document.report)
         self._data: Data | None = None
         document.data_changed.connect(self._follow_data)
         document.outcome_changed.connect(self._prepare)
+        document.fitting.previewed.connect(self._glimpse_at)
+        document.fitting.changed.connect(self._drop_stale_glimpse)
 
     def change(self, **changes: Any) -> None:
         old, self.look = self.look, replace(self.look, **changes)
@@ -73,6 +81,29 @@ class Display(QObject):
                 self._show,
             )
 
+    def _glimpse_at(self, snapshot: Snapshot) -> None:
+        """Only while there is no result to show, and never more than one at a time."""
+        drawing = self.drawing
+        waiting = (
+            drawing is not None and drawing.outcome is None and drawing.data.cloud is snapshot.cloud
+        )
+        if drawing is None or not waiting or self.glimpsing.busy:
+            return
+
+        def show(positions: Array) -> None:
+            if self.drawing is drawing:
+                self.glimpse = positions
+                self.glimpse_changed.emit()
+
+        self.glimpsing.submit("Drawing", lambda _: drawing.viewpoint.place(snapshot.points()), show)
+
+    def _drop_stale_glimpse(self) -> None:
+        """After a cancel, half a fit must not stay up as if it were the result."""
+        if not self.document.fitting.busy and self.document.outcome is None:
+            self.glimpsing.cancel()
+            self.glimpse = None
+            self.glimpse_changed.emit()
+
     def _show(self, drawing: Drawing) -> None:
-        self.drawing = drawing
+        self.drawing, self.glimpse = drawing, None
         self.drawing_changed.emit()

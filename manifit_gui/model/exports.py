@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QBuffer, QObject, Signal
 from PySide6.QtGui import QImage
 
 from manifit import io
 from manifit.errors import InputError
 from manifit.io.atomic import replacing
+from manifit.methods.result import fitted_dataset
 from manifit.work import Work
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.jobs import Lane
@@ -24,12 +26,19 @@ class Exporter(QObject):
         super().__init__(parent)
         self.lane = Lane(self)
 
-    def export_points(self, outcome: Outcome, path: Path) -> None:
-        def write(work: Work) -> list[str]:
-            fitted = outcome.data.dataset.with_points(outcome.fit.points, outcome.fit.rows)
-            return io.write(path, fitted, progress=work.progress, cancel=work.cancel)
+    def export_points(
+        self, outcome: Outcome, path: Path, extras: list[str], without_outliers: bool
+    ) -> None:
+        fit = outcome.fit
+        kept = np.flatnonzero(~(fit.outliers & without_outliers))
 
-        done = f"Exported {counted(len(outcome.fit.points), 'point')} to {path}"
+        def write(work: Work) -> list[str]:
+            fitted, notes = fitted_dataset(outcome.data.dataset, fit, extras, work)
+            if len(kept) < len(fit.points):
+                fitted = fitted.with_points(fitted.points[kept], kept)
+            return notes + io.write(path, fitted, progress=work.progress, cancel=work.cancel)
+
+        done = f"Exported {counted(len(kept), 'point')} to {path}"
         self.lane.submit(
             f"Writing {path.name}", write, lambda notes: self.finished.emit(done, notes)
         )

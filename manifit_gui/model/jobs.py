@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -30,6 +31,9 @@ class Lane(QObject):
     changed = Signal()
     """`busy`, `fraction` or `message` changed."""
     failed = Signal(InputError)
+    previewed = Signal(object)
+    """An intermediate result of the newest job."""
+    _glimpsed = Signal(object, object)
     _progressed = Signal(object, float, str)
     _ended = Signal(object, object, object)
 
@@ -39,6 +43,7 @@ class Lane(QObject):
         self._wanted: _Job | None = None
         self._thread: threading.Thread | None = None
         self._progressed.connect(self._show_progress, Qt.ConnectionType.QueuedConnection)
+        self._glimpsed.connect(self._show_preview, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -81,7 +86,8 @@ class Lane(QObject):
 
         result = problem = None
         try:
-            result = job.run(Work(progress, job.stop, message=message))
+            preview = partial(self._glimpsed.emit, job)
+            result = job.run(Work(progress, job.stop, message=message, preview=preview))
         except Cancelled:
             pass
         except Exception as error:
@@ -92,6 +98,10 @@ class Lane(QObject):
         if job is self._wanted:
             self.fraction, self.message = fraction, message or self.message
             self.changed.emit()
+
+    def _show_preview(self, job: _Job, glimpse: object) -> None:
+        if job is self._wanted:
+            self.previewed.emit(glimpse)
 
     def _deliver(self, job: _Job, result: object, problem: InputError | None) -> None:
         self.join()

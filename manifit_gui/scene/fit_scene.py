@@ -1,5 +1,7 @@
 """The layers of the Fit view."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from manifit.arrays import Array
@@ -41,22 +43,23 @@ class FitScene:
         style = _style(drawing, before).scaled(look.point_size)
         veil = 0.0 if story is None else 0.6
 
+        sizes = 1.0 - drawing.outliers if look.hide_outliers else 1.0
         if split:
-            self._side.show(before.positions, first, style, normals=before.normals)
+            self._side.show(before.positions, first, style, sizes, before.normals)
         if Role.FITTED in layers:
             final = _style(drawing, after).scaled(look.point_size)
             self._dots[Role.FITTED].show(
                 positions,
                 _mix(np.asarray(first), np.asarray(last), blend),
                 DotStyle(*_mix(np.array(style), np.array(final), blend))._replace(veil=veil),
-                1.0 if drawing.kept.all() else np.where(drawing.kept, 1, 1 - blend),
+                sizes if drawing.kept.all() else sizes * np.where(drawing.kept, 1, 1 - blend),
                 _normals(before, after, blend),
             )
         if Role.INPUT in layers:
             # A fitted curve lies inside its tube of noise, which must not hide it.
             behind = -0.3 if before.normals is None else 0.0
             small = style.scaled(0.6 if Role.FITTED in layers else 1)._replace(lift=behind)
-            self._dots[Role.INPUT].show(before.positions, theme.rgb(Role.INPUT), small)
+            self._dots[Role.INPUT].show(before.positions, theme.rgb(Role.INPUT), small, sizes)
         if Role.ANCHOR in layers:
             size = look.point_size * float(np.clip(300 / (len(drawing.anchors) + 1) ** 0.5, 4, 10))
             marks = DotStyle(size, size, lift=0.02)
@@ -78,6 +81,13 @@ class FitScene:
         if story is not None:
             self._stage.show(story, lift=_IN_FRONT)
         self._view.present(theme, overlay, split)
+
+    def show_glimpse(self, drawing: Drawing, positions: Array, look: Look, theme: Theme) -> None:
+        """After `show`: the points of a fit that is still running, in place of the input."""
+        style = _style(drawing, drawing.before).scaled(look.point_size)
+        self._dots[Role.FITTED].show(positions, theme.rgb(Role.FITTED), style)
+        legend = (Key("Fitting…", theme.roles[Role.FITTED]),)
+        self._view.present(theme, replace(self._view.overlay, legend=legend, bar=None))
 
     def _balls(self, drawing: Drawing, look: Look, theme: Theme) -> tuple[Ball, ...]:
         if look.ball is None:

@@ -111,3 +111,26 @@ def test_help_loads_no_heavy_library():
     assert "--heat-time" in result.stdout
     assert "manifit.cli" in loaded
     assert not loaded & {"numpy", "numba", "scipy", "sklearn", "PySide6", "vtkmodules"}
+
+
+def test_added_fields_never_replace_the_inputs(table, capsys):
+    manifit.write(
+        "in.ply", manifit.Dataset(np.vstack([table.points, [9, 9, 9]]), {"nx": np.ones(2001)})
+    )
+    assert (
+        main(["fit", "in.ply", "-o", "out.ply", "--add", "normals,tangents,uncertainty,outlier"])
+        == 0
+    )
+    fields = manifit.read("out.ply").fields
+    assert list(fields)[:5] == ["nx", "nx_fit", "ny", "nz", "t1_x"]
+    assert (fields["nx"] == 1).all()
+    assert np.flatnonzero(fields["outlier"]).tolist() == [2000]
+    assert "flagged as outliers" in capsys.readouterr().err
+
+
+def test_a_file_beyond_the_memory_is_refused_unread(table, capsys, monkeypatch):
+    np.save("large.npy", np.zeros((5000, 3)))
+    monkeypatch.setattr("manifit.memory.installed", lambda: 10**6)
+    monkeypatch.setattr("manifit.io.read", None)
+    assert main(["fit", "large.npy", "-o", "out.npy"]) == 2
+    assert "at most 3,333 points" in capsys.readouterr().err

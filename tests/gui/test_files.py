@@ -80,3 +80,31 @@ def test_a_screenshot_has_the_chosen_size_and_background(app, tmp_path, backgrou
     assert len(rows) > 100_000
     assert columns.mean() == pytest.approx(900, abs=30)
     np.testing.assert_array_equal(app.drawn(), on_screen)
+
+
+def test_outliers_are_shown_hidden_and_left_out(app, tmp_path):
+    strays = np.random.default_rng(0).uniform(-1.3, 1.3, (150, 3))
+    np.save(tmp_path / "a.npy", np.vstack([sample("torus", 5000, 0.01), strays]))
+    app.drop(tmp_path / "a.npy")
+    assert "flagged as outliers" in app.fit.warning.label.text()
+    app.choose(app.fit.layers_panel.colouring, "Outliers")
+    assert tinted(app.drawn(), "#d55e00").sum() > 500
+    app.click(app.fit.layers_panel.hide_outliers)
+    assert tinted(app.drawn(), "#d55e00").sum() == 0
+    for action in (app.window.menus.extras["normals"], app.window.menus.without_outliers):
+        action.trigger()
+    app.answer(tmp_path / "out.csv")
+    app.menu("Fitted points")
+    written, fit = manifit.read(tmp_path / "out.csv"), app.document.outcome.fit
+    np.testing.assert_array_equal(written.points, fit.points[~fit.outliers])
+    np.testing.assert_array_equal(written.fields["nz"], fit.normals[~fit.outliers, 2])
+
+
+def test_a_first_fit_sharpens_on_screen(app, tmp_path):
+    np.save(tmp_path / "a.npy", sample("torus", 80_000))
+    app.drop(tmp_path / "a.npy", wait=False)
+    app.qtbot.waitUntil(lambda: app.fit.display.glimpse is not None, timeout=60_000)
+    assert app.document.outcome is None
+    assert app.count(Role.FITTED) > 30_000
+    app.wait()
+    assert app.fit.display.glimpse is None

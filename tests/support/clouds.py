@@ -35,7 +35,12 @@ def range_scan_triangles(points, longest_edge):
 
 def squared_distances_to_triangles(points, triangles, candidates=16):
     """To the nearest of the triangles whose centres are close: never too small."""
-    near = triangles[KDTree(triangles.mean(axis=1)).query(points, candidates)[1]]
+    return _to_nearest(
+        points, triangles[KDTree(triangles.mean(axis=1)).query(points, candidates)[1]]
+    )
+
+
+def _to_nearest(points, near):
     normal = np.cross(near[:, :, 1] - near[:, :, 0], near[:, :, 2] - near[:, :, 0])
     normal /= np.maximum(np.linalg.norm(normal, axis=2, keepdims=True), 1e-300)
     inside, best = normal.any(axis=2), np.inf
@@ -46,3 +51,41 @@ def squared_distances_to_triangles(points, triangles, candidates=16):
         best = np.minimum(best, ((offset - along.clip(0, 1)[..., None] * edge) ** 2).sum(axis=2))
         inside &= (np.cross(edge, offset) * normal).sum(axis=2) >= 0
     return np.where(inside, (offset * normal).sum(axis=2) ** 2, best).min(axis=1)
+
+
+def mesh_triangles(path):
+    """An OFF mesh, centred on its bounding box and scaled to radius 1."""
+    words = path.read_text().split()
+    vertex_count, face_count = int(words[1]), int(words[2])
+    numbers = np.array(words[4:], float)
+    vertices = numbers[: 3 * vertex_count].reshape(-1, 3)
+    faces = numbers[3 * vertex_count :].reshape(face_count, 4)[:, 1:].astype(int)
+    vertices -= (vertices.min(axis=0) + vertices.max(axis=0)) / 2
+    return vertices[faces] / np.linalg.norm(vertices, axis=1).max()
+
+
+def on_triangles(triangles, count, generator):
+    """Points uniform by area, and the triangle of each."""
+    areas = np.linalg.norm(
+        np.cross(*(triangles[:, 1:] - triangles[:, :1]).transpose(1, 0, 2)), axis=1
+    )
+    chosen = generator.choice(len(triangles), count, p=areas / areas.sum())
+    return np.einsum("nc,nci->ni", generator.dirichlet([1, 1, 1], count), triangles[chosen]), chosen
+
+
+def squared_distances_to_mesh(points, triangles):
+    """Triangles of any size: the candidates are those under the nearest of many samples."""
+    samples, under = on_triangles(triangles, 100_000, np.random.default_rng(0))
+    return _to_nearest(points, triangles[under[KDTree(samples).query(points, 16)[1]]])
+
+
+def cube(count, sigma, seed=0):
+    generator = np.random.default_rng(seed)
+    points = generator.uniform(-1, 1, (count, 3))
+    points[np.arange(count), generator.integers(0, 3, count)] = generator.choice([-1, 1], count)
+    return points + generator.normal(0, sigma, points.shape)
+
+
+def cube_distance(points):
+    beyond = np.abs(points) - 1
+    return np.linalg.norm(beyond.clip(0), axis=1) - beyond.max(axis=1).clip(None, 0)

@@ -1,5 +1,6 @@
 """The `manifit` command. Each subcommand loads the engine only when it runs."""
 
+import gc
 import io
 import os
 import sys
@@ -9,6 +10,16 @@ from manifit.cli.arguments import build_parser
 from manifit.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def command() -> int:
+    """The entry point."""
+    # Loading numba makes so many objects that collecting them would cost a tenth of a large fit.
+    gc.disable()
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -7,6 +7,7 @@ from typing import NoReturn
 from manifit import __version__
 from manifit.errors import InputError
 from manifit.methods import METHODS, SHARED_PARAMETERS
+from manifit.methods.parameters import EXTRAS
 from manifit.parameters import THREADS, Parameter
 
 METHOD_PARAMETERS = {
@@ -37,6 +38,13 @@ def build_parser() -> Parser:
     fit.add_argument("--method", choices=METHODS, default="auto", help="default: auto")
     for parameter in (*SHARED_PARAMETERS, THREADS):
         _add_flag(fit, parameter)
+    fit.add_argument(
+        "--add",
+        metavar="FIELDS",
+        type=_extras,
+        default=[],
+        help=f"also write any of {','.join(EXTRAS)}",
+    )
     _add_common(fit)
     for method in METHODS.values():
         group = fit.add_argument_group(f"with --method {method.name}")
@@ -44,6 +52,13 @@ def build_parser() -> Parser:
             if parameter not in SHARED_PARAMETERS:
                 _add_flag(group, parameter)
     return parser
+
+
+def _extras(text: str) -> list[str]:
+    names = [name.strip() for name in text.split(",")]
+    if unknown := [name for name in names if name not in EXTRAS]:
+        raise argparse.ArgumentTypeError(f"'{unknown[0]}' is none of {', '.join(EXTRAS)}")
+    return names
 
 
 def _add_common(parser: argparse.ArgumentParser) -> None:

@@ -42,18 +42,21 @@ def fit(arguments: Namespace) -> None:
     settings = _settings(arguments)
     THREADS.validate(arguments.threads)
     io.check_destination(arguments.output)
+    if arguments.columns is None:
+        io.check_size(arguments.input)
     with progress_bar() as progress:
         dataset = io.read(arguments.input, arguments.columns, progress=progress)
         io.check_destination(arguments.output, dataset.points.shape[1])
 
         from manifit import compilation
         from manifit.methods.cloud import Cloud
+        from manifit.methods.result import fitted_dataset
 
         cloud, work = Cloud(dataset.points), Work(progress, threads=arguments.threads)
         compilation.ensure_compiled(work)
         result = METHODS[arguments.method].fit(cloud, settings, work)
-        fitted = dataset.with_points(result.points, result.rows)
-        notes = io.write(arguments.output, fitted, progress=progress)
+        fitted, notes = fitted_dataset(dataset, result, arguments.add, work.part(0, 1, "Measuring"))
+        notes += io.write(arguments.output, fitted, progress=progress)
     warnings = [*dataset.warnings, *result.warnings, *notes]
     warn(warnings)
     if arguments.json:

@@ -1,7 +1,6 @@
-"""One level of the automatic method: overlapping polynomial charts at scale h, and their blend.
+"""One level of the automatic method: overlapping polynomial charts at scale h, each one judged.
 
-Charts are placed on the current estimate Y (the tree) and fitted to *targets*: the raw points X
-in the first D rows, and below them any number of extra channels, smoothed in the same way.
+Charts are placed on the current estimate Y, the tree, and fitted to the raw points X.
 """
 
 from typing import NamedTuple
@@ -9,26 +8,65 @@ from typing import NamedTuple
 import numpy as np
 
 from manifit.arrays import Floats, Indices, Mask
-from manifit.geometry.algebra import (
-    cholesky,
-    gram,
-    inner_products,
-    product,
-    shift,
-    solve,
-    weighted,
-)
-from manifit.geometry.frames import centre_on_mean, weighted_axes
+from manifit.geometry.algebra import cholesky, gram, inner_products, product, shift, solve, weighted
+from manifit.geometry.frames import centre_on_mean, remove_tangent_part, weighted_axes
 from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, gather, search_buffers, within
 from manifit.geometry.polynomials import monomials, term_table
 from manifit.geometry.tree import Tree, build_tree
 from manifit.work import Work
 
-NET_SPACING = 0.4
-BLEND_REACH = 0.75
-_QUADRATIC_RIDGE = 0.05
-_LINEAR_RIDGE = 1e-6
+# The constants were chosen together, on the cases of benchmarks/accuracy.py with other seeds.
+CLEARANCE = 4.2
+"""The least scale in σ, for one normal direction, at which a chart can tell noise from shape."""
+CLEARANCE_POWER = 0.18
+"""It grows with the number of normal directions to this power."""
+_NET_SPACING = 0.33
+_LINEAR_RIDGE, _CURVED_RIDGE = 1e-6, 0.01
+_DECONVOLUTION = 0.5  # of the full correction, whose own noise would cost more than it gains
+_SHEET_NOISE, _SHEET_SCALE, _SHEET_ANGLE = 10.0, 0.02, 2.4
+_CHANGE_TOLERANCE = 4.0
+_NOISE_TOLERANCE = 1.1
+_RAW_TEST_POWER, _RAW_TEST_SCALE = 6.0, 11.0
+_LEAST_FREEDOM = 1.5
+
+
+class Points(NamedTuple):
+    """What the method knows of each point, in tree order. Variances are for one direction."""
+
+    raw: Floats
+    """(D, n) X."""
+    noise: Floats
+    """(n,) σ²."""
+    variance: Floats
+    """(n,) how much of that is left in Y."""
+    bias: Floats
+    """(n,) the squared error of Y that is not noise."""
+    trust: Floats
+    """(n,) from 0, never accepted by a chart, to 1."""
+    weight: Floats
+    """(n,) in a chart: small until it is trusted, and where X lies far out in the noise."""
+    age: Floats
+    """(n,) the number of levels that were large enough to judge it."""
+    normals: Floats
+    """(D, n) for a hypersurface, else (0, n)."""
+    mass: float
+    """How many measured points each stands for."""
+    roughness: float
+    """The variance of noise that neighbours share, which no averaging reduces."""
+
+
+class Verdicts(NamedTuple):
+    """(charts,) each."""
+
+    acceptance: Floats
+    """From 0 to 1: how well noise alone explains what the chart would change."""
+    readiness: Floats
+    """From 0 to 1: whether it is large and full enough to be judged."""
+    variance: Floats
+    bias: Floats
+    split: Floats
+    """Half the gap, where the raw points lie in two sheets around the chart."""
 
 
 class Charts(NamedTuple):
@@ -41,29 +79,20 @@ class Charts(NamedTuple):
     axes: Floats
     """(charts, d, D)"""
     coefficients: Floats
-    """(charts, targets, terms): the normal offset from the mean, then the extra channels."""
-    residual: Floats
-    """(charts,) the estimated noise variance in one normal direction."""
-    freedom: Floats
-    """(charts,) the weight of the members beyond what the polynomial used up."""
+    """(charts, D, terms) of the normal offset from the mean."""
+    verdicts: Verdicts
 
 
 def fit_charts(
-    estimate: Tree,
-    targets: Floats,
-    offers: Indices,
-    scale: float,
-    dim: int,
-    degree: int,
-    work: Work,
+    estimate: Tree, points: Points, offers: Indices, scale: float, dim: int, degree: int, work: Work
 ) -> Charts:
-    """Charts on a net of the estimate, whose points are offered as anchors in the given order."""
+    """Charts on a net of the offered points, which become anchors in the given order."""
     ambient, total = estimate.columns.shape
     covered, chosen = np.zeros((2, total), np.bool_)
-    arguments = (estimate, offers, NET_SPACING * scale, covered, chosen)
-    work.part(0, 0.15).map(_pick_net, total, *arguments, in_order=True)
+    arguments = (estimate, offers, _NET_SPACING * scale, covered, chosen)
+    work.part(0, 0.15).map(_pick_net, len(offers), *arguments, in_order=True)
     positions = np.flatnonzero(chosen)
-    anchors = build_tree(estimate.columns[:, positions], work.part(0.15, 0.2))
+    anchors = build_tree(estimate.columns.take(positions, axis=1), work.part(0.15, 0.2))
     count, terms = len(positions), term_table(dim, degree)
     charts = Charts(
         float(scale),
@@ -71,28 +100,11 @@ def fit_charts(
         terms,
         np.empty((count, ambient)),
         np.empty((count, dim, ambient)),
-        np.empty((count, len(targets), len(terms))),
-        np.empty(count),
-        np.empty(count),
+        np.empty((count, ambient, len(terms))),
+        Verdicts(*np.empty((len(Verdicts._fields), count))),
     )
-    work.part(0.2, 1).map(_fit_charts, count, estimate, targets, charts)
+    work.part(0.2, 1).map(_fit_charts, count, estimate, points, charts)
     return charts
-
-
-def blend(estimate: Tree, charts: Charts, work: Work) -> Floats:
-    """(targets, n): what the charts around each point predict for it."""
-    blended = np.empty((charts.coefficients.shape[1], len(estimate.rows)))
-    work.map(_blend, len(estimate.rows), estimate.columns, charts, blended)
-    return blended
-
-
-def local_mean(estimate: Tree, charts: Charts, values: Floats, work: Work) -> Floats:
-    """(channels, n) values, averaged over each chart and blended back to the points."""
-    means = np.empty((len(charts.means), len(values)))
-    work.part(0, 0.5).map(_average, len(means), estimate, charts, values, means)
-    smooth = np.empty(values.shape)
-    work.part(0.5, 1).map(_spread, len(estimate.rows), estimate.columns, charts, means, smooth)
-    return smooth
 
 
 @kernel
@@ -117,7 +129,7 @@ def _pick_net(
 
 
 @kernel
-def _weigh(tree: Tree, centre: Floats, reach: float, found: Indices, weights: Floats) -> int:
+def weigh(tree: Tree, centre: Floats, reach: float, found: Indices, weights: Floats) -> int:
     """Like `within`, but leaves the weights (1 − ρ²/reach²)² in place of the distances."""
     count = within(tree, centre, reach**2, found, weights)
     for j in range(count):
@@ -127,136 +139,144 @@ def _weigh(tree: Tree, centre: Floats, reach: float, found: Indices, weights: Fl
 
 @kernel
 def _fit_charts(
-    start: int, stop: int, halt: Mask, estimate: Tree, targets: Floats, charts: Charts
+    start: int, stop: int, halt: Mask, estimate: Tree, points: Points, charts: Charts
 ) -> None:
     found, buffer = search_buffers(estimate)
     _, dim, ambient = charts.axes.shape
-    size = len(charts.terms)
+    scale, terms = charts.scale, charts.terms
     for chart in range(start, stop):
         if halt[0]:
             return
-        count = _weigh(estimate, column(charts.anchors.columns, chart), charts.scale, found, buffer)
+        anchor = charts.anchors.rows[chart]
+        count = weigh(estimate, column(estimate.columns, anchor), scale, found, buffer)
         members, weights = found[:count], buffer[:count]
+        for j in range(count):
+            weights[j] *= points.weight[members[j]]
+        if len(points.normals) and points.age[anchor] > 1.5:
+            _keep_to_sheet(estimate.columns, points, anchor, scale, members, weights)
+
         places = gather(estimate.columns, members)
         mean = centre_on_mean(places, weights)
         axes = weighted_axes(places, weights, dim)
         for a in range(count - 1, dim):  # too few members to say where this axis points
             for axis in range(ambient):
                 axes[a, axis] = 0.0
-        offsets = gather(targets, members)
+        offsets = gather(points.raw, members)
         shift(offsets, mean)
-        _remove_tangent_part(offsets[:ambient], axes)
+        remove_tangent_part(offsets, axes)
+        basis = monomials(remove_tangent_part(places, axes), scale, terms)
 
-        basis = monomials(product(axes, places), charts.scale, charts.terms)
         weighted_basis = weighted(basis, weights)
         factor = gram(weighted_basis, basis)
-        for term in range(1, size):
-            factor[term, term] += _LINEAR_RIDGE if term <= dim else _QUADRATIC_RIDGE
+        for term in range(1, len(terms)):
+            factor[term, term] += (
+                factor[0, 0] / count * (_LINEAR_RIDGE if term <= dim else _CURVED_RIDGE)
+            )
         cholesky(factor)
         coefficients = inner_products(offsets, weighted_basis)
         solve(factor, coefficients)
-
-        # With weights W and basis A, noise leaves σ² (tr W − tr (AᵀWA)⁻¹AᵀW²A) unexplained.
-        used = gram(weighted_basis, weighted_basis)
-        solve(factor, used)
-        freedom, misfit = 0.0, 0.0
-        for j in range(count):
-            freedom += weights[j]
-        for term in range(size):
-            freedom -= used[term, term]
-        fitted = product(coefficients[:ambient], basis)
-        for axis in range(ambient):
-            for j in range(count):
-                misfit += weights[j] * (offsets[axis, j] - fitted[axis, j]) ** 2
-        charts.freedom[chart] = freedom
-        charts.residual[chart] = misfit / (max(freedom, 1e-9) * (ambient - dim))
+        fitted = product(coefficients, basis)
+        raw_misfit, change = (
+            _mean_square(offsets, fitted, weights),
+            _mean_square(places, fitted, weights),
+        )
+        _judge(points, charts, chart, members, weights, raw_misfit, change)
 
         for axis in range(ambient):
             charts.means[chart, axis] = mean[axis]
             for a in range(dim):
                 charts.axes[chart, a, axis] = axes[a, axis]
-        for target in range(len(targets)):
-            for term in range(size):
-                charts.coefficients[chart, target, term] = coefficients[target, term]
+            for term in range(len(terms)):
+                charts.coefficients[chart, axis, term] = coefficients[axis, term]
+                # Noise pushes the mean of a bent sheet outward, by σ²/2 times its Laplacian.
+                if term > dim and terms[term, 0] == terms[term, 1] + 1:
+                    inward = (
+                        _DECONVOLUTION * points.noise[anchor] / scale**2 * coefficients[axis, term]
+                    )
+                    charts.coefficients[chart, axis, 0] += inward
 
 
 @kernel
-def _remove_tangent_part(offsets: Floats, axes: Floats) -> None:
-    along = product(axes, offsets)
-    for axis in range(len(offsets)):
-        for a in range(len(axes)):
-            factor = axes[a, axis]
-            for j in range(offsets.shape[1]):
-                offsets[axis, j] -= factor * along[a, j]
-
-
-@kernel
-def _blend(
-    start: int, stop: int, halt: Mask, places: Floats, charts: Charts, blended: Floats
+def _keep_to_sheet(
+    places: Floats, points: Points, anchor: int, scale: float, members: Indices, weights: Floats
 ) -> None:
-    scale, anchors, terms, means, axes, coefficients, _, _ = charts
-    found, weights = search_buffers(anchors)
-    _, dim, ambient = axes.shape
-    along, basis, total = np.empty(dim), np.ones(len(terms)), np.empty(len(blended))
-    for i in range(start, stop):
-        if halt[0]:
-            return
-        place = column(places, i)
-        weight_sum = 0.0
-        for target in range(len(total)):
-            total[target] = 0.0
-        for j in range(_weigh(anchors, place, BLEND_REACH * scale, found, weights)):
-            chart, weight = np.uint64(found[j]), weights[j]
-            weight_sum += weight
-            for a in range(dim):
-                coordinate = 0.0
-                for axis in range(ambient):
-                    coordinate += axes[chart, a, axis] * (place[axis] - means[chart, axis])
-                along[a] = coordinate / scale
-                for axis in range(ambient):
-                    total[axis] += weight * coordinate * axes[chart, a, axis]
-            for axis in range(ambient):
-                total[axis] += weight * means[chart, axis]
-            for term in range(1, len(terms)):
-                basis[term] = basis[terms[term, 0]] * along[terms[term, 1]]
-            for target in range(len(total)):
-                value = 0.0
-                for term in range(len(terms)):
-                    value += coefficients[chart, target, term] * basis[term]
-                total[target] += weight * value
-        for target in range(len(total)):
-            blended[target, i] = total[target] / weight_sum
-
-
-@kernel
-def _average(
-    start: int, stop: int, halt: Mask, estimate: Tree, charts: Charts, values: Floats, means: Floats
-) -> None:
-    found, weights = search_buffers(estimate)
-    for chart in range(start, stop):
-        if halt[0]:
-            return
-        centre = column(charts.anchors.columns, chart)
-        count = _weigh(estimate, centre, charts.scale, found, weights)
-        mean = centre_on_mean(gather(values, found[:count]), weights[:count])
-        for channel in range(len(mean)):
-            means[chart, channel] = mean[channel]
-
-
-@kernel
-def _spread(
-    start: int, stop: int, halt: Mask, places: Floats, charts: Charts, means: Floats, smooth: Floats
-) -> None:
-    found, weights = search_buffers(charts.anchors)
-    for i in range(start, stop):
-        if halt[0]:
-            return
-        count = _weigh(
-            charts.anchors, column(places, i), BLEND_REACH * charts.scale, found, weights
+    """Fade the members that lie on another sheet, or beyond an edge."""
+    normals = points.normals
+    slack = _SHEET_NOISE * points.variance[anchor] + _SHEET_SCALE * scale**2
+    for j in range(len(members)):
+        member = np.uint64(members[j])
+        cosine, above_anchor, above_member = 0.0, 0.0, 0.0
+        for axis in range(len(places)):
+            offset = places[axis, member] - places[axis, anchor]
+            cosine += normals[axis, anchor] * normals[axis, member]
+            above_anchor += offset * normals[axis, anchor]
+            above_member += offset * normals[axis, member]
+        # Along a smooth bend the two heights cancel; across a gap they add up.
+        height = 0.5 * (above_anchor + np.copysign(1.0, cosine) * above_member)
+        apart = height**2 / (slack + _SHEET_NOISE * points.variance[member]) + _SHEET_ANGLE * (
+            1 - cosine**2
         )
-        for channel in range(len(smooth)):
-            total, weight_sum = 0.0, 0.0
-            for j in range(count):
-                total += weights[j] * means[found[j], channel]
-                weight_sum += weights[j]
-            smooth[channel, i] = total / weight_sum
+        weights[j] /= (1 + apart * (1 + 0.5 * apart) / 2) ** 2
+
+
+@kernel
+def _mean_square(first: Floats, second: Floats, weights: Floats) -> float:
+    total, weight_sum = 0.0, 0.0
+    for j in range(len(weights)):
+        weight_sum += weights[j]
+    for axis in range(len(first)):
+        for j in range(len(weights)):
+            total += weights[j] * (first[axis, j] - second[axis, j]) ** 2
+    return total / weight_sum
+
+
+@kernel
+def _judge(
+    points: Points,
+    charts: Charts,
+    chart: int,
+    members: Indices,
+    weights: Floats,
+    raw_misfit: float,
+    change: float,
+) -> None:
+    """Compare how far X and Y lie from the chart with how far noise alone would put them."""
+    _, dim, ambient = charts.axes.shape
+    total = squares = noise = variance = age = 0.0
+    for j in range(len(members)):
+        member, weight = np.uint64(members[j]), weights[j]
+        total, squares = total + weight, squares + weight**2
+        noise += weight * points.noise[member]
+        variance += weight * points.variance[member]
+        age += weight * points.age[member]
+    noise, variance, age = noise / total, variance / total, age / total
+    normal_count, size = ambient - dim, total**2 / squares
+    # The degrees of freedom that the fit uses up; tapered weights make them fewer than its terms.
+    used = 1 + 0.72 * dim + 0.6 * (len(charts.terms) - 1 - dim)
+    freedom = max(size - used, 0.5)
+    chart_variance = noise / points.mass * min(used / size, 1.0)
+
+    inflation = raw_misfit / (normal_count * noise * min(freedom / size, 1.0))
+    chance = np.sqrt(2 / (freedom * normal_count))
+    # Far above the noise, the gap between two sheets shows in Y itself.
+    relevance = 1.0 if age < 1.5 else min(_RAW_TEST_SCALE**2 * noise / charts.scale**2, 1.0)
+    acceptance = min((_NOISE_TOLERANCE + chance) / (inflation + 1e-30), 1.0) ** (
+        _RAW_TEST_POWER * relevance
+    )
+    # The chart shares its points with Y, so part of their noise cancels.
+    expected = max(variance - 0.6 * chart_variance, 0.3 * variance) + points.roughness
+    bias = max(change / normal_count - _CHANGE_TOLERANCE * expected, 0.0)
+    if age >= 1.5:
+        acceptance *= min(_CHANGE_TOLERANCE * expected * normal_count / (change + 1e-300), 1.0) ** 2
+    # What the raw points spread beyond their noise is taken for two sheets.
+    excess = max(inflation - _NOISE_TOLERANCE - 0.8 * chance, 0.0) * relevance * (normal_count == 1)
+
+    clearance = charts.scale / (CLEARANCE * np.sqrt(noise) * normal_count**CLEARANCE_POWER)
+    readiness = min(max((size - used) / _LEAST_FREEDOM, 0.0), 1.0) * min(
+        max(5 * clearance - 3.5, 0.0), 1.0
+    )
+    verdicts = charts.verdicts
+    verdicts.acceptance[chart], verdicts.readiness[chart] = acceptance * readiness, readiness
+    verdicts.variance[chart] = chart_variance + 0.03 * excess * noise
+    verdicts.bias[chart] = bias + 1.2 * excess * noise
+    verdicts.split[chart] = np.sqrt(excess * noise)

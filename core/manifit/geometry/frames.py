@@ -55,6 +55,18 @@ def principal_axes(centred: Floats, dim: int) -> Floats:
 
 
 @kernel
+def remove_tangent_part(offsets: Floats, axes: Floats) -> Floats:
+    """Leave the normal part of (D, m) offsets in place, and return their (d, m) coordinates."""
+    along = product(axes, offsets)
+    for axis in range(len(offsets)):
+        for a in range(len(axes)):
+            factor = axes[a, axis]
+            for j in range(offsets.shape[1]):
+                offsets[axis, j] -= factor * along[a, j]
+    return along
+
+
+@kernel
 def weighted_axes(centred: Floats, weights: Floats, dim: int) -> Floats:
     """Like `principal_axes` with weights; approximate where D and m are both large."""
     ambient, count = centred.shape
@@ -75,3 +87,11 @@ def weighted_axes(centred: Floats, weights: Floats, dim: int) -> Floats:
         orthonormalise(subspace)
         mixtures = product(subspace, scaled)
     return product(leading_eigenvectors(gram(mixtures, mixtures), dim), subspace)
+
+
+def normals_of(axes: Floats) -> Floats:
+    """(m, D) from (m, D − 1, D) frames: the axis that they span least, less its shadow."""
+    least = (axes**2).sum(axis=1).argmin(axis=1)
+    normals = -np.einsum("ca,cai->ci", axes[np.arange(len(axes)), :, least], axes)
+    normals[np.arange(len(axes)), least] += 1
+    return normals / np.linalg.norm(normals, axis=1, keepdims=True)

@@ -4,6 +4,7 @@ import numpy as np
 
 from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.jit import kernel
+from manifit.geometry.selection import bracket_smallest
 from manifit.geometry.tree import Tree
 from manifit.work import Work
 
@@ -82,30 +83,14 @@ def nearest(
         reach2 = 2 * reach2 if 4 * count > k else max(_sure_reach2(tree, centre, k), 2 * reach2)
         count = within(tree, centre, reach2, found, squares)
 
-    # Counting vectorises, which makes a bisection several times faster than a heap.
-    inner, outer, inside_inner, inside_outer = -1e-300, reach2, 0, count
-    for step in range(2200):
-        share = (k + 0.5 - inside_inner) / (inside_outer + 1 - inside_inner) if step < 8 else 0.5
-        middle = inner + share * (outer - inner)
-        if inside_outer == k or (step >= 8 and not inner < middle < outer):
-            break
-        inside = 0
-        for j in range(count):
-            inside += squares[j] <= middle
-        if inside >= k:
-            outer, inside_outer = middle, inside
-        else:
-            inner, inside_inner = middle, inside
-
-    ties_to_drop = inside_outer - k
+    inner, outer, wanted = bracket_smallest(squares[:count], k, -1e-300, reach2)
     kept, farthest = np.uint64(0), 0.0
     for j in range(count):
         square = squares[j]
-        if ties_to_drop > 0 and inner < square <= outer:
-            ties_to_drop -= 1
-            continue
+        between = (inner < square) & (square <= outer) & (wanted > 0)
+        wanted -= between
         found[kept], squares[kept] = found[j], square
-        kept += np.uint64(square <= outer)
+        kept += np.uint64((square <= inner) | between)
     for j in range(k):
         farthest = max(farthest, squares[j])
     return farthest

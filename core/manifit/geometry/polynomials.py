@@ -40,3 +40,8 @@ def monomials(coordinates: Floats, scale: float, terms: Indices) -> Floats:
         for j in range(count):
             row[j] = parent[j] * variable[j] * inverse
     return values
+
+
+def chart_degree(dim: int, count: int) -> int:
+    """Quadratic, unless that has too many terms to afford, or for `count` points to fix."""
+    return 2 if term_count(dim, 2) <= min(45, count / 2) else 1

@@ -9,6 +9,7 @@ from manifit.geometry.algebra import (
     cholesky,
     gram,
     inner_products,
+    orthonormalise,
     product,
     shift,
     solve,
@@ -48,12 +49,19 @@ class Projection(NamedTuple):
     """(m,) the distance from each to its k-th neighbour."""
 
 
-def project(tree: Tree, points: Floats, dim: int, k: int, degree: int, work: Work) -> Projection:
-    """Project (D, m) points, each through its k nearest neighbours in the tree."""
+def project(
+    tree: Tree, points: Floats, dim: int, k: int, degree: int, work: Work, slopes: bool = False
+) -> Projection:
+    """Project (D, m) points, each through its k nearest neighbours in the tree.
+
+    With `slopes`, the axes are the patch's own tangents at the point instead of the PCA frame.
+    """
     ambient, count = points.shape
     result = Projection(np.empty(points.shape), np.empty((count, dim, ambient)), np.empty(count))
     terms = term_table(dim, degree)
-    work.map(_project, count, tree, np.ascontiguousarray(points), k, terms, result)
+    work.map(
+        _project, count, tree, np.ascontiguousarray(points), k, terms, slopes and degree > 0, result
+    )
     return result
 
 
@@ -66,6 +74,7 @@ def _project(
     points: Floats,
     k: int,
     terms: Indices,
+    slopes: bool,
     result: Projection,
 ) -> None:
     found, squares = search_buffers(tree)
@@ -80,7 +89,10 @@ def _project(
         for axis in range(len(point)):
             result.columns[axis, i] = patch.mean[axis] + patch.coefficients[axis, 0]
             for a in range(dim):
-                result.axes[i, a, axis] = patch.axes[a, axis]
+                slope = patch.coefficients[axis, 1 + a] if slopes else patch.axes[a, axis]
+                result.axes[i, a, axis] = slope
+        if slopes:
+            orthonormalise(result.axes[i])
 
 
 @kernel

@@ -10,9 +10,11 @@ import numpy as np
 
 from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.jit import kernel
+from manifit.geometry.selection import bracket_smallest
 from manifit.work import Work
 
 _LEAF_SIZE = 32
+_CACHED_POINTS = 8000
 
 
 class Tree(NamedTuple):
@@ -26,14 +28,26 @@ class Tree(NamedTuple):
 
 
 def build_tree(columns: Floats, work: Work) -> Tree:
-    columns = np.ascontiguousarray(columns)
-    count = columns.shape[1]
-    rows = np.arange(count, dtype=np.int64)
-    depth = ((count - 1) // _LEAF_SIZE).bit_length()
-    for level in range(depth):
-        stage = work.part(level / depth, (level + 1) / depth)
-        stage.map(_split_nodes, 2**level, columns, rows, 2**level)
-    return boxed(columns.take(rows, axis=1), rows)
+    columns, rows = np.array(columns, order="C"), np.arange(columns.shape[1], dtype=np.int64)
+    spare_columns, spare_rows = np.empty_like(columns), np.empty_like(rows)
+    depth = ((len(rows) - 1) // _LEAF_SIZE).bit_length()
+    # The top levels one by one; then each subtree to its end, while it is in the cache.
+    top = min(depth, (len(rows) // _CACHED_POINTS).bit_length())
+    for level in range(top + (top < depth)):
+        levels = 1 if level < top else depth - top
+        stage = work.part(level / depth, (level + levels) / depth)
+        stage.map(
+            _split_nodes, 2**level, columns, rows, spare_columns, spare_rows, 2**level, levels
+        )
+        if levels % 2:
+            columns, rows, spare_columns, spare_rows = spare_columns, spare_rows, columns, rows
+    return boxed(columns, rows)
+
+
+def leaf_bounds(tree: Tree) -> Indices:
+    """(leaves + 1,) where each leaf's points begin."""
+    leaves = len(tree.low) // 2
+    return np.arange(leaves + 1) * len(tree.rows) // leaves
 
 
 def subtree(tree: Tree, positions: Indices, work: Work) -> Tree:
@@ -60,43 +74,64 @@ def in_tree_order(tree: Tree, rows: Indices) -> Indices:
 
 @kernel
 def _split_nodes(
-    start: int, stop: int, halt: Mask, columns: Floats, rows: Indices, nodes: int
+    start: int,
+    stop: int,
+    halt: Mask,
+    columns: Floats,
+    rows: Indices,
+    spare_columns: Floats,
+    spare_rows: Indices,
+    nodes: int,
+    levels: int,
 ) -> None:
+    """Each level copies the points to the other pair of arrays."""
     count = len(rows)
-    for node in range(start, stop):
-        first, last = node * count // nodes, (node + 1) * count // nodes
-        widest, widest_span = 0, -1.0
-        for axis in range(len(columns)):
-            if halt[0]:
-                return
-            low, high = np.inf, -np.inf
-            for i in range(first, last):
-                low, high = min(low, columns[axis, rows[i]]), max(high, columns[axis, rows[i]])
-            if high - low > widest_span:
-                widest, widest_span = axis, high - low
-        middle = (2 * node + 1) * count // (2 * nodes)
-        _partition(columns[widest], rows, first, last - 1, middle)
+    for root in range(start, stop):
+        source, target = (columns, rows), (spare_columns, spare_rows)
+        for level in range(levels):
+            total = nodes << level
+            for node in range(root << level, (root + 1) << level):
+                if halt[0]:
+                    return
+                first, last = node * count // total, (node + 1) * count // total
+                middle = (2 * node + 1) * count // (2 * total)
+                _split(source[0], source[1], target[0], target[1], first, middle, last)
+            source, target = target, source
 
 
 @kernel
-def _partition(keys: Floats, rows: Indices, left: int, right: int, middle: int) -> None:
-    """Reorder rows[left..right] so that no key before `middle` exceeds one after it."""
-    while left < right:
-        # A scattered pivot: ordered scans make any fixed position a poor one.
-        pivot = keys[rows[left + (left * 7919 + right * 104729 + 12345) % (right - left + 1)]]
-        i, j = left, right
-        while i <= j:
-            while keys[rows[i]] < pivot:
-                i += 1
-            while keys[rows[j]] > pivot:
-                j -= 1
-            if i <= j:
-                rows[i], rows[j] = rows[j], rows[i]
-                i, j = i + 1, j - 1
-        if j < middle:
-            left = i
-        if middle < i:
-            right = j
+def _split(
+    columns: Floats,
+    rows: Indices,
+    new_columns: Floats,
+    new_rows: Indices,
+    first: int,
+    middle: int,
+    last: int,
+) -> None:
+    """Along the widest axis, so that no point before `middle` exceeds one after it."""
+    widest, lowest, highest = 0, np.inf, -np.inf
+    for axis in range(len(columns)):
+        low, high = np.inf, -np.inf
+        for value in columns[axis, first:last]:
+            low, high = value if value < low else low, value if value > high else high
+        if high - low > highest - lowest:
+            widest, lowest, highest = axis, low, high
+    below = lowest - 1e-15 * abs(lowest) - 1e-300
+    inner, outer, wanted = bracket_smallest(
+        columns[widest, first:last], middle - first, below, highest
+    )
+    left, right = np.uint64(first), np.uint64(middle)
+    for i in range(np.uint64(first), np.uint64(last)):
+        key = columns[widest, i]
+        between = (inner < key) & (key <= outer) & (wanted > 0)
+        wanted -= between
+        goes_left = np.uint64((key <= inner) | between)
+        place = right + goes_left * (left - right)  # no branch: either side is as likely
+        left, right = left + goes_left, right + np.uint64(1) - goes_left
+        new_rows[place] = rows[i]
+        for axis in range(len(columns)):
+            new_columns[axis, place] = columns[axis, i]
 
 
 @kernel

@@ -14,6 +14,7 @@ from manifit.errors import InputError
 from manifit.io import npy, ply, text
 from manifit.io.atomic import check_writable, replacing
 from manifit.io.ply.header import Extras
+from manifit.memory import require_room
 from manifit.work import Cancel, Progress, Work
 
 PathLike = str | os.PathLike[str]
@@ -99,6 +100,12 @@ def write(
     if isinstance(dataset.source, Extras) and str(dataset.source) and chosen.write != ply.write:
         notes.append(f"Only .ply holds the input's {dataset.source}; they were left out.")
     return notes
+
+
+def check_size(path: Path) -> None:
+    """Refuse a file that is too large to fit before reading it, where its header tells."""
+    if path.suffix.lower() == ".npy" and (shape := npy.declared_shape(path)):
+        require_room(*shape)
 
 
 def writable_formats(ambient: int) -> list[Format]:

@@ -1,10 +1,11 @@
 """NumPy's .npy: an (n, D) array, or a record array with named columns."""
 
+import contextlib
 import math
 import tokenize
 from collections.abc import Sequence
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy_format
@@ -15,6 +16,7 @@ from manifit.errors import InputError
 from manifit.io.columns import assemble, choose_coordinates, listed, numbered_names
 from manifit.work import Work
 
+_DAMAGE = (ValueError, TypeError, SyntaxError, EOFError, OverflowError, tokenize.TokenError)
 _RECORDS, _PLAIN = "npy records", "npy array"
 
 
@@ -58,12 +60,26 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     return notes
 
 
+def declared_shape(path: Path) -> tuple[int, int] | None:
+    """None for anything but a whole table; reading it says what is wrong."""
+    with contextlib.suppress(OSError, *_DAMAGE), path.open("rb") as stream:
+        shape, dtype = _header(stream)
+        if len(shape) == 2 and math.prod(shape) * dtype.itemsize <= path.stat().st_size:
+            return shape[0], shape[1]
+    return None
+
+
+def _header(stream: BinaryIO) -> tuple[tuple[int, ...], "np.dtype[Any]"]:
+    older = npy_format.read_magic(stream) == (1, 0)
+    read_header = npy_format.read_array_header_1_0 if older else npy_format.read_array_header_2_0
+    shape, _, dtype = read_header(stream)
+    return shape, dtype
+
+
 def _load(path: Path) -> Array:
     with path.open("rb") as stream:
         try:
-            older = npy_format.read_magic(stream) == (1, 0)
-            header = npy_format.read_array_header_1_0 if older else npy_format.read_array_header_2_0
-            shape, _, dtype = header(stream)
+            shape, dtype = _header(stream)
             if dtype.hasobject:
                 raise InputError(
                     "it holds Python objects, which are not safe to load. Save an array of numbers."
@@ -78,7 +94,7 @@ def _load(path: Path) -> Array:
             return npy_format.read_array(stream, allow_pickle=False)
         except InputError:
             raise
-        except (ValueError, TypeError, SyntaxError, EOFError, OverflowError, tokenize.TokenError):
+        except _DAMAGE:
             raise InputError(
                 "it does not start like a NumPy array. Save it again with numpy.save."
             ) from None

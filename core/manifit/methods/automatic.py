@@ -1,89 +1,115 @@
 """The automatic method: every point is used, and each finds its own scale."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
+from manifit.arrays import Floats
 from manifit.geometry.charts import Charts
-from manifit.geometry.polynomials import term_count
-from manifit.geometry.projection import project
-from manifit.geometry.tree import Tree, build_tree
+from manifit.methods import large
 from manifit.methods.cloud import Cloud
-from manifit.methods.estimates import (
-    NO_MANIFOLD,
-    resolve_dimension,
-    resolve_noise,
-    shuffled_positions,
-)
-from manifit.methods.levels import chart_degree, refine
+from manifit.methods.estimates import NO_MANIFOLD, noise_field, resolve_dimension
+from manifit.methods.noise import NoiseField
 from manifit.methods.result import Fit, Workings
+from manifit.methods.smoothing import Task, smooth
 from manifit.methods.snapshot import Snapshot
+from manifit.methods.surface import Surface
 from manifit.parameters import Settings
 from manifit.work import Work
 
 NAME = "auto"
+_SHARED_NOISE = 0.15
 
 
 def fit(cloud: Cloud, settings: Settings, work: Work) -> Fit:
-    dim = resolve_dimension(cloud, settings["dim"], work.part(0, 0.1))
+    dim = resolve_dimension(cloud, settings["dim"], work.part(0, 0.15))
     if dim is None:
         return _unmoved(cloud, {**settings, "dim": cloud.ambient, "noise": 0.0}, [NO_MANIFOLD])
-    noise = resolve_noise(cloud, dim, settings["noise"], work.part(0.1, 0.3))
+    measured = noise_field(cloud, dim, work.part(0.15, 0.25))
+    noise = cloud.unit * measured.typical if settings["noise"] is None else settings["noise"]
     resolved = {**settings, "dim": dim, "noise": noise}
     if dim >= len(cloud.core(work).tree.columns):
         return _unmoved(cloud, resolved, [])
-    refined = functools.partial(_refined, cloud, resolved, work.part(0.3, 1))
-    return refined() if work.preview else cloud.stage(NAME, tuple(resolved.items()), refined)
+    field, roughness = measured, 0.0
+    if settings["noise"] is not None:
+        field = NoiseField(min(noise / cloud.unit, 1e6))
+        # Noise that is said to be there, but does not show between neighbours, is shared by them.
+        roughness = _SHARED_NOISE * max(field.typical**2 - (1.5 * measured.typical) ** 2, 0)
+    task = Task(dim, settings["seed"], roughness)
+    refined = functools.partial(_refined, cloud, resolved, field, task, work.part(0.25, 1))
+    return refined() if work.preview else cloud.stage(NAME, (task, settings["noise"]), refined)
 
 
-def _refined(cloud: Cloud, settings: Settings, work: Work) -> Fit:
-    core, dim, seed = cloud.core(work), settings["dim"], settings["seed"]
-    noise = min(settings["noise"] / cloud.unit, 1e6)
-    shuffled = shuffled_positions(cloud, seed, work)
-    log_scale, placed = np.zeros(len(shuffled)), list[_Placed]()
-    for level in refine(core.tree, shuffled, dim, noise, seed, work):
-        log_scale += (level.step if placed else 1) * (np.log(level.charts.scale) - log_scale)
-        placed.append(_Placed(level.charts))
+def _refined(cloud: Cloud, settings: Settings, field: NoiseField, task: Task, work: Work) -> Fit:
+    core = cloud.core(work)
+
+    def watch(charts: Charts, estimate: Callable[[], Floats], steps: Callable[[], Floats]) -> None:
         if work.preview is not None:
-            work.preview(Snapshot(cloud, core, level))
+            work.preview(Snapshot(cloud, core, charts, estimate, steps))
 
-    points = cloud.points.copy()
-    points[cloud.rows] = Snapshot(cloud, core, level).points()
-    row_at = np.empty(len(shuffled), np.int64)
-    row_at[core.position] = cloud.rows
-    positions, frames = _deciding_anchors(placed, log_scale)
-    uncertainty = cloud.spread(cloud.unit * np.sqrt(level.squared_error)[core.position], np.inf)
+    noise_at = functools.partial(field.at, work=Work(cancel=work.cancel, threads=work.threads))
+    if len(core.tree.rows) < large.FROM_POINTS:
+        result = smooth(core.tree, noise_at(core.tree.columns), task, work, watch)
+    else:
+        result = large.smooth_large(core.tree, noise_at, task, work, watch)
+
+    work.check()
+    points = cloud.moved(core, result.estimate)
+    outliers = cloud.spread(result.outliers[core.position], False)
+    scale = cloud.spread(cloud.unit * result.scale[core.position], np.inf)
+    on_it = np.isfinite(scale) & ~outliers
+    if on_it.sum() < 0.1 * len(cloud.rows):  # clean data, which no chart had reason to touch
+        on_it = cloud.spread(~result.outliers[core.position], False)
+    surface = Surface(cloud, points, on_it, task.dim)
     workings = Workings(
         settings,
-        row_at[positions],
-        core.to_ambient(frames),
-        cloud.spread(cloud.unit * np.exp(log_scale)[core.position], np.inf),
-        functools.partial(_known, uncertainty),
-        _Projector(cloud, points[row_at], dim),
+        cloud.rows[core.first[core.tree.rows[result.anchors]]],
+        core.to_ambient(result.frames),
+        scale,
+        functools.partial(_uncertainty, cloud, result.squared_error),
+        surface.project,
+        surface,
     )
+    warnings = cloud.warnings()
+    if count := int(outliers.sum()):
+        warnings.append(
+            f"{count:,} of {len(points):,} points lie far from the manifold. They were left where "
+            "they are, and flagged as outliers."
+        )
     rows = np.arange(len(points))
-    return Fit(NAME, points, rows, dim, settings["noise"], tuple(cloud.warnings()), workings)
+    return Fit(NAME, points, rows, task.dim, settings["noise"], outliers, tuple(warnings), workings)
 
 
 def _unmoved(cloud: Cloud, settings: Settings, warnings: list[str]) -> Fit:
     """For points that lie exactly in a flat, or on no manifold at all."""
-    dim, flat = settings["dim"], not warnings
-    unknown = cloud.spread(np.full(len(cloud.rows), np.inf), np.inf)
+    dim, count = settings["dim"], len(cloud.points)
     workings = Workings(
         settings,
         np.empty(0, np.int64),
         np.empty((0, dim, cloud.ambient)),
-        unknown,
-        functools.partial(_known, cloud.spread(np.zeros(1), np.inf) if flat else unknown),
+        np.full(count, np.inf),
+        functools.partial(
+            _uncertainty, cloud, np.full(len(cloud.rows), np.inf if warnings else 0.0)
+        ),
         functools.partial(_onto_span, cloud),
+        Surface(cloud, cloud.points, cloud.spread(np.ones(1, np.bool_), False), dim),
     )
-    rows, notes = np.arange(len(cloud.points)), (*cloud.warnings(), *warnings)
-    return Fit(NAME, cloud.points.copy(), rows, dim, settings["noise"], notes, workings)
+    notes, outliers = (*cloud.warnings(), *warnings), np.zeros(count, np.bool_)
+    return Fit(
+        NAME,
+        cloud.points.copy(),
+        np.arange(count),
+        dim,
+        settings["noise"],
+        outliers,
+        notes,
+        workings,
+    )
 
 
-def _known(values: Floats, work: Work) -> Floats:
-    return values
+def _uncertainty(cloud: Cloud, squared_error: Floats, work: Work) -> Floats:
+    return cloud.spread(cloud.unit * np.sqrt(squared_error)[cloud.core(work).position], np.inf)
 
 
 def _onto_span(cloud: Cloud, points: Floats, work: Work) -> Floats:
@@ -92,42 +118,3 @@ def _onto_span(cloud: Cloud, points: Floats, work: Work) -> Floats:
         return points
     inside = cloud.points[cloud.rows[0]]
     return inside + (points - inside) @ basis.T @ basis
-
-
-class _Placed:
-    """The little that the picture needs of a level's charts."""
-
-    def __init__(self, charts: Charts) -> None:
-        self.log_scale = np.log(charts.scale)
-        self.positions, self.axes = charts.anchors.rows, charts.axes
-
-
-def _deciding_anchors(placed: list[_Placed], log_scale: Floats) -> tuple[Indices, Floats]:
-    """Of each level, the anchors in the regions that settled at that level."""
-    log_scales = np.array([level.log_scale for level in placed])
-    settled_at = np.searchsorted((log_scales[1:] + log_scales[:-1]) / 2, log_scale)
-    settled_at = np.maximum(settled_at, 1)  # the first scale has two passes
-    kept = [settled_at[level.positions] == index for index, level in enumerate(placed)]
-    return (
-        np.concatenate([level.positions[keep] for level, keep in zip(placed, kept, strict=True)]),
-        np.concatenate([level.axes[keep] for level, keep in zip(placed, kept, strict=True)]),
-    )
-
-
-class _Projector:
-    """The fitted points are a clean sample of the manifold: a small patch describes it."""
-
-    def __init__(self, cloud: Cloud, fitted: Floats, dim: int) -> None:
-        self._cloud, self._fitted, self._dim = cloud, fitted, dim
-        self._tree: Tree | None = None
-
-    def __call__(self, points: Floats, work: Work) -> Floats:
-        if self._tree is None:
-            self._tree = build_tree(self._cloud.to_local(self._fitted), work.part(0, 0.2))
-        degree = chart_degree(self._dim, len(self._fitted))
-        k = min(4 * term_count(self._dim, degree), len(self._fitted))
-        columns = self._cloud.to_local(points)
-        # A plane first: far from the patch, the curvature of a few points extrapolates badly.
-        columns = project(self._tree, columns, self._dim, k, 1, work.part(0.2, 0.6)).columns
-        columns = project(self._tree, columns, self._dim, k, degree, work.part(0.6, 1)).columns
-        return self._cloud.to_world(columns)

@@ -6,24 +6,27 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from manifit.arrays import Floats, Indices
+from manifit.arrays import Array, Floats, Indices
 from manifit.dataset import as_points
 from manifit.errors import InputError
 from manifit.geometry import extent
 from manifit.geometry.tree import Tree, build_tree
+from manifit.memory import require_room
 from manifit.work import Work
 
 Result = TypeVar("Result")
 
 _FARTHEST = 1e30  # in units of the cloud's radius: sums of fourth powers must stay finite
 _LARGEST_ROTATED = 512
-_SUMMARY_SIZE = 50_000
+_SUMMARY_SIZE = 20_000
 
 
 class Core(NamedTuple):
     """The distinct points, in the smallest flat subspace that holds them."""
 
     tree: Tree
+    first: Indices
+    """The usable row that each of the tree's `rows` stands for."""
     position: Indices
     """(usable rows,) where each is in the tree."""
     basis: Floats | None
@@ -44,7 +47,8 @@ class Cloud:
     def __init__(self, points: ArrayLike) -> None:
         self.points = as_points(points)
         self.ambient = self.points.shape[1]
-        finite = np.isfinite(self.points).all(axis=1)
+        require_room(*self.points.shape)
+        finite = np.isfinite(self.points.T, order="C").all(axis=0)
         if self.ambient < 2:
             raise InputError(
                 "The points have one coordinate, so no manifold of lower dimension fits them. "
@@ -59,9 +63,12 @@ class Cloud:
             )
         self.origin, self.unit = _origin_and_unit(self.points, np.flatnonzero(finite))
         with np.errstate(over="ignore", invalid="ignore"):
-            local = (self.points - self.origin) / self.unit
-            self.rows = np.flatnonzero((np.abs(local) < _FARTHEST).all(axis=1))
-        self.columns = local.T.take(self.rows, axis=1)
+            local = np.subtract(self.points.T, self.origin[:, None], order="C")
+            local /= self.unit
+            self.rows = np.flatnonzero(((local < _FARTHEST) & (local > -_FARTHEST)).all(axis=0))
+        self.columns = (
+            local if len(self.rows) == len(self.points) else local.take(self.rows, axis=1)
+        )
         self._stages: dict[str, tuple[Hashable, Any]] = {}
 
     def stage(self, name: str, key: Hashable, compute: Callable[[], Result]) -> Result:
@@ -79,8 +86,22 @@ class Cloud:
             local = (points - self.origin) / self.unit
         return np.ascontiguousarray(local.clip(-_FARTHEST, _FARTHEST).T)
 
-    def spread(self, values: Floats, elsewhere: float) -> Floats:
+    def moved(self, core: Core, estimate: Floats) -> Floats:
+        """All rows, with the usable ones where the (span, n) estimate has the core's points."""
+        # Adding the move, instead of mapping back, leaves a point that stayed exactly as it was.
+        moves = np.subtract(estimate.T, core.tree.columns.T, order="C")
+        moves = core.to_ambient(moves).take(core.position, axis=0)
+        moves *= self.unit
+        if len(self.rows) == len(self.points):
+            return np.add(moves, self.points, out=moves)
+        points = self.points.copy()
+        points[self.rows] += moves
+        return points
+
+    def spread(self, values: Array, elsewhere: float) -> Array:
         """Values of the usable rows, as values of all rows."""
+        if len(values) == len(self.points):
+            return values
         everywhere = np.full(len(self.points), elsewhere)
         everywhere[self.rows] = values
         return everywhere
@@ -121,12 +142,12 @@ class Cloud:
 
     def _core(self, work: Work) -> Core:
         first, group = self._distinct(work)
-        columns = self.columns.take(first, axis=1)
+        columns = self.columns if len(first) == len(group) else self.columns.take(first, axis=1)
         basis = _span(columns, rounding=1e-14 * float(np.abs(self.origin).max()) / self.unit)
         tree = build_tree(columns if basis is None else basis @ columns, work)
         position = np.empty_like(tree.rows)
         position[tree.rows] = np.arange(len(position))
-        return Core(tree, position[group], basis)
+        return Core(tree, first, position if len(first) == len(group) else position[group], basis)
 
 
 def _origin_and_unit(points: Floats, finite_rows: Indices) -> tuple[Floats, float]:
@@ -152,5 +173,6 @@ def _span(columns: Floats, rounding: float) -> Floats | None:
     if summary.shape[1] <= ambient:
         return None
     axes = np.linalg.svd((summary - summary.mean(axis=1, keepdims=True)).T, full_matrices=False)[2]
-    used = np.ptp(axes @ columns, axis=1) > 1e-11 + rounding
+    used = np.ptp(axes @ summary, axis=1) > 1e-11 + rounding
+    used[~used] = np.ptp(axes[~used] @ columns, axis=1) > 1e-11 + rounding
     return None if ambient <= 3 and used.all() else axes[used]

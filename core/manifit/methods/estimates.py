@@ -7,7 +7,7 @@ from manifit.errors import InputError
 from manifit.geometry.tree import in_tree_order
 from manifit.methods.cloud import Cloud
 from manifit.methods.dimension import estimate_dimension
-from manifit.methods.levels import estimate_noise
+from manifit.methods.noise import NoiseField, estimate_noise
 from manifit.methods.parameters import DIM
 from manifit.work import Work
 
@@ -19,10 +19,13 @@ NO_MANIFOLD = (
 _ESTIMATE_SEED = 0
 
 
-def shuffled_positions(cloud: Cloud, seed: int, work: Work) -> Indices:
+def _shuffled(cloud: Cloud, work: Work) -> Indices:
     """The core's points in a random order that does not depend on the coordinate axes."""
     tree = cloud.core(work).tree
-    return in_tree_order(tree, np.random.default_rng(seed).permutation(len(tree.rows)))
+    generator = np.random.default_rng(_ESTIMATE_SEED)
+    return cloud.stage(
+        "shuffled", (), lambda: in_tree_order(tree, generator.permutation(len(tree.rows)))
+    )
 
 
 def resolve_dimension(cloud: Cloud, given: int | None, work: Work) -> int | None:
@@ -40,23 +43,19 @@ def resolve_dimension(cloud: Cloud, given: int | None, work: Work) -> int | None
     def estimate() -> int | None:
         tree = cloud.core(work.part(0, 0.4, "Finding neighbours")).tree
         span, stage = len(tree.columns), work.part(0.4, 1, "Estimating the dimension")
-        shuffled = shuffled_positions(cloud, _ESTIMATE_SEED, stage)
+        shuffled = _shuffled(cloud, stage)
         found = estimate_dimension(tree, shuffled, stage) if span > 1 else None
         return span if found is None and span < cloud.ambient else found
 
     return cloud.stage("dimension", (), estimate)
 
 
-def resolve_noise(cloud: Cloud, dim: int, given: float | None, work: Work) -> float:
-    """In the points' own units."""
-    if given is not None:
-        return given
+def noise_field(cloud: Cloud, dim: int, work: Work) -> NoiseField:
+    """In the cloud's local units."""
     stage = work.part(0, 1, "Estimating the noise")
-    tree = cloud.core(stage).tree
+    tree = cloud.core(stage.part(0, 0.3)).tree
     if dim >= len(tree.columns):
-        return 0.0
-
-    def estimate() -> float:
-        return estimate_noise(tree, shuffled_positions(cloud, _ESTIMATE_SEED, stage), dim, stage)
-
-    return cloud.unit * cloud.stage("noise", dim, estimate)
+        return NoiseField(0.0)
+    return cloud.stage(
+        "noise", dim, lambda: estimate_noise(tree, _shuffled(cloud, stage), dim, stage.part(0.3, 1))
+    )

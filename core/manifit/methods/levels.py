@@ -1,4 +1,4 @@
-"""The automatic method's two runs through growing scales: one finds the noise, one fits."""
+"""The automatic method's run through growing scales."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,18 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from manifit.arrays import Floats, Indices
-from manifit.geometry.charts import Charts, blend, fit_charts, local_mean
+from manifit.geometry.blending import blend
+from manifit.geometry.charts import CLEARANCE, CLEARANCE_POWER, Charts, Points, fit_charts
 from manifit.geometry.neighbours import k_nearest
-from manifit.geometry.polynomials import term_count
+from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.tree import Tree, boxed
 from manifit.work import Work
 
-_NOISE_START, _NOISE_GROWTH, _NOISE_QUANTILE, _NOISE_CLEARANCE = 20, 1.3, 0.4, 5.5
-_FIT_START, _FIT_GROWTH, _FIT_CLEARANCE = 14, 1.4, 3.5
-_TOLERANCE = 4.5
-_FINISHED_BELOW = 0.02
-_CHANNELS = 4
-_MOST_TERMS = 45
+GROWTH = 1.4
+_FIRST_MEMBERS = 14
+_STOPPED_BELOW = 0.03
+_MOST_LEVELS = 40
 
 
 class Level(NamedTuple):
@@ -25,90 +24,64 @@ class Level(NamedTuple):
     estimate: Floats
     """(D, n) Y, after this level."""
     step: Floats
-    """(n,) a: how much of this level's proposal each point took."""
-    squared_error: Floats
-    """(n,) the expected squared distance of Y from the manifold."""
+    """(n,) how much of this level's proposal each point took."""
 
 
-def estimate_noise(tree: Tree, shuffled: Indices, dim: int, work: Work) -> float:
-    """σ: the charts' residual at the first scale that stands clear of it."""
-    degree = chart_degree(dim, len(shuffled))
-    scale = _radius_holding(_NOISE_START, tree, shuffled, dim, work.part(0, 0))
-    estimate, clearest = tree, (0.0, 0.0)
-    scales = _scales(scale, _NOISE_GROWTH, tree)
-    for index, scale in enumerate(scales):
-        stage = work.part(1 - 0.7**index, 1 - 0.7 ** (index + 1))
-        charts = fit_charts(
-            estimate, tree.columns, shuffled, scale, dim, degree, stage.part(0, 0.6)
-        )
-        informed = charts.freedom > 1
-        if informed.mean() > 0.5:
-            noise = float(np.sqrt(np.quantile(charts.residual[informed], _NOISE_QUANTILE)))
-            if scale >= _NOISE_CLEARANCE * noise:
-                return noise
-            clearest = max(clearest, (scale / noise, noise))
-        estimate = boxed(blend(estimate, charts, stage.part(0.6, 1)), tree.rows)
-    return clearest[1]
-
-
-def refine(
-    tree: Tree, shuffled: Indices, dim: int, noise: float, seed: int, work: Work
-) -> Iterator[Level]:
-    """Fit at growing scales; each point follows for as long as noise explains the change."""
+def fresh_points(
+    tree: Tree, noise: Floats, dim: int, mass: float = 1.0, roughness: float = 0.0
+) -> Points:
+    """For points that no level has seen yet, with the (n,) noise σ."""
     ambient, count = tree.columns.shape
-    degree, variance = chart_degree(dim, count), noise**2 * (ambient - dim)
-    # Synthetic noise goes through the same charts, and shows what noise alone would do.
-    channels = np.random.default_rng([seed, 1]).standard_normal((_CHANNELS, count))[:, tree.rows]
-    targets = np.vstack([tree.columns, channels])
-    first = max(
-        _radius_holding(_FIT_START, tree, shuffled, dim, work.part(0, 0)),
-        _FIT_CLEARANCE * noise * (ambient - dim) ** 0.25,
+    variance = np.maximum(noise, 1e-30) ** 2
+    normals = np.zeros((ambient if ambient - dim == 1 else 0, count))
+    bias, trust, age = np.zeros((3, count))
+    return Points(
+        tree.columns,
+        variance,
+        variance.copy(),
+        bias,
+        trust,
+        np.ones(count),
+        age,
+        normals,
+        float(mass),
+        float(roughness),
     )
-    scales = [first, *_scales(first, _FIT_GROWTH, tree)]
-    current, squared_noise, squared_bias = targets, np.full(count, variance), np.zeros(count)
+
+
+def refine(tree: Tree, points: Points, shuffled: Indices, dim: int, work: Work) -> Iterator[Level]:
+    """Fit at growing scales; each point follows for as long as noise explains the change."""
+    degree = chart_degree(dim, len(shuffled))
+    scales = _scales(tree, points, shuffled, dim, work.part(0, 0))
+    estimate, active = tree.columns, np.ones(len(shuffled), np.bool_)
     for index, scale in enumerate(scales):
-        message = f"Fitting, level {index + 1} of at most {len(scales)}"
-        stage = work.part(index / len(scales), (index + 1) / len(scales), message)
-        estimate = boxed(current[:ambient], tree.rows)
-        charts = fit_charts(estimate, targets, shuffled, scale, dim, degree, stage.part(0, 0.4))
-        proposal = blend(estimate, charts, stage.part(0.4, 0.7))
-        change = proposal - current
-        squares = np.array(
-            [
-                (change[:ambient] ** 2).sum(axis=0),
-                variance * (change[ambient:] ** 2).mean(axis=0),
-                variance * (proposal[ambient:] ** 2).mean(axis=0),
-            ]
+        # Later levels have fewer charts, and fewer points that still follow.
+        done, next_done = (
+            (1 - 0.8**each) / (1 - 0.8 ** len(scales)) for each in (index, index + 1)
         )
-        moved, by_noise, left = local_mean(estimate, charts, squares, stage.part(0.7, 1))
-        if index != 1:  # the second pass only sharpens the first one's frames
-            step = np.minimum(1, _TOLERANCE * by_noise / np.maximum(moved, 1e-300)) ** 2
-        current = current + step * change
-        squared_noise = squared_noise + step * (left - squared_noise)
-        if index > 1:
-            squared_bias = (1 - step) * squared_bias + step**2 * np.maximum(moved - by_noise, 0)
-        yield Level(charts, current[:ambient], step, squared_noise + squared_bias)
-        if step.mean() < _FINISHED_BELOW:
+        stage = work.part(done, next_done, f"Fitting, level {index + 1} of at most {len(scales)}")
+        offers = shuffled[active[shuffled]]
+        charts = fit_charts(
+            boxed(estimate, tree.rows), points, offers, scale, dim, degree, stage.part(0, 0.6)
+        )
+        estimate, step = blend(estimate, points, charts, np.flatnonzero(active), stage.part(0.6, 1))
+        yield Level(charts, estimate, step)
+        active &= (step > _STOPPED_BELOW) | (points.age < 3)
+        if np.mean(active * np.maximum(step, points.age < 3)) < 0.003:
             return
 
 
-def chart_degree(dim: int, count: int) -> int:
-    """Quadratic charts, unless they have too many terms for the points."""
-    return 2 if term_count(dim, 2) <= min(_MOST_TERMS, count / 2) else 1
-
-
-def _radius_holding(
-    for_surfaces: int, tree: Tree, shuffled: Indices, dim: int, work: Work
-) -> float:
-    """The median radius that holds this many points, or more where charts have more terms."""
-    terms = term_count(dim, chart_degree(dim, len(shuffled)))
-    k = min(max(for_surfaces, for_surfaces * terms // term_count(2, 2)), len(shuffled))
-    return float(np.median(k_nearest(tree, tree.columns[:, shuffled[:500]], k, work)[1]))
-
-
-def _scales(first: float, growth: float, tree: Tree) -> list[float]:
-    """From `first` up to a scale at which one chart holds nearly the whole cloud."""
-    centred = tree.columns - tree.columns.mean(axis=1, keepdims=True)
-    size = 4 * np.median(np.linalg.norm(centred, axis=0))
-    count = int(np.clip(np.log(size / first) / np.log(growth), 0, 30)) + 1
-    return [first * growth**index for index in range(count)]
+def _scales(tree: Tree, points: Points, shuffled: Indices, dim: int, work: Work) -> list[float]:
+    """From where the densest and least noisy parts can start, to one chart over the whole cloud."""
+    count, some = len(shuffled), np.sort(shuffled[:500])
+    terms = term_count(dim, chart_degree(dim, count))
+    k = min(round(_FIRST_MEMBERS * max(terms / 6, 1)), count)
+    crowded = k_nearest(tree, tree.columns[:, some], k, work)[1]
+    clear = CLEARANCE * np.sqrt(points.noise[some]) * (len(tree.columns) - dim) ** CLEARANCE_POWER
+    starts = np.maximum(crowded, clear)
+    # Sampling alone spreads these by less than this; a real scan spreads them far more.
+    first = min(float(np.median(starts)), 1.7 * float(np.quantile(starts, 0.05)))
+    size = 2 * np.quantile(np.linalg.norm(np.diff(tree.columns[:, shuffled[:500]]), axis=0), 0.8)
+    levels = int(np.clip(np.log(size / first) / np.log(GROWTH), 0, _MOST_LEVELS)) + 1
+    # The first scale comes twice: its frames were drawn from the raw points.
+    return [first, *(first * GROWTH**index for index in range(levels))]

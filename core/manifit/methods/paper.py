@@ -1,6 +1,7 @@
 """The published method: heat-kernel subsampling, then moving least squares."""
 
 import functools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,11 @@ from manifit.geometry.projection import project
 from manifit.geometry.tree import Tree, boxed, subtree
 from manifit.methods.automatic import fit as fit_automatic
 from manifit.methods.cloud import Cloud
-from manifit.methods.estimates import NO_MANIFOLD, resolve_dimension, resolve_noise
+from manifit.methods.estimates import NO_MANIFOLD, noise_field, resolve_dimension
 from manifit.methods.parameters import DEGREE, DIM, NEIGHBOURS, THRESHOLD
 from manifit.methods.replay import Projecting, Subsampling
 from manifit.methods.result import Fit, Workings
+from manifit.methods.surface import Surface
 from manifit.parameters import Settings
 from manifit.work import Work
 
@@ -77,10 +79,10 @@ def fit(cloud: Cloud, given: Settings, work: Work) -> Fit:
     chosen = choose_anchors(cloud, resolved, work.part(0.1, 0.35)) if given["subsample"] else None
     run = project_anchors(cloud, resolved, chosen, work.part(0.35, 0.8))
     dim = resolved["dim"]
-    settings = {
-        **run.settings,
-        "noise": resolve_noise(cloud, dim, given["noise"], work.part(0.8, 1)),
-    }
+    noise = given["noise"]
+    if noise is None:
+        noise = cloud.unit * noise_field(cloud, dim, work.part(0.8, 1)).typical
+    settings = {**run.settings, "noise": noise}
     fitted_rows = cloud.rows[run.anchors]
     rows = np.sort(fitted_rows) if settings["subsample"] else np.arange(len(cloud.points))
     position = np.empty(len(cloud.points), np.int64)
@@ -97,10 +99,12 @@ def fit(cloud: Cloud, given: Settings, work: Work) -> Fit:
         scale,
         functools.partial(_uncertainty, cloud, settings, points, rows, anchors),
         functools.partial(_project, cloud, settings, run.trees),
+        Surface(cloud, points, np.isfinite(scale), dim),
         chosen,
         run,
     )
-    return Fit(NAME, points, rows, dim, settings["noise"], tuple(cloud.warnings()), workings)
+    outliers = np.zeros(len(rows), np.bool_)
+    return Fit(NAME, points, rows, dim, noise, outliers, tuple(cloud.warnings()), workings)
 
 
 def _neighbour_count(settings: Settings, available: int) -> int:
@@ -152,8 +156,8 @@ def _uncertainty(
     A patch's residuals say little: most of the error comes from choosing neighbours around a
     noisy point, which shifts them all alike.
     """
-    shared = {name: settings[name] for name in ("noise", "dim")}
-    reference = fit_automatic(cloud, {**shared, "seed": 0}, work.part(0, 0.8)).workings
+    shared = {"dim": settings["dim"], "noise": None, "seed": 0}
+    reference = fit_automatic(cloud, shared, replace(work.part(0, 0.8), preview=None)).workings
     offsets = points[anchors] - reference.project(points[anchors], work.part(0.8, 1))
     uncertainty = reference.uncertainty(work)[rows]
     uncertainty[anchors] = np.hypot(uncertainty[anchors], np.linalg.norm(offsets, axis=1))

@@ -100,3 +100,7 @@ SUBSAMPLING = (RADIUS, THRESHOLD, HEAT_TIME)
 def printed_threshold(dim: int) -> float:
     """The paper's ε = 10^(5d − 10). As s ≤ 1, every value from 1 up acts like 1."""
     return 10.0 ** min(5 * dim - 10, 0)
+
+
+EXTRAS = ("normals", "tangents", "uncertainty", "outlier")
+"""What a fit can add to the points that it writes."""

@@ -36,9 +36,9 @@ class CompareBar(QFrame):
         display.drawing_changed.connect(self._refresh)
         self._refresh()
 
-    def reveal(self) -> None:
-        """Move the points from the input to a new fit."""
-        self._glide(0.0, 1.0, _REVEAL_MS)
+    def reveal(self, at_once: bool) -> None:
+        """Move the points from the input to a new fit, unless they were seen on their way."""
+        self._glide(float(at_once), 1.0, _REVEAL_MS)
 
     def flip(self) -> None:
         if self.slider.isEnabled():

@@ -41,6 +41,10 @@ class LayersPanel(QWidget):
             explain(box, _LAYERS[role])
             box.toggled.connect(self._choose_layers)
             grid.addWidget(box, *divmod(index, 2))
+        self.hide_outliers = QCheckBox("Hide outliers")
+        explain(self.hide_outliers, "Leave out of the view the points that lie far from the fit.")
+        self.hide_outliers.toggled.connect(lambda hidden: display.change(hide_outliers=hidden))
+        grid.addWidget(self.hide_outliers, grid.rowCount(), 0, 1, 2)
         self._form = QFormLayout()
         self._form.setVerticalSpacing(6)
         self._form.addRow("Colour by", self.colouring)
@@ -57,6 +61,7 @@ class LayersPanel(QWidget):
         for choice in (self.projection, *self.axes):
             choice.chosen.connect(self._choose_axes)
         display.look_changed.connect(self._refresh)
+        display.drawing_changed.connect(self._refresh)
         self._refresh()
 
     def set_theme(self, theme: Theme) -> None:
@@ -76,6 +81,8 @@ class LayersPanel(QWidget):
             with QSignalBlocker(box):
                 box.setChecked(role in look.layers)
         self.layers[Role.TRUTH].setEnabled(bool(data and data.shape))
+        drawing = self._display.drawing
+        self.hide_outliers.setVisible(drawing is not None and bool(drawing.outliers.any()))
         self.point_size.place(0.5 + math.log(look.point_size, _SIZE_RANGE))
         high = data is not None and data.cloud.ambient > 3
         self._form.setRowVisible(self.projection, high)

@@ -35,7 +35,13 @@ class FitWorkspace(Workspace):
         self.document: Document[Outcome] = Document(fit_recipe, self)
         document, self.display = self.document, Display(self.document)
         self.picking = Picking(self.display, self.view)
-        self.lanes = [document.opening, document.fitting, self.display.lane, self.picking.lane]
+        self.lanes = [
+            document.opening,
+            document.fitting,
+            self.display.lane,
+            self.display.glimpsing,
+            self.picking.lane,
+        ]
         self.data_panel, self.method_panel = DataPanel(document), MethodPanel(self.display)
         self.result_panel, self.layers_panel = ResultPanel(document), LayersPanel(self.display)
         self.compare_bar = CompareBar(self.display)
@@ -46,10 +52,11 @@ class FitWorkspace(Workspace):
         )
         self._scene = FitScene(self.view)
         self._shown: Drawing | None = None
-        self._inviting = True
+        self._inviting, self._glimpsed = True, False
 
         self.display.look_changed.connect(self._follow_look)
         self.display.drawing_changed.connect(self._follow_drawing)
+        self.display.glimpse_changed.connect(self._follow_glimpse)
         self.picking.changed.connect(self._follow_story)
         document.problem_changed.connect(self._show_messages)
         document.data_changed.connect(self._show_messages)
@@ -94,6 +101,10 @@ class FitWorkspace(Workspace):
         self.result_panel.set_brief(self.picking.story is not None)
         self._draw()
 
+    def _follow_glimpse(self) -> None:
+        self._glimpsed = self.display.glimpse is not None
+        self._follow_look()
+
     def _follow_look(self) -> None:
         self.view.hurry()
         self._draw()
@@ -110,7 +121,8 @@ class FitWorkspace(Workspace):
         if not same:
             self.reset_camera()
         if drawing.outcome is not None and not (same and previous and previous.outcome):
-            self.compare_bar.reveal()
+            self.compare_bar.reveal(at_once=self._glimpsed)
+        self._glimpsed = False
         self._draw()
 
     def _draw(self) -> None:
@@ -118,6 +130,10 @@ class FitWorkspace(Workspace):
             self.view.present(self.theme, replace(self.view.overlay, caption=_INVITATION))
             return
         self._scene.show(self._shown, self.display.look, self.theme, self.picking.cast(self.theme))
+        if self.display.glimpse is not None:
+            self._scene.show_glimpse(
+                self._shown, self.display.glimpse, self.display.look, self.theme
+            )
         if self._inviting and not self.view.overlay.caption:
             self.view.overlay = replace(self.view.overlay, caption=_INVITATION)
 

@@ -1,0 +1,22 @@
+"""Measure accuracy and speed beside the peers, and write the tables into the manual.
+
+Needs the `benchmarks` extra, Debian's pcl-tools and the test data. `accuracy` or `speed` as an
+argument runs only that part.
+"""
+
+import re
+import sys
+from pathlib import Path
+
+import accuracy
+import speed
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
+PARTS = {"accuracy": accuracy.report, "speed": speed.report}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or PARTS:
+        text = PARTS[name]()
+        print(text, flush=True)
+        before, _, after = re.split(f"<!-- /?{name} -->", PAGE.read_text("utf-8"))
+        PAGE.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- /{name} -->{after}", "utf-8")

@@ -1,0 +1,109 @@
+"""A tree's leaves as cells: their means stand in for the points, and their fit is carried back."""
+
+import numpy as np
+
+from manifit.arrays import Floats, Indices, Mask
+from manifit.geometry.algebra import product, shift
+from manifit.geometry.jit import kernel
+from manifit.geometry.neighbours import column, gather, nearest, search_buffers, within
+from manifit.geometry.polynomials import chart_degree, monomials, term_table
+from manifit.geometry.projection import fit_patch
+from manifit.geometry.tree import Tree, leaf_bounds
+from manifit.work import Work
+
+_TRIM, _TRIM_ROUNDS = 4.5, 8
+
+
+def cell_means(tree: Tree, usable: Mask, work: Work) -> tuple[Floats, Floats]:
+    """(D, cells) means of the usable points less stragglers, and (cells,) mean squared radii."""
+    bounds = leaf_bounds(tree)
+    means, radii2 = np.empty((len(tree.columns), len(bounds) - 1)), np.empty(len(bounds) - 1)
+    work.map(_cell_means, len(radii2), tree.columns, bounds, usable, means, radii2)
+    return means, radii2
+
+
+def carry(
+    tree: Tree, fitted: Tree, centres: Floats, radii2: Floats, dim: int, work: Work
+) -> Floats:
+    """(D, n): each cell's points on the patch of fitted means around its own, `centres`."""
+    terms = term_table(dim, chart_degree(dim, len(fitted.rows)))
+    carried, k = np.empty_like(tree.columns), min(3 * len(terms), len(fitted.rows))
+    arguments = (tree.columns, leaf_bounds(tree), fitted, np.ascontiguousarray(centres), radii2)
+    work.map(_carry, len(radii2), *arguments, dim, k, terms, carried)
+    return carried
+
+
+@kernel
+def _cell_means(
+    start: int,
+    stop: int,
+    halt: Mask,
+    columns: Floats,
+    bounds: Indices,
+    usable: Mask,
+    means: Floats,
+    radii2: Floats,
+) -> None:
+    room = bounds[1] + 1
+    weights, squares = np.empty(room), np.empty(room)
+    for cell in range(start, stop):
+        first, size = np.uint64(bounds[cell]), np.uint64(bounds[cell + 1] - bounds[cell])
+        for j in range(size):
+            weights[j] = 1.0 if usable[first + j] else 1e-12
+        for _ in range(_TRIM_ROUNDS):
+            total = spread = 0.0
+            for j in range(size):
+                total, squares[j] = total + weights[j], 0.0
+            for axis in range(len(columns)):
+                mean = 0.0
+                for j in range(size):
+                    mean += weights[j] * columns[axis, first + j]
+                mean = means[axis, cell] = mean / total
+                for j in range(size):
+                    squares[j] += (columns[axis, first + j] - mean) ** 2
+            for j in range(size):
+                spread += weights[j] * squares[j]
+            radii2[cell], trimmed = spread / total, False
+            for j in range(size):
+                if weights[j] > 0 and squares[j] > _TRIM * radii2[cell]:
+                    weights[j], trimmed = 0.0, True
+            if not trimmed:
+                break
+
+
+@kernel
+def _carry(
+    start: int,
+    stop: int,
+    halt: Mask,
+    columns: Floats,
+    bounds: Indices,
+    fitted: Tree,
+    centres: Floats,
+    radii2: Floats,
+    dim: int,
+    k: int,
+    terms: Indices,
+    carried: Floats,
+) -> None:
+    found, squares = search_buffers(fitted)
+    reach2 = 0.0
+    for cell in range(start, stop):
+        if halt[0]:
+            return
+        centre, count = column(centres, cell), k
+        reach2 = nearest(fitted, centre, k, reach2, found, squares)
+        if reach2 < 4 * radii2[cell]:  # in thick noise, cells lie above each other
+            count = within(fitted, centre, 4 * radii2[cell], found, squares)
+        patch = fit_patch(
+            gather(fitted.columns, found[:count]), squares[:count], centre, dim, terms
+        )
+        first, last = bounds[cell], bounds[cell + 1]
+        offsets = gather(columns, np.arange(first, last))
+        shift(offsets, centre)
+        heights = product(
+            patch.coefficients, monomials(product(patch.axes, offsets), patch.reach, terms)
+        )
+        for axis in range(len(columns)):
+            for j in range(last - first):
+                carried[axis, first + j] = patch.mean[axis] + heights[axis, j]

@@ -1,0 +1,96 @@
+"""The manifold that fitted points describe: a small patch of them is a clean piece of it."""
+
+import numpy as np
+
+from manifit.arrays import Floats, Indices, Mask
+from manifit.geometry.extent import distinct
+from manifit.geometry.frames import normals_of
+from manifit.geometry.neighbours import k_nearest
+from manifit.geometry.polynomials import chart_degree, term_count
+from manifit.geometry.projection import Projection, project
+from manifit.geometry.tree import Tree, build_tree
+from manifit.methods.cloud import Cloud
+from manifit.work import Work
+
+_GUIDES, _GUIDE_NEIGHBOURS = 50_000, 10
+
+
+class Surface:
+    def __init__(self, cloud: Cloud, points: Floats, on_it: Mask, dim: int) -> None:
+        """`on_it` says which of the (n, D) points count."""
+        self._cloud, self._points, self._on_it, self._dim = cloud, points, on_it, dim
+        self._tree: Tree | None = None
+
+    def project(self, points: Floats, work: Work) -> Floats:
+        # First onto the tangent space of the nearest fitted point: between two sheets, a point's
+        # own neighbours would come from both.
+        tree, columns = self._built(work.part(0, 0.1)), self._cloud.to_local(points)
+        nearest = k_nearest(tree, columns, 1, work.part(0.1, 0.2))[0][:, 0]
+        foot = self._patches(tree.columns[:, nearest], work.part(0.2, 0.6))
+        along = np.einsum("mai,im->ma", foot.axes, columns - foot.columns)
+        columns = foot.columns + np.einsum("mai,ma->im", foot.axes, along)
+        return self._cloud.to_world(self._patches(columns, work.part(0.6, 1)).columns)
+
+    def tangents(self, points: Floats, work: Work) -> Floats:
+        """(m, d, D) orthonormal, at (m, D) points."""
+        return self._patches(self._cloud.to_local(points), work).axes
+
+    def normals(self, points: Floats, work: Work) -> Floats:
+        """(m, D) of a hypersurface, agreeing from neighbour to neighbour, and mostly outward."""
+        normals = normals_of(self.tangents(points, work.part(0, 0.6)))
+        tree = self._built(work.part(0.6, 0.6))
+        guides = build_tree(tree.columns[:, :: len(tree.rows) // _GUIDES + 1], work.part(0.6, 0.65))
+        guiding = normals_of(self._patches(guides.columns, work.part(0.65, 0.7)).axes)
+        k = min(_GUIDE_NEIGHBOURS, len(guiding))
+        guiding *= _signs(
+            guides.columns.T, guiding, k_nearest(guides, guides.columns, k, work.part(0.7, 0.8))[0]
+        )[:, None]
+        nearest = k_nearest(guides, self._cloud.to_local(points), 1, work.part(0.8, 1))[0][:, 0]
+        return (
+            normals * np.where(np.einsum("ij,ij->i", normals, guiding[nearest]) < 0, -1, 1)[:, None]
+        )
+
+    def _built(self, work: Work) -> Tree:
+        if self._tree is None:
+            columns = self._cloud.to_local(self._points[self._on_it])
+            self._tree = build_tree(columns.take(distinct(columns, work)[0], axis=1), work)
+        return self._tree
+
+    def _patches(self, columns: Floats, work: Work) -> Projection:
+        tree = self._built(work.part(0, 0.2))
+        degree = chart_degree(self._dim, len(tree.rows))
+        k = min(4 * term_count(self._dim, degree), len(tree.rows))
+        return project(tree, columns, self._dim, k, degree, work.part(0.2, 1), slopes=True)
+
+
+def _signs(points: Floats, normals: Floats, neighbours: Indices) -> Floats:
+    """Pass an orientation along the spanning tree of the most nearly parallel neighbours."""
+    from scipy.sparse import csgraph, csr_array
+
+    count, k = neighbours.shape
+    rows, others = np.repeat(np.arange(count), k), neighbours.ravel()
+    costs = 2 - np.abs(np.einsum("ij,ij->i", normals[rows], normals[others]))
+    links = csgraph.minimum_spanning_tree(csr_array((costs, (rows, others)), (count, count)))
+    _, piece = csgraph.connected_components(links, directed=False)
+    # One more node holds all pieces together, for a single walk.
+    roots, pairs = np.unique(piece, return_index=True)[1], links.tocoo()
+    ends = (
+        np.concatenate([pairs.row, np.full(len(roots), count)]),
+        np.concatenate([pairs.col, roots]),
+    )
+    joined = csr_array((np.ones(len(ends[0])), ends), (count + 1, count + 1))
+    order, parents = csgraph.breadth_first_order(joined, count, directed=False)
+    flips = np.einsum("ij,ij->i", normals, normals[np.minimum(parents[:-1], count - 1)]) < 0
+    signs = [1.0] * (count + 1)
+    for node, parent, flip in zip(
+        order[1:].tolist(), parents[order[1:]].tolist(), flips[order[1:]].tolist(), strict=True
+    ):
+        signs[node] = -signs[parent] if flip else signs[parent]
+    middles = (
+        np.array([np.bincount(piece, values) for values in points.T]).T
+        / np.bincount(piece)[:, None]
+    )
+    outward = np.bincount(
+        piece, signs[:-1] * np.einsum("ij,ij->i", normals, points - middles[piece])
+    )
+    return np.array(signs[:-1]) * np.where(outward < 0, -1, 1)[piece]

@@ -1,0 +1,39 @@
+"""Manifit as a scikit-learn transformer, for use before Isomap, UMAP and the like."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from manifit import api
+from manifit.arrays import Floats
+
+__all__ = ["ManifoldFitter"]
+
+
+class ManifoldFitter(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
+    """Move points onto the manifold that the training points lie near, in their own space.
+
+    `dim` and `noise` are estimated unless given. After fitting, `dim_` and `noise_` hold them, and
+    `result_` is the whole `manifit.Fit`.
+    """
+
+    def __init__(self, dim: int | None = None, noise: float | None = None, seed: int = 0) -> None:
+        self.dim = dim
+        self.noise = noise
+        self.seed = seed
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        points = validate_data(
+            self, X, dtype=np.float64, ensure_min_samples=4, ensure_min_features=2
+        )
+        self.result_ = api.fit(points, dim=self.dim, noise=self.noise, seed=self.seed)
+        self.dim_, self.noise_ = self.result_.dim, self.result_.noise
+        return self
+
+    def transform(self, X: ArrayLike) -> Floats:
+        """Every point is projected, be it a training point or a new one."""
+        check_is_fitted(self)
+        return self.result_.project(validate_data(self, X, dtype=np.float64, reset=False))
