@@ -6,40 +6,23 @@ one first moves to the next moment, and also draws the caption, the plots and th
 
 import gc
 import statistics
-import tempfile
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 from manifit.samples import SHAPES
-from manifit_gui.application import configure
 from manifit_gui.lesson.lesson import BOUNDS, DURATION
 from manifit_gui.model.document import Recipe, Sample
-from manifit_gui.preflight import start_application
 from manifit_gui.window import MainWindow
 from timing import seconds, table
-
-
-def wait_for(window: MainWindow) -> None:
-    while True:
-        loop = QEventLoop()
-        QTimer.singleShot(100, loop.quit)
-        loop.exec()
-        if not window.status.busy:
-            window.learn.settle()
-            return
+from window import draw_frame, fresh_window, wait_for
 
 
 def still(window: MainWindow) -> None:
     window.learn.settle()  # all points are drawn, never a draft
-    widget, loop = window.learn.view.renderer.widget, QEventLoop()
-    widget.frameSwapped.connect(loop.quit)
-    widget.update()
-    loop.exec()
-    widget.frameSwapped.disconnect(loop.quit)
+    draw_frame(window)
 
 
 def moved(window: MainWindow, time: float) -> None:
@@ -60,11 +43,7 @@ def resident_megabytes() -> float:
     return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 1e6
 
 
-def main(preferences: str) -> None:
-    configure(start_application())
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, preferences)
-    window = MainWindow()
-    window.show()
+def main(window: MainWindow) -> None:
     rows = []
     for name in ("flat-curve", "swiss-roll", "torus"):
         window.show_workspace("learn", SHAPES[name])
@@ -93,9 +72,8 @@ def main(preferences: str) -> None:
     ratios, _ = frame_costs(window, list(np.random.default_rng(0).uniform(0, DURATION, 150)))
     print("Seeking in 100,000 points, in frames:", end=" ")
     print(f"median {np.median(ratios):.2f}, worst {max(ratios):.2f}")
-    window.close()
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        main(folder)
+    with fresh_window() as fresh:
+        main(fresh)

@@ -1,0 +1,44 @@
+"""Shared by the benchmarks that time the window. They need a display, such as xvfb-run's."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
+
+from manifit_gui.application import configure
+from manifit_gui.preflight import start_application
+from manifit_gui.window import MainWindow
+
+
+@contextlib.contextmanager
+def fresh_window() -> Iterator[MainWindow]:
+    configure(start_application())
+    with tempfile.TemporaryDirectory() as preferences:
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, preferences)
+        window = MainWindow()
+        window.show()
+        yield window
+        window.close()
+
+
+def pause(milliseconds: int) -> None:
+    loop = QEventLoop()  # QTest.qWait would hold the GIL, and starve the workers
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+def wait_for(window: MainWindow) -> None:
+    pause(100)
+    while window.status.busy:
+        pause(50)
+    window.workspace.settle()
+
+
+def draw_frame(window: MainWindow) -> None:
+    """Returns once it is on the screen."""
+    widget, loop = window.workspace.view.renderer.widget, QEventLoop()
+    widget.frameSwapped.connect(loop.quit)
+    widget.update()
+    loop.exec()
+    widget.frameSwapped.disconnect(loop.quit)
