@@ -20,6 +20,7 @@ from manifit.work import Work
 
 NAME = "auto"
 _SHARED_NOISE = 0.15
+_WALL_THICKNESS = 0.17
 
 
 def fit(cloud: Cloud, settings: Settings, work: Work) -> Fit:
@@ -36,7 +37,7 @@ def fit(cloud: Cloud, settings: Settings, work: Work) -> Fit:
         field = NoiseField(min(noise / cloud.unit, 1e6))
         # Noise that is said to be there, but does not show between neighbours, is shared by them.
         roughness = _SHARED_NOISE * max(field.typical**2 - (1.5 * measured.typical) ** 2, 0)
-    task = Task(dim, settings["seed"], roughness)
+    task = Task(dim, settings["seed"], roughness, 1 + _WALL_THICKNESS * field.walled)
     refined = functools.partial(_refined, cloud, resolved, field, task, work.part(0.25, 1))
     return refined() if work.preview else cloud.stage(NAME, (task, settings["noise"]), refined)
 

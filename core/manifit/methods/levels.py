@@ -49,10 +49,12 @@ def fresh_points(
     )
 
 
-def refine(tree: Tree, points: Points, shuffled: Indices, dim: int, work: Work) -> Iterator[Level]:
+def refine(
+    tree: Tree, points: Points, shuffled: Indices, dim: int, thickness: float, work: Work
+) -> Iterator[Level]:
     """Fit at growing scales; each point follows for as long as noise explains the change."""
     degree = chart_degree(dim, len(shuffled))
-    scales = _scales(tree, points, shuffled, dim, work.part(0, 0))
+    scales = _scales(tree, points, shuffled, dim, thickness, work.part(0, 0))
     estimate, active = tree.columns, np.ones(len(shuffled), np.bool_)
     for index, scale in enumerate(scales):
         # Later levels have fewer charts, and fewer points that still follow.
@@ -71,14 +73,16 @@ def refine(tree: Tree, points: Points, shuffled: Indices, dim: int, work: Work) 
             return
 
 
-def _scales(tree: Tree, points: Points, shuffled: Indices, dim: int, work: Work) -> list[float]:
+def _scales(
+    tree: Tree, points: Points, shuffled: Indices, dim: int, thickness: float, work: Work
+) -> list[float]:
     """From where the densest and least noisy parts can start, to one chart over the whole cloud."""
     count, some = len(shuffled), np.sort(shuffled[:500])
     terms = term_count(dim, chart_degree(dim, count))
     k = min(round(_FIRST_MEMBERS * max(terms / 6, 1)), count)
     crowded = k_nearest(tree, tree.columns[:, some], k, work)[1]
     clear = CLEARANCE * np.sqrt(points.noise[some]) * (len(tree.columns) - dim) ** CLEARANCE_POWER
-    starts = np.maximum(crowded, clear)
+    starts = np.maximum(crowded, thickness * clear)
     # Sampling alone spreads these by less than this; a real scan spreads them far more.
     first = min(float(np.median(starts)), 1.7 * float(np.quantile(starts, 0.05)))
     size = 2 * np.quantile(np.linalg.norm(np.diff(tree.columns[:, shuffled[:500]]), axis=0), 0.8)

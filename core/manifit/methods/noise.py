@@ -27,7 +27,7 @@ _FLOOR_REACH = 3.5
 _CLEARANCE = 2.7
 """The ratio of the tangent spread to σ at which a place speaks for itself."""
 _SAME, _DIFFERENT = np.log(1.25), np.log(1.6)
-_FLAT_TOPPED = 2.72, 2.86
+_FLAT_TOPPED = 2.75, 2.87
 """The kurtosis at which close walls are certain, and at which they are ruled out."""
 _PLATEAU = 1.17
 # Where nothing stands clear, even the thinnest parts hold shape; and too little noise harms less.
@@ -40,6 +40,8 @@ class NoiseField:
     probes: Tree | None = None
     values: Floats | None = None
     """σ at the probes, in tree order; None where it is the same everywhere."""
+    walled: float = 0.0
+    """From 0 to 1: how surely the cloud consists of walls so close that their noise overlaps."""
 
     def at(self, columns: Floats, work: Work) -> Floats:
         if self.probes is None or self.values is None:
@@ -55,7 +57,7 @@ class _Step(NamedTuple):
     reach: float
     """Of their neighbourhoods, in units of that."""
     kurtosis: float
-    """Of the clearest parts."""
+    """Of the clearer half."""
     variances: Floats
     """(probes,) pooled."""
     clear: Mask
@@ -70,9 +72,9 @@ def estimate_noise(tree: Tree, shuffled: Indices, dim: int, work: Work) -> Noise
     local = _local_deviations(steps)
     known = np.flatnonzero(np.isfinite(local))
     cramped = len(known) < 0.1 * len(local)
-    floor = _floor(steps, cramped, hypersurface=len(tree.columns) - dim == 1)
+    floor, walled = _floor(steps, cramped, hypersurface=len(tree.columns) - dim == 1)
     if cramped:
-        return NoiseField(floor)
+        return NoiseField(floor, walled=walled)
 
     numbered = probes._replace(rows=np.arange(len(local)))
     speakers = subtree(numbered, known, work.part(0.95, 0.95))
@@ -88,16 +90,20 @@ def estimate_noise(tree: Tree, shuffled: Indices, dim: int, work: Work) -> Noise
     return NoiseField(usual) if (values == usual).all() else NoiseField(usual, probes, values)
 
 
-def _floor(steps: list[_Step], cramped: bool, hypersurface: bool) -> float:
+def _floor(steps: list[_Step], cramped: bool, hypersurface: bool) -> tuple[float, float]:
+    """σ, and `NoiseField.walled`."""
     least_reach = min(_FLOOR_REACH, max(step.reach for step in steps))
     floors = []
     for step in steps:
         if step.reach >= least_reach:
             # Where nothing stands clear, a flat top means close walls rather than odd noise.
-            walled = np.interp(step.kurtosis, _FLAT_TOPPED, (1, 0)) * (cramped and hypersurface)
+            walled = float(np.interp(step.kurtosis, _FLAT_TOPPED, (1, 0))) * (
+                cramped and hypersurface
+            )
             of_one_wall = _WALLED_DISCOUNT * np.sqrt(_share_of_noise(step.kurtosis))
-            floors.append(step.floor * (1 + walled * (of_one_wall - 1)))
-    return float(min(floors) * (_CRAMPED_DISCOUNT if cramped and len(steps) > 3 else 1))
+            floors.append((step.floor * (1 + walled * (of_one_wall - 1)), walled))
+    floor, walled = min(floors)
+    return float(floor * (_CRAMPED_DISCOUNT if cramped and len(steps) > 3 else 1)), walled
 
 
 def _share_of_noise(kurtosis: Floats | float) -> Floats:
@@ -152,7 +158,7 @@ def _summarise(
     lowest = float(_unbiased(found.variance, 0.05, freedom)) + 1e-300
     thinnest = found.variance <= np.quantile(found.variance, 0.2)
     reach = float(np.median(found.reach[thinnest]) / np.sqrt(lowest))
-    clearest = clearance >= np.quantile(clearance, 0.9)
+    clearest = clearance >= np.median(clearance)
 
     variances = _unbiased(found.variance[pools], 0.35, freedom)
     clear = np.median(clearance[pools], axis=1) >= _CLEARANCE

@@ -22,6 +22,8 @@ class Task:
     dim: int
     seed: int
     roughness: float = 0.0
+    thickness: float = 1.0
+    """The cloud's thickness in units of σ, which the first scale must clear."""
     mass: float = 1.0
 
 
@@ -69,7 +71,7 @@ def smooth(
     shuffled = np.random.default_rng(task.seed).permutation(by_row)
     points = fresh_points(own, noise[kept], task.dim, task.mass, task.roughness)
     log_scale, taken, placed = np.zeros(len(kept)), np.zeros(len(kept)), []
-    for level in refine(own, points, shuffled, task.dim, work.part(0.1, 0.97)):
+    for level in refine(own, points, shuffled, task.dim, task.thickness, work.part(0.1, 0.97)):
         log_scale += (
             np.where(taken < 1e-3, 1, level.step)
             * (np.log(level.charts.scale) - log_scale)
