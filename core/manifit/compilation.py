@@ -15,7 +15,7 @@ import numpy as np
 from manifit.geometry.cells import carry, cell_means
 from manifit.geometry.jit import cache_folder
 from manifit.geometry.subsampling import measures
-from manifit.geometry.tree import build_tree
+from manifit.geometry.tree import build_tree, leaf_bounds
 from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
 from manifit.work import Work
@@ -69,7 +69,15 @@ def compile_here() -> None:
     for method in METHODS.values():
         method.fit(Cloud(points), {"dim": 1}, Work(threads=1))
     tree = build_tree(points.T, Work())
-    carry(tree, tree, *cell_means(tree, np.ones(len(points), np.bool_), Work()), 1, Work())
+    bounds = leaf_bounds(tree)
+    carry(
+        tree,
+        bounds,
+        tree,
+        *cell_means(tree, bounds, np.ones(len(points), np.bool_), Work()),
+        1,
+        Work(),
+    )
     measures(points.T.copy(), 2, 1.0)
     if (folder := cache_folder()) is not None:
         (folder / "complete").touch()

@@ -1,4 +1,4 @@
-"""A tree's leaves as cells: their means stand in for the points, and their fit is carried back."""
+"""Runs of a tree's points as cells: their means stand in for the points, and carry the fit back."""
 
 import numpy as np
 
@@ -8,27 +8,26 @@ from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, gather, nearest, search_buffers, within
 from manifit.geometry.polynomials import chart_degree, monomials, term_table
 from manifit.geometry.projection import fit_patch
-from manifit.geometry.tree import Tree, leaf_bounds
+from manifit.geometry.tree import Tree
 from manifit.work import Work
 
 _TRIM, _TRIM_ROUNDS = 4.5, 8
 
 
-def cell_means(tree: Tree, usable: Mask, work: Work) -> tuple[Floats, Floats]:
+def cell_means(tree: Tree, bounds: Indices, usable: Mask, work: Work) -> tuple[Floats, Floats]:
     """(D, cells) means of the usable points less stragglers, and (cells,) mean squared radii."""
-    bounds = leaf_bounds(tree)
     means, radii2 = np.empty((len(tree.columns), len(bounds) - 1)), np.empty(len(bounds) - 1)
     work.map(_cell_means, len(radii2), tree.columns, bounds, usable, means, radii2)
     return means, radii2
 
 
 def carry(
-    tree: Tree, fitted: Tree, centres: Floats, radii2: Floats, dim: int, work: Work
+    tree: Tree, bounds: Indices, fitted: Tree, centres: Floats, radii2: Floats, dim: int, work: Work
 ) -> Floats:
     """(D, n): each cell's points on the patch of fitted means around its own, `centres`."""
     terms = term_table(dim, chart_degree(dim, len(fitted.rows)))
     carried, k = np.empty_like(tree.columns), min(3 * len(terms), len(fitted.rows))
-    arguments = (tree.columns, leaf_bounds(tree), fitted, np.ascontiguousarray(centres), radii2)
+    arguments = (tree.columns, bounds, fitted, np.ascontiguousarray(centres), radii2)
     work.map(_carry, len(radii2), *arguments, dim, k, terms, carried)
     return carried
 

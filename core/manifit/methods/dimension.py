@@ -43,18 +43,19 @@ def _gaps(tree: Tree, shuffled: Indices, work: Work) -> Iterator[int | None]:
     columns, total = tree.columns, len(shuffled)
     probes = columns[:, shuffled[:_PROBES]]
     steps = max(total // (6 * _FEWEST), 1).bit_length()
+    most = max(_MOST, total // (500 * len(columns)))  # a thinner tree of a large cloud is dear
     for step in range(steps):
         stage = work.part(step / steps, (step + 1) / steps)
         size = _FEWEST << step
-        if size > _MOST:  # thin the cloud instead: the same reach, at a fixed cost
-            tree = build_tree(columns[:, shuffled[: total * _MOST // size]], stage.part(0, 0.5))
-        k = min(size, _MOST, total)
+        if size > most:  # thin the cloud instead: the same reach, at a fixed cost
+            tree = build_tree(columns[:, shuffled[: total * most // size]], stage.part(0, 0.5))
+        k = min(size, most, total)
         members = k_nearest(tree, probes, k, stage.part(0.5, 1))[0]
         spectra = np.array([_spectrum(tree.columns[:, rows], work) for rows in members])
         spectra = spectra[:, : max(k // 3, 2) + 1] + 1e-14 * spectra[:, :1] + 1e-300
         ratios = np.median(spectra[:, :-1] / spectra[:, 1:], axis=0)
         # Above what sampling alone, or the edge of a solid body, makes of k points.
-        significant = ratios.max() > 1.45 + 6.5 / np.sqrt(k)
+        significant = ratios.max() > 1.45 + 6.5 / np.sqrt(min(k, _MOST))
         yield int(ratios.argmax()) + 1 if significant else None
 
 

@@ -23,15 +23,19 @@ _GROSS = 5.0
 _SMOOTH_LEVELS = 2.8
 """A cell that took fewer levels than this has detail at about its own size."""
 _RING = 10
-_BLOCK_CELLS = 8000
+_NARROW = 4.0
+"""A cell's mean squared radius along the manifold, in σ²."""
+_FEWEST_CELLS = 8000
+_BLOCK_POINTS = 250_000
 
 
 class _Cells:
-    """The fit of the cell means, by leaf."""
+    """The fit of the cell means, by cell."""
 
     def __init__(
         self,
         tree: Tree,
+        bounds: Indices,
         usable: Mask,
         noise_at: Callable[[Floats], Floats],
         task: Task,
@@ -39,8 +43,8 @@ class _Cells:
         watcher: Watcher | None,
     ) -> None:
         self._points, self._dim = tree, task.dim
-        self.sizes = np.diff(leaf_bounds(tree))
-        means, self._radii2 = cell_means(tree, usable, work.part(0, 0.05, "Averaging cells"))
+        self.bounds, self.sizes = bounds, np.diff(bounds)
+        means, self.radii2 = cell_means(tree, bounds, usable, work.part(0, 0.05, "Averaging cells"))
         self.tree = build_tree(means, work.part(0.05, 0.1))
         self.position = np.argsort(self.tree.rows)
         noise = noise_at(self.tree.columns)
@@ -71,18 +75,19 @@ class _Cells:
         )
         return carry(
             self._points,
+            self.bounds,
             surface,
             estimate[:, self.position],
-            self._radii2,
+            self.radii2,
             self._dim,
             work.part(0.2, 1),
         )
 
-    def widened(self, leaves: Indices, work: Work) -> Indices:
-        """These leaves and the ring of cells around them."""
-        centres = self.tree.columns[:, self.position[leaves]]
+    def widened(self, chosen: Indices, work: Work) -> Indices:
+        """These cells and the ring around them."""
+        centres = self.tree.columns[:, self.position[chosen]]
         ring = k_nearest(self.tree, centres, _RING * max(self._dim - 1, 1), work)[0]
-        return np.union1d(leaves, self.tree.rows[ring])
+        return np.union1d(chosen, self.tree.rows[ring])
 
 
 def smooth_large(
@@ -92,13 +97,16 @@ def smooth_large(
     work: Work,
     watcher: Watcher | None = None,
 ) -> Smoothed:
-    bounds, normal_count = leaf_bounds(tree), len(tree.columns) - task.dim
+    normal_count = len(tree.columns) - task.dim
+    bounds = _cell_bounds(tree, noise_at, normal_count, work.part(0, 0, "Averaging cells"))
     limit = (np.sqrt(normal_count) + _GROSS) ** 2
     gross = np.zeros(len(tree.rows), np.bool_)
     # Outliers spoil the first means a little; with many of them, start again without.
     for start, stop in ((0, 0.25), (0.25, 0.4)):
         stage = work.part(start, stop)
-        cells = _Cells(tree, ~gross, noise_at, task, stage.part(0, 0.8), None if start else watcher)
+        cells = _Cells(
+            tree, bounds, ~gross, noise_at, task, stage.part(0, 0.8), None if start else watcher
+        )
         trusted = cells.fit.levels_taken > 1
         estimate = cells.carried(
             cells.fit.estimate,
@@ -117,10 +125,12 @@ def smooth_large(
     inflation = np.add.reduceat(np.where(gross, 0, misfit), bounds[:-1]) / (
         cells.sizes * normal_count
     )
+    # A cell narrower than the noise holds one layer of it, and no detail could show at its size.
+    wide = cells.radii2 > (_NARROW + normal_count) * cells.noise**2
     detailed = (
         (cells.fit.levels_taken[cells.position] < _SMOOTH_LEVELS)
         | (gross_share > 0.3)
-        | (inflation > 1.3 + 4.5 * np.sqrt(2 / (cells.sizes * normal_count)))
+        | (wide & (inflation > 1.3 + 4.5 * np.sqrt(2 / (cells.sizes * normal_count))))
     )
     squared_error = cells.to_points(cells.fit.squared_error)
     estimate[:, gross], squared_error[gross] = tree.columns[:, gross], moved2[gross]
@@ -143,6 +153,20 @@ def smooth_large(
     return result
 
 
+def _cell_bounds(
+    tree: Tree, noise_at: Callable[[Floats], Floats], normal_count: int, work: Work
+) -> Indices:
+    """The tree's leaves, joined in pairs for as long as they stay small beside the noise."""
+    bounds, everything = leaf_bounds(tree), np.ones(len(tree.rows), np.bool_)
+    least_noise = np.quantile(noise_at(tree.columns[:, :: len(tree.rows) // 1000]), 0.1)
+    while len(bounds) > 2 * _FEWEST_CELLS:
+        radii2 = cell_means(tree, bounds[::2].copy(), everything, work)[1]
+        if np.median(radii2) > (2 * _NARROW + normal_count) * least_noise**2:
+            break
+        bounds = bounds[::2].copy()
+    return bounds
+
+
 def _refine_details(
     tree: Tree,
     cells: _Cells,
@@ -152,24 +176,24 @@ def _refine_details(
     result: Smoothed,
     work: Work,
 ) -> None:
-    """Fit the points of these leaves themselves, a block at a time, with a margin for support."""
+    """Fit the points of these cells themselves, a block at a time, with a margin for support."""
     if len(detailed) == 0:
         return
-    work, bounds = work.part(0, 1, "Refining the details"), leaf_bounds(tree)
+    work, bounds = work.part(0, 1, "Refining the details"), cells.bounds
     detailed = cells.widened(detailed, work.part(0, 0))
-    blocks = np.array_split(detailed, len(detailed) // _BLOCK_CELLS + 1)
+    blocks = np.array_split(detailed, int(cells.sizes[detailed].sum()) // _BLOCK_POINTS + 1)
     replaced = np.zeros(len(tree.rows), np.bool_)
     anchors, frames = [], []
     for index, block in enumerate(blocks):
         stage = work.part(index / len(blocks), (index + 1) / len(blocks))
-        leaves = cells.widened(cells.widened(block, stage.part(0, 0)), stage.part(0, 0))
-        sizes = cells.sizes[leaves]
-        positions = np.repeat(bounds[leaves] - np.cumsum(sizes) + sizes, sizes) + np.arange(
+        support = cells.widened(cells.widened(block, stage.part(0, 0)), stage.part(0, 0))
+        sizes = cells.sizes[support]
+        positions = np.repeat(bounds[support] - np.cumsum(sizes) + sizes, sizes) + np.arange(
             sizes.sum()
         )
         part = build_tree(tree.columns.take(positions, axis=1), stage.part(0, 0.02))
         fine = smooth(part, noise_at(part.columns), task, stage.part(0.02, 1))
-        own, places = np.repeat(np.isin(leaves, block), sizes)[part.rows], positions[part.rows]
+        own, places = np.repeat(np.isin(support, block), sizes)[part.rows], positions[part.rows]
         result.estimate[:, places[own]] = fine.estimate[:, own]
         for name in ("squared_error", "scale", "outliers"):
             getattr(result, name)[places[own]] = getattr(fine, name)[own]

@@ -20,6 +20,8 @@ from manifit.work import Work
 
 _POINTS_PER_PROBE, _FEWEST_PROBES, _MOST_PROBES = 15, 200, 2000
 _GROWTH, _MOST_NEIGHBOURS = 1.5, 160
+_THINNING_COST = 4000
+"""Up to the number of points over this, more neighbours cost less than a thinner tree."""
 _POOL = 32
 _DEVIATES = {0.05: -1.645, 0.35: -0.385}
 _FLOOR_REACH = 3.5
@@ -131,7 +133,10 @@ def _sound_scales(tree: Tree, shuffled: Indices, probes: Tree, dim: int, work: W
     degree = chart_degree(dim, total)
     terms = term_count(dim, degree)
     pools = k_nearest(probes, probes.columns, min(_POOL, len(probes.rows)), work.part(0, 0))[0]
-    size, most = float(min(max(2 * terms + 2, 14), total)), max(_MOST_NEIGHBOURS, 3 * terms)
+    size, most = (
+        float(min(max(2 * terms + 2, 14), total)),
+        max(_MOST_NEIGHBOURS, 3 * terms, total // _THINNING_COST),
+    )
     source, centres = tree, probes.columns
     steps: list[_Step] = []
     while not steps or size <= total / 4:
