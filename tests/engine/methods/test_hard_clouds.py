@@ -12,7 +12,7 @@ from manifit.samples import SHAPES
 from tests.support import clouds
 from tests.support.clouds import cube, cube_distance, error, sample
 
-# The errors × 1e-5 of the best tuned peer at σ = 0.01, 0.02 and 0.03, from benchmarks/accuracy.py.
+# The errors × 1e-5 of the best tuned peer at σ = 0.01, 0.02 and 0.03, measured on another draw.
 BEST_PEER = {
     "cow": (2.15, 8.28, 16.6),
     "fandisk": (2.0, 7.4, 16.1),
