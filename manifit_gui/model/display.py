@@ -56,9 +56,6 @@ class Display(QObject):
         if old != self.look:
             self.look_changed.emit()
 
-    def show_layer(self, role: Role, shown: bool) -> None:
-        self.change(layers=self.look.layers | {role} if shown else self.look.layers - {role})
-
     def _follow_data(self) -> None:
         previous, data = self._data, self.document.data
         self._data = data

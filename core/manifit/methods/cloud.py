@@ -10,7 +10,7 @@ from manifit.arrays import Array, Floats, Indices
 from manifit.dataset import as_points
 from manifit.errors import InputError
 from manifit.geometry import extent
-from manifit.geometry.tree import Tree, build_tree
+from manifit.geometry.tree import Tree, build_tree, in_tree_order
 from manifit.memory import require_room
 from manifit.work import Work
 
@@ -145,9 +145,7 @@ class Cloud:
         columns = self.columns if len(first) == len(group) else self.columns.take(first, axis=1)
         basis = _span(columns, rounding=1e-14 * float(np.abs(self.origin).max()) / self.unit)
         tree = build_tree(columns if basis is None else basis @ columns, work)
-        position = np.empty_like(tree.rows)
-        position[tree.rows] = np.arange(len(position))
-        return Core(tree, first, position if len(first) == len(group) else position[group], basis)
+        return Core(tree, first, in_tree_order(tree, group), basis)
 
 
 def _origin_and_unit(points: Floats, finite_rows: Indices) -> tuple[Floats, float]:

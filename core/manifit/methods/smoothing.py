@@ -8,7 +8,7 @@ import numpy as np
 
 from manifit.arrays import Array, Floats, Indices, Mask
 from manifit.geometry.charts import Charts
-from manifit.geometry.tree import Tree, in_tree_order, subtree
+from manifit.geometry.tree import Tree, subtree
 from manifit.methods.levels import fresh_points, refine
 from manifit.methods.outliers import find_strays, heights_above_neighbours
 from manifit.work import Work
@@ -65,10 +65,7 @@ def smooth(
         return full
 
     # Offered by input row, so that the order does not depend on the coordinate axes.
-    by_row = (
-        np.argsort(tree.rows[kept]) if own is not tree else in_tree_order(tree, np.arange(count))
-    )
-    shuffled = np.random.default_rng(task.seed).permutation(by_row)
+    shuffled = np.random.default_rng(task.seed).permutation(np.argsort(tree.rows[kept]))
     points = fresh_points(own, noise[kept], task.dim, task.mass, task.roughness)
     log_scale, taken, placed = np.zeros(len(kept)), np.zeros(len(kept)), []
     for level in refine(own, points, shuffled, task.dim, task.thickness, work.part(0.1, 0.97)):
