@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 from manifit.cli import INTERRUPTED
 from manifit.errors import InputError
 from manifit.io.atomic import check_writable
-from manifit.samples import shape_named
+from manifit.samples import SHAPES, Shape
 from manifit.work import Work
 from manifit_gui.model.exports import check_picture_name, write_picture
+from manifit_gui.model.image_data import IMAGE_SAMPLES
 from manifit_gui.model.jobs import explained
 from manifit_gui.window import MainWindow
 
@@ -24,7 +25,7 @@ def configure(application: QApplication) -> None:
 
 
 def run(application: QApplication, splash: QWidget, arguments: Namespace) -> int:
-    source = shape_named(arguments.sample) if arguments.sample else arguments.file
+    source = _sample_named(arguments.sample) if arguments.sample else arguments.file
     if arguments.screenshot:
         check_picture_name(arguments.screenshot)
         check_writable(arguments.screenshot)
@@ -53,6 +54,13 @@ def run(application: QApplication, splash: QWidget, arguments: Namespace) -> int
         if window.isVisible():
             window.close()
     return status
+
+
+def _sample_named(name: str) -> Shape | str:
+    if name not in SHAPES and name not in IMAGE_SAMPLES:
+        known = ", ".join([*SHAPES, *IMAGE_SAMPLES])
+        raise InputError(f"There is no sample '{name}'. Choose one of {known}.")
+    return SHAPES.get(name, name)
 
 
 def _photograph(window: MainWindow, path: Path) -> None:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from manifit import io
+from manifit.io import frames
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document
 from manifit_gui.model.exports import PICTURE_KINDS, Exporter
@@ -14,6 +15,7 @@ from manifit_gui.model.preferences import Preferences
 from manifit_gui.theme import LIGHT
 from manifit_gui.widgets import dialogs
 from manifit_gui.workspaces.base import Workspace
+from manifit_gui.workspaces.images.exporting import Ask
 from manifit_gui.workspaces.learn.filming import KINDS, FilmDialog
 from manifit_gui.workspaces.learn.workspace import LearnWorkspace
 
@@ -24,17 +26,28 @@ class FileCommands(QObject):
         self._window, self._preferences = window, preferences
         self.exporter = Exporter(self)
 
-    def open(self, workspace: Workspace) -> None:
-        every = [extension for each in io.FORMATS for extension in each.extensions]
+    def ask_files(self) -> list[Path]:
+        kinds = {each.title: each.extensions for each in io.FORMATS} | frames.KINDS
+        every = dict.fromkeys(extension for each in kinds.values() for extension in each)
         filters = [
-            dialogs.name_filter("Points", every),
-            *(dialogs.name_filter(each.title, each.extensions) for each in io.FORMATS),
+            dialogs.name_filter("Points and images", list(every)),
+            *(dialogs.name_filter(*kind) for kind in kinds.items()),
             "All files (*)",
         ]
         folder = str(self._preferences.folder)
-        name, _ = QFileDialog.getOpenFileName(self._window, "Open", folder, ";;".join(filters))
-        if name:
-            workspace.open_file(Path(name))
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Open", folder, ";;".join(filters))
+        return [Path(name) for name in names]
+
+    def ask_folder(self) -> list[Path]:
+        folder = str(self._preferences.folder)
+        name = QFileDialog.getExistingDirectory(self._window, "Open a folder of pictures", folder)
+        return [Path(name)] if name else []
+
+    def asking_for(self, workspace: Workspace) -> Ask:
+        """Asks where to save, under a name that starts with the workspace's title."""
+        return lambda title, ending, kinds: self.ask_destination(
+            title, _stem(workspace.title) + ending, kinds
+        )
 
     def export_points(
         self, document: Document[Outcome], extras: list[str], without_outliers: bool

@@ -32,9 +32,11 @@ def _parse(argv: Sequence[str] | None) -> Namespace:
     parser.add_argument("--version", action="version", version=f"manifit {__version__}")
     source = parser.add_mutually_exclusive_group()
     source.add_argument("file", metavar="FILE", nargs="?", type=Path, help="open and fit this file")
-    source.add_argument("--sample", metavar="NAME", help="open a sample, such as helix or torus")
+    source.add_argument(
+        "--sample", metavar="NAME", help="open a sample, such as helix, torus or astronaut"
+    )
     parser.add_argument(
-        "--workspace", choices=["fit", "learn"], default="fit", help="where to start"
+        "--workspace", choices=["fit", "learn", "images"], default="fit", help="where to start"
     )
     parser.add_argument(
         "--screenshot",

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import qtawesome
@@ -16,9 +17,13 @@ from manifit.methods.parameters import EXTRAS
 from manifit.samples import SHAPES
 from manifit_gui.lesson.chapter import TITLES
 from manifit_gui.lesson.lesson import BOUNDS
+from manifit_gui.model.image_data import IMAGE_SAMPLES
+from manifit_gui.model.image_recipe import NOISY
 from manifit_gui.scene import camera
 from manifit_gui.theme import THEMES, Theme
 from manifit_gui.widgets.basics import Segments, tool_button
+from manifit_gui.workspaces.base import Workspace
+from manifit_gui.workspaces.images import exporting
 
 if TYPE_CHECKING:
     from manifit_gui.window import MainWindow
@@ -35,6 +40,7 @@ _CONTROLS = """<table cellspacing="6">
 <tr><td><b>Before and after</b></td><td>B flips; S shows them side by side</td></tr>
 <tr><td><b>A point's story</b></td><td>click it</td></tr>
 <tr><td><b>In the lesson</b></td><td>Space plays; the arrows step, and with Ctrl turn</td></tr>
+<tr><td><b>In the grid</b></td><td>the arrows choose a cell; Space plays it as a film</td></tr>
 <tr><td><b>Cancel</b></td><td>Esc</td></tr>
 </table>"""
 _ABOUT = f"""<h3>Manifit {__version__}</h3>
@@ -49,6 +55,8 @@ class Menus:
         self.actions: dict[str, QAction] = {}
         """By their text, without accelerators and dots."""
         self._icons: dict[QAction | QToolButton, str] = {}
+        self._homes: dict[QAction, Workspace] = {}
+        """Actions that are listed in one workspace only."""
         bar = window.menuBar()
         self._export = QMenu("&Export", window)
         self._fill_file(bar.addMenu("&File"))
@@ -57,6 +65,9 @@ class Menus:
         self._samples = bar.addMenu("&Samples")
         for shape in SHAPES.values():
             self._add(self._samples, shape.title, partial(window.open_sample, shape))
+        self._samples.addSeparator()
+        for name, title in IMAGE_SAMPLES.items():
+            self._add(self._samples, title, partial(window.open_sample, name))
         self._lesson_actions = self._fill_lesson(bar.addMenu("&Lesson"))
         self._fill_help(bar.addMenu("&Help"))
         self.switch = Segments({name: name.title() for name in window.workspaces})
@@ -72,7 +83,8 @@ class Menus:
         window, document = self._window, self._window.workspace.document
         learning = window.workspace is window.learn
         writing = window.files.exporter.lane.busy or window.learn.filming.lane.busy
-        fitted = not learning and document.outcome is not None
+        fitted = window.workspace is window.fit and document.outcome is not None
+        imaging, noisy = window.workspace is window.images, window.images.document.answer(NOISY)
         self.switch.select(next(k for k, v in window.workspaces.items() if v is window.workspace))
         if (outcome := window.fit.document.outcome) is not None:
             self.extras["normals"].setEnabled(outcome.fit.dim == outcome.data.cloud.ambient - 1)
@@ -84,10 +96,15 @@ class Menus:
             "Fitted points": fitted and not writing,
             "Screenshot": bool(window.workspace.title) and not writing,
             "Film of the lesson": learning and document.outcome is not None and not writing,
+            "Denoised frames": imaging and noisy is not None and not writing,
+            "Grid as a figure": imaging and noisy is not None and not writing,
+            "Scores": imaging and bool(noisy and noisy.scores) and not writing,
             "Flip before and after": fitted,
             "Side by side": fitted,
         }.items():
             self.actions[name].setEnabled(enabled)
+        for action, workspace in self._homes.items():
+            action.setVisible(workspace is window.workspace)
 
     def _add(
         self, menu: QMenu, text: str, run: Callable[[], object], keys: str | _Key | None = None
@@ -103,9 +120,9 @@ class Menus:
 
     def _fill_file(self, menu: QMenu) -> None:
         window, files = self._window, self._window.files
-        self._icons[self._add(menu, "&Open…", lambda: files.open(window.workspace), _Key.Open)] = (
-            "mdi6.folder-open-outline"
-        )
+        opening = self._add(menu, "&Open…", lambda: self._open(files.ask_files()), _Key.Open)
+        self._icons[opening] = "mdi6.folder-open-outline"
+        self._add(menu, "Open a &folder of pictures…", lambda: self._open(files.ask_folder()))
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent_files)
         self._add(
@@ -120,16 +137,31 @@ class Menus:
         self.without_outliers = choices.addAction("Leave out the outliers' rows")
         for action in (*self.extras.values(), self.without_outliers):
             action.setCheckable(True)
+        self._homes |= dict.fromkeys(self._export.actions(), window.fit)
+        images = window.images.looking, files.asking_for(window.images), files.exporter
+        for text, run, keys in (
+            ("Denoised &frames…", partial(exporting.export_frames, *images, window), "Ctrl+E"),
+            ("&Grid as a figure…", partial(exporting.export_grid, *images), None),
+            ("S&cores…", partial(exporting.export_scores, *images), None),
+        ):
+            self._homes[self._add(self._export, text, run, keys)] = window.images
         self._add(
             self._export,
             "&Screenshot…",
             lambda: files.export_screenshot(window.workspace),
             "Ctrl+Shift+E",
         )
-        self._add(self._export, "&Film of the lesson…", lambda: files.export_film(window.learn))
+        film = self._add(
+            self._export, "&Film of the lesson…", lambda: files.export_film(window.learn)
+        )
+        self._homes[film] = window.learn
         menu.addMenu(self._export)
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _open(self, paths: list[Path]) -> None:
+        if paths:
+            self._window.open_files(paths)
 
     def _export_points(self) -> None:
         extras = [
@@ -145,7 +177,7 @@ class Menus:
         self.recent.clear()
         for path in self._window.preferences.recent_files:
             action = self.recent.addAction(str(path).replace("&", "&&"))
-            action.triggered.connect(lambda _=False, path=path: self._window.open_file(path))
+            action.triggered.connect(lambda _=False, path=path: self._open([path]))
         if self.recent.isEmpty():
             self.recent.addAction("No files yet").setEnabled(False)
 

@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from manifit.errors import InputError
+from manifit.io.frames import holds_images
 from manifit.samples import Shape
 from manifit_gui.file_commands import FileCommands
 from manifit_gui.menus import Menus
@@ -16,6 +17,7 @@ from manifit_gui.widgets.job_status import JobStatus
 from manifit_gui.widgets.style import apply_theme
 from manifit_gui.workspaces.base import Workspace
 from manifit_gui.workspaces.fit.workspace import FitWorkspace
+from manifit_gui.workspaces.images.workspace import ImagesWorkspace
 from manifit_gui.workspaces.learn.workspace import LearnWorkspace
 
 
@@ -25,7 +27,12 @@ class MainWindow(QMainWindow):
         self.preferences = Preferences()
         self.fit = FitWorkspace(self)
         self.learn = LearnWorkspace(self.fit.document, self)
-        self.workspaces: dict[str, Workspace] = {"fit": self.fit, "learn": self.learn}
+        self.images = ImagesWorkspace(self)
+        self.workspaces: dict[str, Workspace] = {
+            "fit": self.fit,
+            "learn": self.learn,
+            "images": self.images,
+        }
         self.workspace: Workspace = self.fit
         self.files = FileCommands(self, self.preferences)
         self._lanes = [lane for each in self.workspaces.values() for lane in each.lanes]
@@ -67,29 +74,35 @@ class MainWindow(QMainWindow):
     def presenting(self) -> bool:
         return self._state_before_presenting is not None
 
-    def show_workspace(self, name: str, source: Path | Shape | None = None) -> None:
-        """Bring it to the front, and open `source` in it."""
-        if self.workspaces[name] is not self.workspace:
-            if self.presenting:
-                self.toggle_presenting()
-            self.workspace.leave()
-        self.workspace = self.workspaces[name]
-        self._stack.setCurrentWidget(self.workspace)
+    def show_workspace(self, name: str, source: Path | Shape | str | None = None) -> None:
+        """Bring it to the front, and open `source` in it, or else where that belongs."""
+        self._bring_forward(name)
         if source is None:
             self.workspace.enter()
         elif isinstance(source, Path):
-            self.open_file(source)
+            self._bring_forward(self._home_of([source]))
+            self.workspace.open_file(source)
         else:
             self.open_sample(source)
-        self.workspace.view.setFocus()
-        self.status.say(self.workspace.hint)
-        self._refresh()
 
-    def open_file(self, path: Path) -> None:
-        self.workspace.open_file(path)
+    def open_files(self, paths: list[Path]) -> None:
+        """Images go through their import step."""
+        if self._home_of(paths) == "images":
+            self._bring_forward("images")
+            self.images.import_files(paths)
+        elif len(paths) == 1:
+            self.show_workspace(self._home_of(paths), paths[0])
+        else:
+            self.report(InputError(f"These are {len(paths)} files of points. Open one at a time."))
 
-    def open_sample(self, shape: Shape) -> None:
-        self.workspace.open_sample(shape)
+    def open_sample(self, sample: Shape | str) -> None:
+        """A shape, or the name of a stack of images."""
+        if isinstance(sample, str):
+            self._bring_forward("images")
+            self.images.open_faces(sample)
+        else:
+            self._bring_forward("learn" if self.workspace is self.learn else "fit")
+            self.workspace.open_sample(sample)
 
     def report(self, problem: InputError) -> None:
         self.workspace.report(problem)
@@ -128,10 +141,8 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if len(paths) == 1:
-            self.open_file(paths[0])
-        else:
-            self.report(InputError(f"{len(paths)} files were dropped. Drop one at a time."))
+        if paths:
+            self.open_files(paths)
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
 
@@ -148,6 +159,23 @@ class MainWindow(QMainWindow):
             self.preferences.set_layout(name, workspace.splitter.saveState())
             workspace.shut_down()
         super().closeEvent(event)
+
+    def _home_of(self, paths: list[Path]) -> str:
+        images = any(map(holds_images, paths)) if len(paths) > 1 else holds_images(paths[0])
+        if images or (images is None and self.workspace is self.images):
+            return "images"
+        return "learn" if self.workspace is self.learn else "fit"
+
+    def _bring_forward(self, name: str) -> None:
+        if self.workspaces[name] is not self.workspace:
+            if self.presenting:
+                self.toggle_presenting()
+            self.workspace.leave()
+        self.workspace = self.workspaces[name]
+        self._stack.setCurrentWidget(self.workspace)
+        self.workspace.centre.setFocus()
+        self.status.say(self.workspace.hint)
+        self._refresh()
 
     def _refresh(self) -> None:
         title = self.workspace.title.replace("[*]", "[*][*]")  # Qt's placeholder for "modified"

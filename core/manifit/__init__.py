@@ -8,16 +8,28 @@ from manifit.errors import Cancelled, InputError
 if TYPE_CHECKING:
     from manifit.api import fit, subsample
     from manifit.dataset import Dataset
+    from manifit.images.api import denoise_images
     from manifit.io import read, write
     from manifit.methods.result import Fit
 
-__all__ = ["Cancelled", "Dataset", "Fit", "InputError", "fit", "read", "subsample", "write"]
+__all__ = [
+    "Cancelled",
+    "Dataset",
+    "Fit",
+    "InputError",
+    "denoise_images",
+    "fit",
+    "read",
+    "subsample",
+    "write",
+]
 __version__ = "0.1.0"
 
 # Loaded on first use, so that importing the package costs neither NumPy's nor numba's start-up.
 _HOMES = {
     "Dataset": "dataset",
     "Fit": "methods.result",
+    "denoise_images": "images.api",
     "fit": "api",
     "read": "io",
     "subsample": "api",

@@ -7,8 +7,8 @@ from manifit.arrays import Indices
 from manifit.methods import method_named, paper
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Fit
-from manifit.parameters import THREADS, Value
-from manifit.work import Cancel, Progress, Work
+from manifit.parameters import Value
+from manifit.work import Cancel, Progress, Work, user_work
 
 
 def fit(
@@ -34,7 +34,7 @@ def fit(
     """
     chosen = method_named(method)
     settings = chosen.validate({"dim": dim, "noise": noise, "seed": seed, **parameters})
-    return chosen.fit(_own_cloud(points), settings, _work(progress, cancel, threads))
+    return chosen.fit(_own_cloud(points), settings, user_work(progress, cancel, threads))
 
 
 def subsample(
@@ -67,8 +67,3 @@ def _own_cloud(points: ArrayLike) -> Cloud:
     cloud = Cloud(points)
     cloud.points = np.array(cloud.points)
     return cloud
-
-
-def _work(progress: Progress | None, cancel: Cancel | None, threads: int | None) -> Work:
-    THREADS.validate(threads)
-    return Work(progress, cancel, None if threads is None else int(threads))

@@ -27,3 +27,11 @@ def require_room(count: int, ambient: int) -> None:
             f"{present / 1e9:,.1f} GB. Split them into parts of at most "
             f"{present // per_point:,} points."
         )
+
+
+def require_bytes(needed: float, what: str, remedy: str = "Split it into smaller files") -> None:
+    if needed > (present := installed()):
+        raise InputError(
+            f"{what} needs about {needed / 1e9:,.1f} GB of memory, and this machine has "
+            f"{present / 1e9:,.1f} GB. {remedy}."
+        )

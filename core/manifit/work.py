@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from manifit.errors import Cancelled
+from manifit.parameters import THREADS
 
 Progress = Callable[[float, str], object]
 Cancel = threading.Event | Callable[[], bool]
@@ -72,7 +73,12 @@ class Work:
             self.progress(self._at(fraction), self.message)
 
     def map(
-        self, kernel: Callable[..., object], count: int, *arguments: Any, in_order: bool = False
+        self,
+        kernel: Callable[..., object],
+        count: int,
+        *arguments: Any,
+        in_order: bool = False,
+        chunk: int | None = None,
     ) -> None:
         """Run `kernel(start, stop, halt, *arguments)` over chunks that cover `range(count)`.
 
@@ -80,7 +86,7 @@ class Work:
         once `halt[0]` is set. Chunks do not depend on the number of threads, so results do not.
         """
         self.report(0.0)
-        size = min(count // 32 + 1, 4096)
+        size = chunk or min(count // 32 + 1, 4096)
         waiting = deque(range(0, count, size))
         total = len(waiting)
         halt = np.zeros(1, np.bool_)
@@ -118,3 +124,8 @@ class Work:
         if fraction >= 1:
             return self.stop
         return self.start + fraction * (self.stop - self.start)
+
+
+def user_work(progress: Progress | None, cancel: Cancel | None, threads: int | None) -> Work:
+    THREADS.validate(threads)
+    return Work(progress, cancel, None if threads is None else int(threads))

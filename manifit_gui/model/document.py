@@ -1,24 +1,21 @@
 """What the user has chosen, and the newest result of it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 
-from manifit.errors import InputError
 from manifit.methods import METHODS
 from manifit.parameters import Settings, Value
 from manifit.samples import Shape
 from manifit.work import Work
 from manifit_gui.model.data import Data, Outcome, draw_sample, fit_data, load_file
+from manifit_gui.model.editable import FILES_KEPT_FOR_UNDO, Editable, with_value
 from manifit_gui.model.history import History
-from manifit_gui.model.jobs import Lane
 
 Result = TypeVar("Result")
-
-_FILES_KEPT_FOR_UNDO = 3
 
 
 @dataclass(frozen=True)
@@ -48,32 +45,17 @@ def fit_recipe(data: Data, recipe: Recipe, work: Work) -> Outcome:
     return fit_data(data, METHODS[recipe.method], recipe.method_settings(), work)
 
 
-class Document(QObject, Generic[Result]):
+class Document(Editable[Recipe], Generic[Result]):
     """`compute` makes the result of a recipe, in a worker thread: a fit, or a lesson."""
 
-    recipe_changed = Signal()
-    data_changed = Signal()
-    outcome_changed = Signal()
-    problem_changed = Signal()
-    file_opened = Signal(Path)
-
     def __init__(self, compute: Callable[[Data, Recipe, Work], Result], parent: QObject) -> None:
-        super().__init__(parent)
+        super().__init__(Recipe(), parent)
         self._compute = compute
-        self.history = History(Recipe())
         self.data: Data | None = None
         self.outcome: Result | None = None
         """The last result for this source; it stays until the next one is ready."""
-        self.problem: InputError | None = None
-        self.opening, self.fitting = Lane(self), Lane(self)
         self._loaded: Data | Sample | None = None
         self._fitted: Recipe | None = None
-        for lane in (self.opening, self.fitting):
-            lane.failed.connect(self.report)
-
-    @property
-    def recipe(self) -> Recipe:
-        return self.history.state
 
     @property
     def up_to_date(self) -> bool:
@@ -97,24 +79,14 @@ class Document(QObject, Generic[Result]):
         self._change(replace(self.recipe, **changes))
 
     def set_parameter(self, name: str, value: Value) -> None:
-        self._change(replace(self.recipe, settings=_with(self.recipe.settings, name, value)), name)
+        self._change(
+            replace(self.recipe, settings=with_value(self.recipe.settings, name, value)), name
+        )
 
     def set_sample_parameter(self, name: str, value: Value) -> None:
         if isinstance(sample := self.recipe.source, Sample):
-            sample = replace(sample, settings=_with(sample.settings, name, value))
+            sample = replace(sample, settings=with_value(sample.settings, name, value))
             self._change(replace(self.recipe, source=sample), f"sample {name}")
-
-    def undo(self) -> None:
-        self.history.undo()
-        self._follow_recipe()
-
-    def redo(self) -> None:
-        self.history.redo()
-        self._follow_recipe()
-
-    def report(self, problem: InputError | None) -> None:
-        self.problem = problem
-        self.problem_changed.emit()
 
     def refit(self) -> None:
         self.report(None)
@@ -152,10 +124,6 @@ class Document(QObject, Generic[Result]):
             self.history.record(recipe, gesture)
         self._follow_recipe()
 
-    def _follow_recipe(self) -> None:
-        self.refit()
-        self.recipe_changed.emit()
-
     def _adopt(self, source: Data | Sample, data: Data) -> None:
         if data is self.data:
             return
@@ -168,9 +136,5 @@ class Document(QObject, Generic[Result]):
     def _forget_old_files(self) -> None:
         """Undo holds each file's points in memory, so it reaches back only a few files."""
         past = self.history.past
-        while len({r.source for r in past if isinstance(r.source, Data)}) > _FILES_KEPT_FOR_UNDO:
+        while len({r.source for r in past if isinstance(r.source, Data)}) > FILES_KEPT_FOR_UNDO:
             del past[0]
-
-
-def _with(settings: Settings, name: str, value: Value) -> Mapping[str, Value]:
-    return {key: kept for key, kept in {**settings, name: value}.items() if kept is not None}

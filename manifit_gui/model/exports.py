@@ -1,5 +1,6 @@
 """Writing results, in the background."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -38,18 +39,18 @@ class Exporter(QObject):
                 fitted = fitted.with_points(fitted.points[kept], kept)
             return notes + io.write(path, fitted, progress=work.progress, cancel=work.cancel)
 
-        done = f"Exported {counted(len(kept), 'point')} to {path}"
+        self.export(counted(len(kept), "point"), path, write)
+
+    def export(self, what: str, path: Path, write: Callable[[Work], list[str] | None]) -> None:
+        """`write` returns what the format could not hold."""
+        done = f"Exported {what} to {path}"
         self.lane.submit(
-            f"Writing {path.name}", write, lambda notes: self.finished.emit(done, notes)
+            f"Writing {path.name}", write, lambda notes: self.finished.emit(done, notes or [])
         )
 
     def export_picture(self, image: QImage, path: Path) -> None:
-        done = f"Exported {image.width()} × {image.height()} pixels to {path}"
-        self.lane.submit(
-            f"Writing {path.name}",
-            lambda work: write_picture(image, path, work),
-            lambda _: self.finished.emit(done, []),
-        )
+        size = f"{image.width()} × {image.height()} pixels"
+        self.export(size, path, lambda work: write_picture(image, path, work))
 
 
 def check_picture_name(path: Path) -> None:

@@ -4,8 +4,9 @@ import html
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtGui import QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QButtonGroup,
     QComboBox,
     QHBoxLayout,
@@ -45,9 +46,31 @@ def tool_button(text: str, name: str, checkable: bool = False) -> QToolButton:
     return button
 
 
+def small_button(text: str, explanation: str) -> QPushButton:
+    button = QPushButton(text, autoDefault=False)
+    button.setProperty("kind", "small")
+    explain(button, explanation)
+    return button
+
+
+def show_title(title: QLabel, text: str, beside: QWidget) -> None:
+    """Shortened in the middle, so that it fits a side panel together with its neighbour."""
+    title.ensurePolished()
+    room = QFontMetrics(QApplication.font()).height() * 17 - beside.sizeHint().width() * (
+        not beside.isHidden()
+    )
+    title.setText(title.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, room))
+    explain(title, text)
+
+
+def plain_tooltip(text: str) -> str:
+    """One that wraps, and shows markup as text."""
+    return f"<p>{html.escape(text)}</p>" if text else ""
+
+
 def explain(widget: QWidget, text: str) -> None:
-    """A tooltip that wraps, and the same words for a screen reader."""
-    widget.setToolTip(f"<p>{html.escape(text)}</p>")
+    """A tooltip, and the same words for a screen reader."""
+    widget.setToolTip(plain_tooltip(text))
     widget.setAccessibleDescription(text)
 
 
@@ -95,6 +118,8 @@ class Slider(QSlider):
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.set_steps(steps)
+        self.marks: tuple[float, ...] = ()
+        """Shares of the range that get a tick."""
 
     def set_steps(self, steps: int) -> None:
         with QSignalBlocker(self):
@@ -109,6 +134,13 @@ class Slider(QSlider):
 
     def share(self) -> float:
         return self.value() / max(self.maximum(), 1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            for share in self.marks:
+                x = _HANDLE // 2 + round(share * (self.width() - _HANDLE))
+                painter.fillRect(x - 1, 1, 2, self.height() - 2, self.palette().placeholderText())
+        super().paintEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:

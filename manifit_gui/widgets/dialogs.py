@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -41,30 +41,42 @@ def ask_destination(
     return path
 
 
-class OptionsDialog(QDialog):
-    """A few options for an export, with its size in pixels first."""
+class FormDialog(QDialog):
+    """A few options, above Cancel and a button that goes on."""
 
-    def __init__(self, parent: QWidget, title: str, size: QSize) -> None:
+    def __init__(self, parent: QWidget, title: str, verb: str = "Export…") -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.width_box = _pixels("Width", size.width())
-        self.height_box = _pixels("Height", size.height())
         self.form = QFormLayout(self)
         self.form.setContentsMargins(16, 16, 16, 16)
         self.form.setSpacing(10)
-        self.form.addRow("Size", row(self.width_box, label("×"), self.height_box))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.confirm = buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.confirm = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
         self.confirm.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.form.addRow(buttons)
-        self._last: QWidget = self.height_box
+        self._last: QWidget | None = None
 
     def add_option(self, title: str, widget: QWidget) -> None:
         self.form.insertRow(self.form.rowCount() - 1, title, widget)
-        self.setTabOrder(self._last, widget)
-        self._last = widget
+        for each in (widget, *widget.findChildren(QWidget)):
+            if each.focusPolicy() & Qt.FocusPolicy.TabFocus and each.focusProxy() is None:
+                if self._last is None:
+                    each.setFocus()
+                else:
+                    self.setTabOrder(self._last, each)
+                self._last = each
+
+
+class OptionsDialog(FormDialog):
+    """For the export of a picture, with its size in pixels first."""
+
+    def __init__(self, parent: QWidget, title: str, size: QSize) -> None:
+        super().__init__(parent, title)
+        self.width_box = _pixels("Width", size.width())
+        self.height_box = _pixels("Height", size.height())
+        self.add_option("Size", row(self.width_box, label("×"), self.height_box))
 
     def chosen_size(self) -> QSize:
         return QSize(self.width_box.value(), self.height_box.value())

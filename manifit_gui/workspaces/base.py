@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QSplitter, QWidget
 
 from manifit.errors import InputError
 from manifit.samples import Shape
-from manifit_gui.model.document import Document
+from manifit_gui.model.editable import Editable
 from manifit_gui.model.jobs import Lane
 from manifit_gui.scene.view import View
 from manifit_gui.theme import DARK, Theme
@@ -22,7 +22,7 @@ class Workspace(QWidget):
 
     hint = ""
     """What the status bar says while nothing is running."""
-    document: Document[Any]
+    document: Editable[Any]
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -38,10 +38,15 @@ class Workspace(QWidget):
         """Of what it shows."""
         return self.document.data.title if self.document.data else ""
 
+    @property
+    def centre(self) -> QWidget:
+        """What fills the middle, and takes the keys."""
+        return self.view
+
     def arrange(self, left: QWidget, below: QWidget, right: QWidget, *bottom: QWidget) -> None:
         middle, self.panels = QWidget(), (left, right)
-        rows = column(middle, self.error, self.warning, self.view, below, spacing=0)
-        rows.setStretchFactor(self.view, 1)
+        rows = column(middle, self.error, self.warning, self.centre, below, spacing=0)
+        rows.setStretchFactor(self.centre, 1)
         for widget in (left, middle, right):
             self.splitter.addWidget(widget)
         self.splitter.setStretchFactor(1, 1)

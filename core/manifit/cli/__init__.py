@@ -1,6 +1,7 @@
-"""The `manifit` command. Each subcommand loads the engine only when it runs."""
+"""The `manifit` command. Each subcommand is a module, loaded only when it runs."""
 
 import gc
+import importlib
 import io
 import os
 import sys
@@ -28,9 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         arguments = build_parser().parse_args(argv)
-        from manifit.cli import commands
-
-        getattr(commands, arguments.command)(arguments)
+        importlib.import_module(f"{__name__}.{arguments.command}").run(arguments)
         sys.stdout.flush()
     except InputError as error:
         flag = f" (--{error.parameter.replace('_', '-')})" if error.parameter else ""

@@ -1,18 +1,23 @@
 """The command line's flags."""
 
 import argparse
+import re
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
 from manifit import __version__
 from manifit.errors import InputError
+from manifit.images import IMAGE_METHODS
+from manifit.images import parameters as image
 from manifit.methods import METHODS, SHARED_PARAMETERS
 from manifit.methods.parameters import EXTRAS
-from manifit.parameters import THREADS, Parameter
+from manifit.parameters import SEED, THREADS, Parameter
 
 METHOD_PARAMETERS = {
     parameter.name: parameter for method in METHODS.values() for parameter in method.parameters
 }
+IMAGE_PARAMETERS = (image.NOISE, image.DIM, image.NEIGHBOURS, image.DEGREE, image.ITERATIONS, SEED)
 
 
 class Parser(argparse.ArgumentParser):
@@ -51,7 +56,47 @@ def build_parser() -> Parser:
         for parameter in method.parameters:
             if parameter not in SHARED_PARAMETERS:
                 _add_flag(group, parameter)
+    _add_denoise(
+        commands.add_parser("denoise", help="denoise a stack of images", allow_abbrev=False)
+    )
     return parser
+
+
+def _add_denoise(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs", metavar="IN", type=Path, nargs="+", help="a video, a folder, pictures or an array"
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", type=Path, required=True, help="a file, or a folder"
+    )
+    parser.add_argument("--method", choices=IMAGE_METHODS, default="auto", help="default: auto")
+    for parameter in (*IMAGE_PARAMETERS, THREADS):
+        _add_flag(parser, parameter)
+    for flag, text in {
+        "--overwrite": "allow OUT to replace the input, or pictures in a folder",
+        "--keep-type": "write .npy in the input's type, instead of floats from 0 to 1",
+        "--json": "print one JSON object",
+    }.items():
+        parser.add_argument(flag, action="store_true", help=text)
+    group = parser.add_argument_group("preparing the frames")
+    group.add_argument("--array", metavar="NAME", help="which array of a MAT or NPZ file")
+    group.add_argument("--grey", "--gray", action="store_true", help="convert colour to grey")
+    for flag, pattern, text in (
+        ("--shape", "HxW", "of images that are stored as flat rows or columns"),
+        ("--crop", "LEFT,TOP,WIDTH,HEIGHT", "keep this box, in pixels"),
+        ("--size", "HxW", "resize, after cropping"),
+        ("--frames", "FIRST:LAST", "keep these frames, counted from 1"),
+    ):
+        group.add_argument(flag, metavar=pattern, type=partial(_numbers, pattern), help=text)
+
+
+def _numbers(pattern: str, text: str) -> tuple[int, ...]:
+    parts, wanted = (re.split("[x×X,:]", each) for each in (text, pattern))
+    if len(parts) == len(wanted) and all(re.fullmatch(r"\s*[0-9]{1,9}\s*", x) for x in parts):
+        numbers = tuple(map(int, parts))
+        if min(numbers[-2:]) > 0:
+            return numbers
+    raise argparse.ArgumentTypeError(f"'{text}' is not {pattern} in whole, positive numbers")
 
 
 def _extras(text: str) -> list[str]:

@@ -13,6 +13,7 @@ from manifit.dataset import Dataset, as_points
 from manifit.errors import InputError
 from manifit.io import npy, ply, text
 from manifit.io.atomic import check_writable, replacing
+from manifit.io.failures import reading, require_content
 from manifit.io.ply.header import Extras
 from manifit.memory import require_room
 from manifit.work import Cancel, Progress, Work
@@ -57,23 +58,15 @@ def read(
     path = Path(path)
     if isinstance(columns, str):
         columns = columns.split(",")
-    try:
+    with reading(path):
         if path.is_dir():
             raise InputError("it is a folder. Choose a file in it.")
-        size = path.stat().st_size
+        path.stat()
         chosen = _format_for(path, FORMATS)
-        if size == 0:
-            raise InputError("it is empty. Copy or export it again.")
+        require_content(path)
         dataset = chosen.read(path, columns, Work(progress, cancel, message=f"Reading {path.name}"))
         if len(dataset.points) == 0:
             raise InputError("it holds no points. Export it again with its points.")
-    except InputError as error:
-        raise InputError(f"Cannot read {path.name or path}: {error}", error.parameter) from None
-    except FileNotFoundError:
-        raise InputError(f"Cannot read {path}: there is no such file. Check the path.") from None
-    except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-        raise InputError(f"Cannot read {path}: {cause}. Check the path and its rights.") from None
     return dataset
 
 

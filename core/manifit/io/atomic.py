@@ -20,6 +20,15 @@ def check_writable(path: Path) -> None:
         draft.unlink()
 
 
+def check_folder(path: Path, merge: bool = False) -> None:
+    with _explained(path):
+        if path.exists() and not (path.is_dir() and (merge or not any(path.iterdir()))):
+            raise InputError(f"Cannot write {path}: it exists already. Give a new folder's name.")
+        draft = _draft_for(path / "draft" if path.is_dir() else path)
+        draft.mkdir()
+        draft.rmdir()
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A stream whose content takes the path's place only once the block has ended well."""
@@ -27,7 +36,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         target = _target(path)
         draft = _draft_for(target)
         try:
-            with draft.open("xb") as stream:
+            with draft.open("x+b") as stream:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
@@ -40,18 +49,23 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 @contextlib.contextmanager
-def new_folder(path: Path) -> Iterator[Path]:
-    """A folder that appears under its name only once the block has ended well."""
+def new_folder(path: Path, merge: bool = False) -> Iterator[Path]:
+    """A folder whose files appear only once the block has ended well.
+
+    With `merge` it may exist already, and files of the same names are replaced.
+    """
     with _explained(path):
-        if path.exists() and (not path.is_dir() or any(path.iterdir())):
-            raise InputError(f"Cannot write {path}: it exists already. Give a new folder's name.")
-        draft = _draft_for(path)
+        check_folder(path, merge)
+        inside = path.is_dir()
+        draft = _draft_for(path / "draft" if inside else path)
         draft.mkdir()
         try:
             yield draft
-            if path.exists():
-                path.rmdir()
-            draft.rename(path)
+            if inside:
+                for file in sorted(draft.iterdir()):
+                    file.replace(path / file.name)
+            else:
+                draft.rename(path)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
 

@@ -5,7 +5,7 @@ import math
 import tokenize
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy_format
@@ -16,7 +16,7 @@ from manifit.errors import InputError
 from manifit.io.columns import assemble, choose_coordinates, listed, numbered_names
 from manifit.work import Work
 
-_DAMAGE = (ValueError, TypeError, SyntaxError, EOFError, OverflowError, tokenize.TokenError)
+DAMAGE = (ValueError, TypeError, SyntaxError, EOFError, OverflowError, tokenize.TokenError)
 _RECORDS, _PLAIN = "npy records", "npy array"
 
 
@@ -62,42 +62,46 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
 
 def declared_shape(path: Path) -> tuple[int, int] | None:
     """None for anything but a whole table; reading it says what is wrong."""
-    with contextlib.suppress(OSError, *_DAMAGE), path.open("rb") as stream:
-        shape, dtype = _header(stream)
+    with contextlib.suppress(OSError, *DAMAGE), path.open("rb") as stream:
+        shape, dtype = header(stream)
         if len(shape) == 2 and math.prod(shape) * dtype.itemsize <= path.stat().st_size:
             return shape[0], shape[1]
     return None
 
 
-def _header(stream: BinaryIO) -> tuple[tuple[int, ...], "np.dtype[Any]"]:
+def header(stream: IO[bytes]) -> tuple[tuple[int, ...], "np.dtype[Any]"]:
     older = npy_format.read_magic(stream) == (1, 0)
     read_header = npy_format.read_array_header_1_0 if older else npy_format.read_array_header_2_0
     shape, _, dtype = read_header(stream)
     return shape, dtype
 
 
+def checked_header(stream: BinaryIO, size: int) -> tuple[tuple[int, ...], "np.dtype[Any]"]:
+    """Of a file of `size` bytes that is whole and safe to load."""
+    try:
+        shape, dtype = header(stream)
+    except DAMAGE:
+        raise InputError(
+            "it does not start like a NumPy array. Save it again with numpy.save."
+        ) from None
+    if dtype.hasobject:
+        raise InputError(
+            "it holds Python objects, which are not safe to load. Save an array of numbers."
+        )
+    needed, present = math.prod(shape) * dtype.itemsize, size - stream.tell()
+    if needed > present or min(shape, default=0) < 0:
+        raise InputError(
+            f"it is cut short: its header promises {needed:,} bytes, and {present:,} follow. "
+            "Copy or save it again."
+        )
+    return shape, dtype
+
+
 def _load(path: Path) -> Array:
     with path.open("rb") as stream:
-        try:
-            shape, dtype = _header(stream)
-            if dtype.hasobject:
-                raise InputError(
-                    "it holds Python objects, which are not safe to load. Save an array of numbers."
-                )
-            needed, present = math.prod(shape) * dtype.itemsize, path.stat().st_size - stream.tell()
-            if needed > present:
-                raise InputError(
-                    f"it is cut short: its header promises {needed:,} bytes, and {present:,} "
-                    "follow. Copy or save it again."
-                )
-            stream.seek(0)
-            return npy_format.read_array(stream, allow_pickle=False)
-        except InputError:
-            raise
-        except _DAMAGE:
-            raise InputError(
-                "it does not start like a NumPy array. Save it again with numpy.save."
-            ) from None
+        checked_header(stream, path.stat().st_size)
+        stream.seek(0)
+        return npy_format.read_array(stream, allow_pickle=False)
 
 
 def _flatten_records(array: Array) -> dict[str, Array]:

@@ -1,4 +1,4 @@
-"""Noisy samples of shapes whose truth is known."""
+"""Noisy samples of shapes whose truth is known. `faces` has the samples of images."""
 
 import functools
 from dataclasses import replace
@@ -15,7 +15,7 @@ from manifit.work import Work
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
-__all__ = ["SHAPES", "Shape", "distances", "draw", "parameters_of", "shape_named", "tangents"]
+__all__ = ["SHAPES", "Shape", "distances", "draw", "parameters_of", "tangents"]
 
 _COUNT = Parameter(
     "count",
@@ -30,12 +30,6 @@ _COUNT = Parameter(
     logarithmic=True,
 )
 _CHUNK = 20_000
-
-
-def shape_named(name: str) -> Shape:
-    if name not in SHAPES:
-        raise InputError(f"There is no sample '{name}'. Choose one of {', '.join(SHAPES)}.")
-    return SHAPES[name]
 
 
 def parameters_of(shape: Shape) -> tuple[Parameter, ...]:

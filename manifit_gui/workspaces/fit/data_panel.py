@@ -1,13 +1,12 @@
 """What is open, and a sample's sliders."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from manifit import samples
 from manifit.io.columns import listed
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document, Sample
-from manifit_gui.widgets.basics import column, explain, label, row
+from manifit_gui.widgets.basics import column, explain, label, row, show_title
 from manifit_gui.widgets.parameter_controls import ParameterForm
 
 _SAMPLE_SLIDERS = ("count", "sigma")
@@ -39,10 +38,7 @@ class DataPanel(QWidget):
         count, ambient = data.dataset.points.shape
         self.size_label.setText(f"{count:,} × {ambient}")
         explain(self.size_label, f"{count:,} points with {ambient} coordinates each")
-        self.title.ensurePolished()
-        room = self.fontMetrics().height() * 17 - self.size_label.sizeHint().width()
-        middle = Qt.TextElideMode.ElideMiddle
-        self.title.setText(self.title.fontMetrics().elidedText(data.title, middle, room))
+        show_title(self.title, data.title, self.size_label)
         explain(self.title, str(data.path or data.title))
         lines = [f"Coordinates: {listed(data.dataset.coordinate_names, 4)}"]
         if data.dataset.fields:

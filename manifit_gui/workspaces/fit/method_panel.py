@@ -1,13 +1,13 @@
 """The choice of method, and its sliders."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from manifit.methods import METHODS
 from manifit.methods import parameters as declared
 from manifit.parameters import SEED, Settings, Value
 from manifit_gui.model.display import Display
-from manifit_gui.widgets.basics import Segments, column, explain, label, row
+from manifit_gui.widgets.basics import Segments, column, explain, label, row, small_button
 from manifit_gui.widgets.parameter_controls import ParameterForm
 
 _BALL_MS = 1500
@@ -27,10 +27,8 @@ class MethodPanel(QWidget):
             form.edited.connect(self._edit)
 
         paper = self.forms["paper"]
-        self.as_printed = QPushButton("ε as printed")
-        self.as_printed.setProperty("kind", "small")
-        explain(
-            self.as_printed,
+        self.as_printed = small_button(
+            "ε as printed",
             "The paper's own threshold, 10^(5d − 10). For a surface that is 1, which keeps one "
             "point in each ball that has no anchor yet.",
         )

@@ -1,0 +1,42 @@
+"""The denoising function that users call."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from manifit.arrays import Array
+from manifit.images import image_method_named
+from manifit.parameters import Value
+from manifit.stack import stack_of
+from manifit.work import Cancel, Progress, user_work
+
+
+def denoise_images(
+    frames: ArrayLike,
+    method: str = "auto",
+    noise: float | None = None,
+    seed: int = 0,
+    *,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    threads: int | None = None,
+    **parameters: Value,
+) -> Array:
+    """Denoise (n, height, width) or (n, height, width, channels) images, given in any order.
+
+    Returns a new array of the same shape and type; floats are never clipped. `noise` is σ: in the
+    units of floats, or as a share of white for whole numbers. It is estimated unless given.
+    The other methods take some of `dim`, `neighbours`, `degree` and `iterations`.
+    `progress` and `cancel` are as in `fit`.
+    """
+    chosen = image_method_named(method)
+    settings = chosen.validate({"noise": noise, "seed": seed, **parameters})
+    stack = stack_of(frames)
+    settings = {**settings, "noise": stack.share_of_white(settings["noise"])}
+    result = chosen.run(stack.frames, settings, user_work(progress, cancel, threads))
+    if result.frames is stack.frames:
+        return np.array(frames)
+    for warning in result.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return stack.as_stored(result.frames).reshape(np.shape(frames))

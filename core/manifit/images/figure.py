@@ -1,0 +1,106 @@
+"""The grid as a labelled figure, and its scores as a table."""
+
+import csv
+import io
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from manifit.arrays import Array, Singles
+from manifit.errors import InputError
+from manifit.images.scores import Scores
+from manifit.io.atomic import replacing
+from manifit.io.text.formulas import guard
+
+FIGURE_KINDS = {"PNG picture": (".png",), "PDF document": (".pdf",), "SVG drawing": (".svg",)}
+REMOVED_GAIN = 3.0
+
+
+class Row(NamedTuple):
+    title: str
+    frames: Singles
+    scores: Scores | None = None
+    seconds: float | None = None
+
+
+def as_bytes(frame: Singles) -> Array:
+    """(height, width, 3) for the screen."""
+    values = np.rint(frame.clip(0, 1) * 255).astype(np.uint8)
+    return np.ascontiguousarray(np.broadcast_to(values, (*frame.shape[:2], 3)))
+
+
+def removed(before: Singles, after: Singles) -> Singles:
+    """The difference around mid-grey, amplified."""
+    return np.float32(0.5) + np.float32(REMOVED_GAIN) * (before - after)
+
+
+def decibels(psnr: float) -> str:
+    return f"{psnr:.1f}" if psnr < np.inf else "∞"
+
+
+def write_figure(
+    path: Path, title: str, rows: Sequence[Row], columns: Sequence[int], before: Singles | None
+) -> None:
+    """With `before`, each row that differs from it shows what is missing of it."""
+    from matplotlib.figure import Figure
+
+    kind = path.suffix.lower()
+    if not any(kind in each for each in FIGURE_KINDS.values()):
+        raise InputError(f"Cannot write {path.name}: a figure's name ends in .png, .pdf or .svg.")
+    height, width = rows[0].frames.shape[1:3]
+    across, down = (1.1 * side / (height * width) ** 0.5 for side in (width, height))
+    scored = any(row.scores for row in rows)
+    left, top, gap, below = 1.25, 0.62, 0.08, 0.26 if scored else 0.08
+    size = left + len(columns) * (max(across, 1) + gap), top + len(rows) * (down + below) + 0.25
+    figure = Figure(figsize=size)
+
+    def write(x: float, y: float, text: str, points: float, align: str = "center") -> None:
+        place = x / size[0], 1 - y / size[1]
+        figure.text(*place, text, size=points, ha=align, va="center", parse_math=False)
+
+    write(0.1, 0.18, title, 10, "left")
+    notes = ["PSNR and SSIM; at the left, of all frames."] * scored
+    notes += [f"What was removed, × {REMOVED_GAIN:g}."] * (before is not None)
+    write(0.1, size[1] - 0.15, " ".join(notes), 7, "left")
+    for index, row in enumerate(rows):
+        y = top + index * (down + below)
+        write(0.1, y + down / 2 - 0.09 * bool(row.scores), row.title, 10, "left")
+        if row.scores:
+            write(0.1, y + down / 2 + 0.1, _caption(row.scores, slice(None)), 7.5, "left")
+        for place, frame in enumerate(columns):
+            x = left + (place + 0.5) * (max(across, 1) + gap) - gap
+            box = (x - across / 2) / size[0], 1 - (y + down) / size[1]
+            axes = figure.add_axes((*box, across / size[0], down / size[1]))
+            pixels = row.frames[frame]
+            if before is not None and row.frames is not before:
+                pixels = removed(before[frame], pixels)
+            axes.imshow(as_bytes(pixels), interpolation="none")
+            axes.set_axis_off()
+            if index == 0:
+                write(x, top - 0.12, f"Frame {frame + 1:,}", 8)
+            if row.scores:
+                write(x, y + down + 0.1, _caption(row.scores, frame), 7.5)
+    with replacing(path) as stream:
+        figure.savefig(stream, format=kind[1:], dpi=250)
+
+
+def write_scores(path: Path, rows: Sequence[Row], names: Sequence[str]) -> None:
+    """For each method, one line for all frames and one for each."""
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(["method", "frame", "file", "psnr_db", "ssim", "seconds"])
+    scored = [(row, row.scores) for row in rows if row.scores]
+    for row, scores in scored:
+        table.writerow([row.title, "all", "", scores.psnr(), scores.ssim(), row.seconds])
+    for row, scores in scored:
+        for frame in range(len(row.frames)):
+            name = guard(names[frame]) if names else ""
+            table.writerow([row.title, frame + 1, name, scores.psnr(frame), scores.ssim(frame), ""])
+    with replacing(path) as stream:
+        stream.write(text.getvalue().encode("utf-8", "backslashreplace"))
+
+
+def _caption(scores: Scores, frames: int | slice) -> str:
+    return f"{decibels(scores.psnr(frames))} dB, {scores.ssim(frames):.3f}"

@@ -1,0 +1,28 @@
+"""A quick answer for a few frames, from their own surroundings alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from manifit.arrays import Singles
+from manifit.images import ImageMethod
+from manifit.images.atlas import nearest_frames
+from manifit.images.parameters import NEIGHBOURS, PAPER_NEIGHBOURS
+from manifit.parameters import Settings
+from manifit.work import Work
+
+_AROUND = 40
+_WORTHWHILE = 2  # the whole stack must be this many times larger
+
+
+def first_look(
+    method: ImageMethod, frames: Singles, chosen: Sequence[int], settings: Settings, work: Work
+) -> Singles | None:
+    """The chosen frames, nearly as the whole run will give them; None where that is as quick."""
+    around = _AROUND
+    if NEIGHBOURS in method.parameters:
+        around = settings.get(NEIGHBOURS.name) or PAPER_NEIGHBOURS
+    some = np.unique(nearest_frames(frames, chosen, around))
+    if _WORTHWHILE * len(some) > len(frames):
+        return None
+    return method.run(frames[some], settings, work).frames[np.searchsorted(some, chosen)]

@@ -1,0 +1,96 @@
+"""Images of one size, with what is needed to write them as they came."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from manifit.arrays import Array, Singles
+from manifit.errors import InputError
+
+SINGLE_IMAGE = (
+    "There is only one image, and Manifit learns what is noise by comparing many. Give a video, "
+    "a folder or a stack of similar images."
+)
+_BRIGHTEST_UNIT_FLOAT = 16  # no noise takes a 0–1 image this far
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    frames: Singles
+    """(n, height, width, channels), where 1 is white. Never clipped."""
+    stored: "np.dtype[Any]" = field(default=np.dtype(np.float32))
+    white: float = 1.0
+    """What 1 is in the stored values."""
+    names: tuple[str, ...] = ()
+    """Of each frame's file, where each had one."""
+    rate: Fraction | None = None
+    """Frames a second, for a video."""
+    alpha: Singles | None = None
+    """(n, height, width, 1) transparency, which is carried along untouched."""
+    from_array: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def whole_numbers(self) -> bool:
+        return self.stored.kind in "iub"
+
+    @property
+    def noise_unit(self) -> float:
+        """Users give σ as a share of white for whole numbers, and in a float's own units."""
+        return 1.0 if self.whole_numbers else self.white
+
+    def share_of_white(self, noise: float | None) -> float | None:
+        """A σ that the user gave."""
+        if noise is not None and noise > 1 and self.whole_numbers:
+            raise InputError(
+                f"σ is a share of white, from 0 to 1. For {noise:g} levels of {self.white:g}, give "
+                f"{noise / self.white:.3g}.",
+                "noise",
+            )
+        return None if noise is None else noise / self.noise_unit
+
+    def as_stored(self, frames: Singles) -> Array:
+        """Frames in the type and on the scale that they came in."""
+        if not self.whole_numbers:
+            return frames.astype(self.stored) * self.stored.type(self.white)
+        if self.stored.kind == "b":
+            return frames > 0.5
+        limits = np.iinfo(self.stored)
+        return np.rint(frames * self.white).clip(limits.min, limits.max).astype(self.stored)
+
+
+def white_of(values: Array) -> float:
+    """The full scale of a type, or the usual scale that holds the values of a wider one."""
+    if values.dtype.kind == "b":
+        return 1.0
+    if values.dtype.kind == "u" and values.dtype.itemsize <= 2:
+        return float(np.iinfo(values.dtype).max)
+    largest = max(abs(float(values.max())), abs(float(values.min())))
+    if not np.isfinite(largest):
+        raise InputError(
+            "Some pixels are missing or infinite. Fill them in, or leave out their frames."
+        )
+    if values.dtype.kind == "f" and largest < _BRIGHTEST_UNIT_FLOAT:
+        return 1.0
+    slack = 2 if values.dtype.kind == "f" else 1
+    return next((white for white in (255.0, 65535.0) if largest <= slack * white), largest)
+
+
+def stack_of(values: ArrayLike) -> Stack:
+    """From (n, height, width) or (n, height, width, channels) numbers."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError("The images differ in size. Resize them to one size first.") from None
+    if array.ndim not in (3, 4) or array.dtype.kind not in "fiub" or array.size == 0:
+        raise InputError(
+            f"The images are {array.dtype.name} values in the shape {array.shape}. Give real "
+            "numbers in the shape (frames, height, width), or with colour channels after that."
+        )
+    white = white_of(array)
+    frames = np.empty((*array.shape[:3], array.size // np.prod(array.shape[:3])), np.float32)
+    np.divide(array.reshape(frames.shape), np.float64(white), out=frames)
+    return Stack(frames, array.dtype, white, from_array=True)

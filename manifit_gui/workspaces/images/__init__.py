@@ -1,0 +1,1 @@
+"""The Images workspace: the grid of methods by frames, beside the frames as points in 3-D."""

@@ -1,0 +1,90 @@
+"""Exporting the grid, its scores and a row's frames."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from manifit.images.figure import FIGURE_KINDS, write_figure, write_scores
+from manifit.io.frames.writing import KINDS, write_frames
+from manifit_gui.model.exports import Exporter
+from manifit_gui.model.image_recipe import AS_IT_IS, BAND, NOISY
+from manifit_gui.widgets.basics import Choice
+from manifit_gui.widgets.dialogs import FormDialog
+from manifit_gui.wording import counted
+from manifit_gui.workspaces.images.looking import Looking
+
+Ask = Callable[[str, str, dict[str, tuple[str, ...]]], Path | None]
+"""From a dialog's title, the end of a file name and the kinds of file, to where to save."""
+
+
+class FramesDialog(FormDialog):
+    def __init__(self, parent: QWidget, rows: dict[str, str], row: str, whole: bool) -> None:
+        super().__init__(parent, "Export frames")
+        self.row, self.kind = Choice("Row"), Choice("Format")
+        self.row.offer(rows, row if row in rows else list(rows)[-1])
+        self.kind.offer({title: title for title in KINDS}, next(iter(KINDS)))
+        self.kind.setMinimumWidth(240)
+        self.floats = QCheckBox("As floats from 0 to 1, unrounded")
+        self.add_option("Row", self.row)
+        self.add_option("Format", self.kind)
+        self.add_option("", self.floats)
+        self.floats.setEnabled(False)
+        self.kind.chosen.connect(lambda key: self.floats.setEnabled(whole and ".npy" in KINDS[key]))
+
+
+def export_grid(looking: Looking, ask: Ask, exporter: Exporter) -> None:
+    if path := ask("Export the grid", "-grid.png", dict(FIGURE_KINDS)):
+        document, recipe = looking.document, looking.document.recipe
+        rows, noisy = document.finished_rows(), document.result(NOISY)
+        before = noisy.frames if noisy and looking.removed else None
+        title = document.data.title if document.data else ""
+        if recipe.corruption != AS_IT_IS:
+            title += (
+                f", with {'a band of ' * (recipe.corruption == BAND)}noise σ = {recipe.added:g}"
+            )
+
+        def write(_: object) -> list[str]:
+            write_figure(path, title, rows, recipe.columns, before)
+            return notes
+
+        notes = _unfinished(looking)
+        exporter.export("the grid", path, write)
+
+
+def export_scores(looking: Looking, ask: Ask, exporter: Exporter) -> None:
+    document = looking.document
+    if path := ask("Export the scores", "-scores.csv", {"CSV table": (".csv",)}):
+        rows, notes = document.finished_rows(), _unfinished(looking)
+        names = document.data.stack.names if document.data else ()
+
+        def write(_: object) -> list[str]:
+            write_scores(path, rows, names)
+            return notes
+
+        exporter.export("the scores", path, write)
+
+
+def export_frames(looking: Looking, ask: Ask, exporter: Exporter, parent: QWidget) -> None:
+    document, data = looking.document, looking.document.data
+    results = {row: result for row in document.rows if (result := document.result(row))}
+    if data is None or not results:
+        return
+    titles = {row: document.title_of(row) for row in results}
+    options = FramesDialog(parent, titles, looking.row, data.stack.whole_numbers)
+    if options.exec():
+        row, kind = options.row.currentData(), options.kind.currentData()
+        frames, keep_type = results[row].frames, not options.floats.isChecked()
+        if path := ask("Export frames", f"-{row}{KINDS[kind][0]}", {kind: KINDS[kind]}):
+            exporter.export(
+                counted(len(frames), "frame"),
+                path,
+                lambda work: write_frames(path, data.stack, frames, work, keep_type=keep_type),
+            )
+    options.deleteLater()
+
+
+def _unfinished(looking: Looking) -> list[str]:
+    document = looking.document
+    titles = [document.title_of(row) for row in document.rows if document.result(row) is None]
+    return [f"The export lacks the unfinished rows: {', '.join(titles)}."] if titles else []

@@ -1,0 +1,124 @@
+"""The Images workspace, put together."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QScrollArea, QWidget
+
+from manifit.io.frames.source import Preparation
+from manifit_gui.model.image_data import ASTRONAUT, load_images, load_sample, load_unasked
+from manifit_gui.model.image_document import ImageDocument
+from manifit_gui.model.image_recipe import AS_IT_IS, EVERYWHERE
+from manifit_gui.theme import Theme
+from manifit_gui.widgets.basics import side_panel
+from manifit_gui.workspaces.base import Workspace
+from manifit_gui.workspaces.images.atlas_panel import AtlasPanel
+from manifit_gui.workspaces.images.board import Board
+from manifit_gui.workspaces.images.controls import MethodsPanel, StackPanel
+from manifit_gui.workspaces.images.film_bar import FilmBar
+from manifit_gui.workspaces.images.import_dialog import ImportDialog, Offer, make_offer
+from manifit_gui.workspaces.images.looking import Looking
+
+
+class ImagesWorkspace(Workspace):
+    hint = (
+        "Scroll to zoom every cell, drag to move them; double-click one to enlarge it. "
+        "Drop a video or a folder of pictures to open it."
+    )
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.document: ImageDocument = ImageDocument(self)
+        document, self.looking = self.document, Looking(self.document)
+        self.board, self.film_bar = Board(self.looking), FilmBar(self.looking)
+        self.scroller = QScrollArea(widgetResizable=True)
+        self.scroller.setWidget(self.board)
+        self.scroller.setFocusProxy(self.board)
+        self.looking.changed.connect(self._hold_while_playing)
+        self.atlas = AtlasPanel(self.looking, self.view)
+        self.stack_panel, self.methods_panel = StackPanel(document), MethodsPanel(document)
+        self.lanes = [document.opening, document.glancing, document.fitting, self.atlas.lane]
+        self.arrange(side_panel(self.stack_panel, self.methods_panel), self.film_bar, self.atlas)
+
+        self.board.play_pressed.connect(self.film_bar.toggle)
+        self.stack_panel.prepare.clicked.connect(self._prepare_again)
+        document.problem_changed.connect(lambda: self.report(document.problem))
+        document.outcome_changed.connect(self._show_warnings)
+        document.recipe_changed.connect(self._show_warnings)
+
+    @property
+    def centre(self) -> QWidget:
+        return self.scroller
+
+    def enter(self) -> None:
+        if self.document.data is None and not self.document.opening.busy:
+            self.open_faces(ASTRONAUT)
+
+    def leave(self) -> None:
+        self.film_bar.pause()
+
+    def open_file(self, path: Path) -> None:
+        """Without the import step, as a command line expects."""
+        self.document.load(f"Reading {path.name}", partial(load_unasked, [path]), AS_IT_IS)
+
+    def import_files(self, paths: list[Path]) -> None:
+        self.document.report(None)
+        self.document.opening.submit("Reading", lambda _: make_offer(paths), self._ask)
+
+    def open_faces(self, name: str) -> None:
+        self.document.load("Opening the sample", partial(load_sample, name), EVERYWHERE)
+
+    def set_theme(self, theme: Theme) -> None:
+        super().set_theme(theme)
+        self.board.theme = theme
+        self.board.update()
+        self.film_bar.set_theme(theme)
+        self.atlas.set_theme(theme)
+
+    def reset_camera(self) -> None:
+        self.looking.zoom(1e-9)
+        self.atlas.reset_camera()
+
+    def picture(self, size: QSize, theme: Theme, transparent: bool, annotated: bool) -> QImage:
+        self.atlas.draw(theme)
+        try:
+            return self.view.picture(size, transparent, annotated)
+        finally:
+            self.atlas.draw(self.theme)
+
+    def settle(self) -> None:
+        self.film_bar.pause()
+        super().settle()
+
+    def _prepare_again(self) -> None:
+        data, corruption = self.document.data, self.document.recipe.corruption
+        if data is not None and (source := data.source) is not None:
+            self.document.opening.submit(
+                "Reading",
+                lambda _: make_offer(list(source.paths), getattr(source, "array", None)),
+                lambda offer: self._ask(offer, data.preparation, corruption),
+            )
+
+    def _ask(
+        self, offer: Offer, earlier: Preparation | None = None, corruption: str = AS_IT_IS
+    ) -> None:
+        dialog = ImportDialog(self, offer, earlier)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+        def load() -> None:
+            read = partial(load_images, dialog.offer.source, dialog.preparation())
+            self.document.load(f"Reading {offer.source.title}", read, corruption)
+
+        dialog.accepted.connect(load)
+        dialog.open()
+
+    def _hold_while_playing(self) -> None:
+        self.atlas.held = self.film_bar.playing
+
+    def _show_warnings(self) -> None:
+        document, data = self.document, self.document.data
+        results = (document.result(row) for row in document.rows)
+        notes = [warning for result in results if result for warning in result.warnings]
+        self.warning.say(list(dict.fromkeys([*(data.stack.warnings if data else ()), *notes])))
