@@ -1,6 +1,6 @@
 """Measure accuracy and speed beside the peers, and write the tables into the manual.
 
-Needs the `benchmarks` extra, Debian's pcl-tools and the test data. `accuracy` or `speed` as an
+Needs the `benchmarks` extra, Debian's pcl-tools and the test data. A name from `PARTS` as an
 argument runs only that part.
 """
 
@@ -9,10 +9,11 @@ import sys
 from pathlib import Path
 
 import accuracy
+import images
 import speed
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
-PARTS = {"accuracy": accuracy.report, "speed": speed.report}
+PARTS = {"accuracy": accuracy.report, "speed": speed.report, "images": images.report}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -40,6 +40,8 @@ def main(window: MainWindow) -> None:
     window.learn.player.seek(12.5)
     photograph(window, "learn.png")
     film(window, "lesson.gif")
+    window.show_workspace("images")
+    photograph(window, "images.png")
 
 
 if __name__ == "__main__":

@@ -61,7 +61,8 @@ class FormDialog(QDialog):
     def add_option(self, title: str, widget: QWidget) -> None:
         self.form.insertRow(self.form.rowCount() - 1, title, widget)
         for each in (widget, *widget.findChildren(QWidget)):
-            if each.focusPolicy() & Qt.FocusPolicy.TabFocus and each.focusProxy() is None:
+            stop = each.focusPolicy() & Qt.FocusPolicy.TabFocus and each.focusProxy() is None
+            if stop and each.window() is self:
                 if self._last is None:
                     each.setFocus()
                 else:

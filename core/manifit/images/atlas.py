@@ -11,13 +11,19 @@ from manifit.images.parallel import serial_algebra
 from manifit.work import Work
 
 WALK_STEPS, WALK_DIRECTIONS = 20, 3
-_FEATURES = 12
+_FEATURES, _BLENDED = 12, 5
 
 
 class Walk(NamedTuple):
     places: Singles
     """(2 · WALK_STEPS + 1, features) with the frame itself in the middle."""
     frames: Singles
+
+
+class _Chart(NamedTuple):
+    mean: Singles
+    axes: Singles
+    spreads: Singles
 
 
 def place_frames(frames: Singles, work: Work) -> Singles:
@@ -51,41 +57,45 @@ def nearest_frames(frames: Singles, chosen: Sequence[int], count: int) -> Indice
 def walk(frames: Singles, places: Singles, start: int, direction: int, work: Work) -> Walk:
     """Step both ways along one of a frame's tangents, turning with the manifold.
 
-    Each picture is a moving least squares fit to the frames around that step.
+    Each picture blends the few frames around that step; more would blur it.
     """
     rows = frames.reshape(len(frames), -1)
-    k = min(len(rows), int(np.clip(len(rows) // 25, 8, 60)))
-    stride = 1.2 * float(np.linalg.norm(places.std(axis=0))) / WALK_STEPS
-
-    def around(place: Singles) -> tuple[Indices, Singles, Singles]:
-        """The neighbours, the share that each has in the point's projection, and the tangents."""
-        squares = ((places - place) ** 2).sum(axis=1)
-        near = np.argpartition(squares, k - 1)[:k]
-        weights = (1.001 - squares[near] / max(squares[near].max(), 1e-30)) ** 2
-        weights /= weights.sum()
-        mean = weights @ places[near]
-        offsets = places[near] - mean
-        variances, axes = np.linalg.eigh((offsets.T * weights) @ offsets)
-        variances, axes = variances[::-1][:WALK_DIRECTIONS], axes.T[::-1][:WALK_DIRECTIONS]
-        # The ridge stops the walk at the edge of the data, instead of inventing faces beyond it.
-        slopes = axes @ (place - mean) / (variances + 0.05 * variances[0] + 1e-30)
-        return near, weights * (1 + (offsets @ axes.T @ slopes).clip(-3, 3)), axes
-
+    stride = 1.6 * float(np.linalg.norm(places.std(axis=0))) / WALK_STEPS
     result = Walk(
-        np.empty((2 * WALK_STEPS + 1, places.shape[1]), np.float32),
-        np.empty((2 * WALK_STEPS + 1, *frames.shape[1:]), np.float32),
+        np.repeat(places[None, start], 2 * WALK_STEPS + 1, axis=0),
+        np.repeat(frames[None, start], 2 * WALK_STEPS + 1, axis=0),
     )
-    result.places[WALK_STEPS], result.frames[WALK_STEPS] = places[start], frames[start]
-    tangent = around(places[start])[2][direction]
+    tangent = _chart_at(places, places[start]).axes[direction]
     tangent *= np.sign(tangent[np.abs(tangent).argmax()])
     for sign in (1, -1):
         place, heading = places[start], sign * tangent
-        for step in range(1, WALK_STEPS + 1):
+        for step in range(WALK_STEPS + sign, WALK_STEPS + sign * (WALK_STEPS + 1), sign):
             work.check()
-            near, shares, axes = around(place + stride * heading)
-            shares /= shares.sum()
-            place, heading = shares @ places[near], axes.T @ (axes @ heading)
+            target = place + stride * heading
+            chart = _chart_at(places, target)
+            # Held back at the edge of the data, instead of inventing faces beyond it.
+            along = (chart.axes @ (target - chart.mean)).clip(-2 * chart.spreads, 2 * chart.spreads)
+            place = result.places[step] = chart.mean + along @ chart.axes
+            near, weights = _around(places, place, _BLENDED)
+            result.frames[step].flat = weights @ rows[near]
+            heading = chart.axes.T @ (chart.axes @ heading) + 0.3 * sign * tangent
             heading /= max(float(np.linalg.norm(heading)), 1e-30)
-            result.places[WALK_STEPS + sign * step] = place
-            result.frames[WALK_STEPS + sign * step].flat = shares @ rows[near]
     return result
+
+
+def _around(places: Singles, place: Singles, k: int) -> tuple[Indices, Singles]:
+    """The nearest frames, with weights that fall to nothing at the last."""
+    k = min(k, len(places))
+    squares = ((places - place) ** 2).sum(axis=1)
+    near = np.argpartition(squares, k - 1)[:k]
+    weights = 1.001 - squares[near] / max(squares[near].max(), 1e-30)
+    return near, weights / weights.sum()
+
+
+def _chart_at(places: Singles, place: Singles) -> _Chart:
+    near, weights = _around(places, place, int(np.clip(len(places) // 15, 8, 150)))
+    mean = weights @ places[near]
+    offsets = places[near] - mean
+    variances, axes = np.linalg.eigh((offsets.T * weights) @ offsets)
+    largest = slice(None, -WALK_DIRECTIONS - 1, -1)
+    return _Chart(mean, axes.T[largest], np.sqrt(variances[largest].clip(0)))

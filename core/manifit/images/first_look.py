@@ -7,7 +7,8 @@ import numpy as np
 from manifit.arrays import Singles
 from manifit.images import ImageMethod
 from manifit.images.atlas import nearest_frames
-from manifit.images.parameters import NEIGHBOURS, PAPER_NEIGHBOURS
+from manifit.images.noise import estimate_noise
+from manifit.images.parameters import NEIGHBOURS, NOISE, PAPER_NEIGHBOURS
 from manifit.parameters import Settings
 from manifit.work import Work
 
@@ -25,4 +26,6 @@ def first_look(
     some = np.unique(nearest_frames(frames, chosen, around))
     if _WORTHWHILE * len(some) > len(frames):
         return None
+    if NOISE in method.parameters and settings.get(NOISE.name) is None:
+        settings = {**settings, NOISE.name: estimate_noise(frames, work.part(0, 0))}
     return method.run(frames[some], settings, work).frames[np.searchsorted(some, chosen)]

@@ -15,7 +15,7 @@ from manifit.work import Work
 
 _LINKS = 8
 _STIFFNESS = 0.01  # of the graph Laplacian, as a share of k
-_TOLERANCE, _MOST_STEPS = 1e-4, 200
+_TOLERANCE, _MOST_STEPS = 5e-4, 200
 
 
 class _Votes(NamedTuple):

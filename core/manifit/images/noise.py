@@ -1,21 +1,24 @@
 """How much white noise a stack holds.
 
-Fine detail looks like noise, so every measurement is an upper bound. Two are taken: across the
-pixels of the flattest tiles, and across the frames. What is left of the first after allowing for
-detail is a lower bound. Where the bounds are far apart, the stack counts as clean.
+Fine detail looks like noise, so every measurement is an upper bound. Three are taken: in the
+flattest tiles, in those of the differences between similar frames, and across the frames. What is
+left after allowing for detail is a lower bound.
+Where the bounds are far apart, the stack counts as clean.
 """
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from manifit.arrays import Array, Mask, Singles
+from manifit.arrays import Array, Indices, Mask, Singles
+from manifit.images.components import leading_axes, squared_distances
 from manifit.work import Work
 
-_SIDE, _TILES, _FLATTEST = 8, 80_000, 0.03
+_SIDE, _TILES, _FLATTEST, _PIXELS = 8, 50_000, 0.03, 2000
 _FRAMES, _WIDEST, _WINDOWS = 2000, 24, 3
 _STEADY_FRAMES = 600  # with fewer, the spectrum's floor scatters, and gets a margin
-_LEAST_EVIDENCE, _PLAIN_EVIDENCE = 0.42, 0.95
-_GRAIN = 0.007  # of the stack's range; clean 8-bit photographs have about this much
+_LEAST_EVIDENCE, _PLAIN_EVIDENCE = 0.52, 0.95
+_COMPARABLE = 1.5
+_GRAIN = 0.0095  # of the stack's range; clean 8-bit photographs have about this much
 
 
 def is_grey(frames: Singles) -> bool:
@@ -33,17 +36,38 @@ def estimate_noise(frames: Singles, work: Work) -> float:
     # Brightness alone: compression takes the noise out of the colours first.
     grey = sample[..., 0] if is_grey(sample) else sample.sum(axis=3) / sample.shape[3] ** 0.5
     work.report(0.1)
-    upper, lower = _across_pixels(grey, extreme.any(axis=3), random)
-    work.report(0.6)
-    tighter, its_lower = _across_frames(grey, random, work)
-    if tighter < upper:
-        upper, lower = tighter, max(lower, its_lower)
+    first = np.unique(grey.reshape(len(grey), -1) @ random.random(grey[0].size), return_index=True)[
+        1
+    ]
+    if len(first) < 2:
+        return 0.0
+    grey, clipped = grey[first], extreme[first].any(axis=3)  # a repeated frame adds no noise
+    twins = _nearest_others(grey, random)
+    bounds = [
+        _across_pixels(grey, clipped, random),
+        _across_pixels(
+            (grey - grey[twins]) * np.float32(0.5**0.5), clipped | clipped[twins], random
+        ),
+        _across_frames(grey, work.part(0.6, 1)),
+    ]
+    upper, own_lower = min(bounds)
     if not 0 < upper < np.inf:
         return 0.0
-    evidence = min(lower / upper, 1)
+    evidence = min(max(low for high, low in bounds if high < _COMPARABLE * upper) / upper, 1)
     sigma = float(np.sqrt(upper * max(evidence * (2 - evidence), 0)))
-    faint = sigma < _GRAIN * span and evidence < _PLAIN_EVIDENCE
+    plain = own_lower > _PLAIN_EVIDENCE * upper and grey.size > _TILES
+    faint = sigma < _GRAIN * span and not plain
     return 0.0 if evidence < _LEAST_EVIDENCE or faint or sigma < 1e-5 * span else sigma
+
+
+def _nearest_others(grey: Singles, random: np.random.Generator) -> Indices:
+    """Judged by a few leading components, so that chance likeness of the noise plays no part."""
+    rows = grey.reshape(len(grey), -1)[:, random.permutation(grey[0].size)[:_PIXELS]]
+    rows = rows - rows.mean(axis=0)
+    places = rows @ leading_axes(rows, min(8, max(rows.shape[1] // 16, 1)), rounds=1)
+    squares = squared_distances(places, places)
+    np.fill_diagonal(squares, np.inf)
+    return squares.argmin(axis=1)
 
 
 def _across_pixels(
@@ -60,7 +84,7 @@ def _across_pixels(
     # Borders, masks and blown highlights hold no noise, and clipped pixels too little.
     still = sliding_window_view(np.ptp(grey, axis=0) == 0, shape)[*corner].any(axis=(1, 2))
     cut = sliding_window_view(clipped, shape, axis=(1, 2))[frame, *corner].any(axis=(1, 2))
-    black = tiles.max(axis=1) == grey.min()
+    black = (tiles.max(axis=1) == tiles.min(axis=1)) & (tiles[:, 0] < grey.max())
     for usable in (~still & (~cut | black), ~still):
         if usable.mean() > 0.05:
             tiles = tiles[usable]
@@ -90,7 +114,7 @@ def _waves(height: int, width: int) -> Singles:
     return np.kron(cosines(height), cosines(width))[:, order].astype(np.float32)
 
 
-def _across_frames(grey: Singles, random: np.random.Generator, work: Work) -> tuple[float, float]:
+def _across_frames(grey: Singles, work: Work) -> tuple[float, float]:
     """Upper and lower bounds on σ², from how little a window varies over the frames."""
     side = min(int((len(grey) / 3) ** 0.5), _WIDEST)
     if side < 2:
@@ -106,7 +130,6 @@ def _across_frames(grey: Singles, random: np.random.Generator, work: Work) -> tu
         work.check()
         rows = grey[:, top : top + height, left : left + width].reshape(len(grey), -1)
         rows = rows[:, np.ptp(rows, axis=0) > 0].astype(np.float64)
-        rows = rows[np.unique(rows @ random.random(rows.shape[1]), return_index=True)[1]]
         if len(rows) > 2 * rows.shape[1] > 0:
             floor, flatness = _floor_of_spectrum(rows)
             margin = 10 / len(rows) ** 0.5 if len(rows) < _STEADY_FRAMES else 0

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from manifit.arrays import Floats
-from manifit.errors import InputError
 from manifit.parameters import SEED, Parameter, validate_all
 from manifit.samples.shapes import SHAPES, Shape
 from manifit.work import Work

@@ -67,9 +67,7 @@ class AtlasPanel(QWidget):
         self.slider = Slider("Walk along a tangent", 2 * WALK_STEPS)
         self.slider.setValue(WALK_STEPS)
         self.slider.marks = (0.5,)
-        explain(
-            self.slider, "Moves along the manifold. Each picture is fitted to the frames there."
-        )
+        explain(self.slider, "Moves along the manifold. Each picture blends the frames there.")
         walking, below = QWidget(), QWidget()
         column(walking, label("Walk along a tangent"), self.slider, self.directions, spacing=8)
         walking.setFixedHeight(walking.sizeHint().height())

@@ -20,7 +20,7 @@ from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images.figure import decibels
 from manifit_gui.model.image_document import FINAL, FIRST_LOOK, STALE, Cell
-from manifit_gui.model.image_recipe import AS_IT_IS, NOISY
+from manifit_gui.model.image_recipe import AS_IT_IS, NOISY, ORIGINAL
 from manifit_gui.scene.overlay import elided, set_font
 from manifit_gui.theme import DARK
 from manifit_gui.widgets.basics import plain_tooltip
@@ -241,7 +241,9 @@ class Board(QWidget):
             ]
         if isinstance(answer.result, InputError):
             return [("not with these settings", theme.error)]
-        details = []
+        details = [("the added noise", theme.muted)] * (
+            place.row == ORIGINAL and self._looking.removed
+        )
         if (scores := answer.scores) is not None:
             worse = noisy and noisy.scores and scores.psnr() < noisy.scores.psnr()
             text = f"{decibels(scores.psnr())} dB · {scores.ssim():.3f}"

@@ -84,5 +84,7 @@ class Looking(QObject):
         self.changed.emit()
 
     def _start_over(self) -> None:
-        self.playhead, self._column = None, len(self.document.recipe.columns) // 2
+        self.playhead = None
+        if (data := self.document.data) is not None:  # the pose that is most in the middle
+            self._column = int((data.places[list(data.poses), :3] ** 2).sum(axis=1).argmin())
         self._show_area(QPointF(), 1)

@@ -43,6 +43,7 @@ class ImagesWorkspace(Workspace):
         self.arrange(side_panel(self.stack_panel, self.methods_panel), self.film_bar, self.atlas)
 
         self.board.play_pressed.connect(self.film_bar.toggle)
+        self.film_bar.mode.chosen.connect(lambda: self.board.setFocus())
         self.stack_panel.prepare.clicked.connect(self._prepare_again)
         document.problem_changed.connect(lambda: self.report(document.problem))
         document.outcome_changed.connect(self._show_warnings)
