@@ -17,6 +17,7 @@ _SIDE, _TILES, _FLATTEST, _PIXELS = 8, 50_000, 0.03, 2000
 _FRAMES, _WIDEST, _WINDOWS = 2000, 24, 3
 _STEADY_FRAMES = 600  # with fewer, the spectrum's floor scatters, and gets a margin
 _LEAST_EVIDENCE, _PLAIN_EVIDENCE = 0.52, 0.95
+_FEWEST_FLAT = 30  # tiles' worth of pixels, for a steady mean
 _COMPARABLE = 1.5
 _GRAIN = 0.0095  # of the stack's range; clean 8-bit photographs have about this much
 
@@ -94,7 +95,8 @@ def _across_pixels(
     finest, fine, middle = (band.mean(axis=1) for band in bands[:3])
     # Noise is independent from band to band, so choosing by one does not bias the others.
     order = np.argsort(middle)
-    flat = order[: round(_FLATTEST * len(order))]
+    share = np.clip(_FEWEST_FLAT * size / grey.size, _FLATTEST, 0.4)
+    flat = order[: round(share * len(order))]
     busy = order[round(0.4 * len(order)) : round(0.9 * len(order))]
     upper, beside = float(finest[flat].mean()), float(fine[flat].mean())
     # Detail grows from one band to the next by the ratio that busy tiles show. Noise does not.
