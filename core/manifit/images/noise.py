@@ -57,7 +57,8 @@ def estimate_noise(frames: Singles, work: Work) -> float:
     evidence = min(max(low for high, low in bounds if high < _COMPARABLE * upper) / upper, 1)
     sigma = float(np.sqrt(upper * max(evidence * (2 - evidence), 0)))
     plain = own_lower > _PLAIN_EVIDENCE * upper and grey.size > _TILES
-    faint = sigma < _GRAIN * span and not plain
+    doubt = max(_TILES / grey.size, 1) ** 0.45  # a small stack has few flat tiles
+    faint = sigma < _GRAIN * doubt * span and not plain
     return 0.0 if evidence < _LEAST_EVIDENCE or faint or sigma < 1e-5 * span else sigma
 
 
