@@ -19,6 +19,7 @@ def fresh_window() -> Iterator[MainWindow]:
         window = MainWindow()
         window.show()
         yield window
+        window.projects.forget_changes()
         window.close()
 
 

@@ -34,6 +34,8 @@ def run(application: QApplication, splash: QWidget, arguments: Namespace) -> int
     sys.excepthook = lambda _kind, error, _trace: window.report(explained(error))
     signal.signal(signal.SIGINT, lambda *_: application.exit(INTERRUPTED))
     window.show_workspace(arguments.workspace, source)
+    if not arguments.screenshot:
+        window.projects.offer_recovery()
     window.show()
     splash.close()
 
@@ -51,7 +53,8 @@ def run(application: QApplication, splash: QWidget, arguments: Namespace) -> int
             _photograph(window, arguments.screenshot)
     finally:
         timer.stop()
-        if window.isVisible():
+        if window.isVisible():  # nobody is there to ask; unsaved work stays for recovery
+            window.projects.abandon()
             window.close()
     return status
 

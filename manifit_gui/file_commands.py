@@ -3,14 +3,18 @@
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from manifit import io
-from manifit.io import frames
+from manifit.io import frames, project
+from manifit.io.meshes import MESH_KINDS, write_mesh
+from manifit.work import Work
 from manifit_gui.model.data import Outcome
+from manifit_gui.model.display import Display
 from manifit_gui.model.document import Document
 from manifit_gui.model.exports import PICTURE_KINDS, Exporter
 from manifit_gui.model.film import PNGS
+from manifit_gui.model.meshing import mesh_of
 from manifit_gui.model.preferences import Preferences
 from manifit_gui.theme import LIGHT
 from manifit_gui.widgets import dialogs
@@ -28,9 +32,10 @@ class FileCommands(QObject):
 
     def ask_files(self) -> list[Path]:
         kinds = {each.title: each.extensions for each in io.FORMATS} | frames.KINDS
+        kinds["Manifit project"] = (project.EXTENSION,)
         every = dict.fromkeys(extension for each in kinds.values() for extension in each)
         filters = [
-            dialogs.name_filter("Points and images", list(every)),
+            dialogs.name_filter("Points, images and projects", list(every)),
             *(dialogs.name_filter(*kind) for kind in kinds.items()),
             "All files (*)",
         ]
@@ -62,6 +67,30 @@ class FileCommands(QObject):
         if path := self.ask_destination("Export fitted points", name, kinds):
             # The fit may have finished while the dialog was open.
             self.exporter.export_points(document.outcome or outcome, path, extras, without_outliers)
+
+    def export_mesh(self, display: Display) -> None:
+        drawing, resolution = display.drawing, display.look.resolution
+        if drawing is None or (outcome := drawing.outcome) is None:
+            return
+        if path := self.ask_destination(
+            "Export mesh", f"{_stem(drawing.data.title)}-mesh.ply", dict(MESH_KINDS)
+        ):
+
+            def write(work: Work) -> list[str]:
+                mesh = mesh_of(
+                    outcome, drawing.viewpoint, resolution, work.part(0, 0.8), exported=True
+                )
+                return [*mesh.warnings, *write_mesh(path, mesh, work.part(0.8, 1))]
+
+            self.exporter.export("the mesh", path, write)
+
+    def copy_script(self, workspace: Workspace, python: bool) -> None:
+        def copy(text: str) -> None:
+            QApplication.clipboard().setText(text)
+            self.exporter.finished.emit(f"Copied: {'Python' if python else text}", [])
+
+        if (write := workspace.script(python)) is not None:
+            self.exporter.lane.submit("Copying", lambda _: write(), copy)
 
     def export_screenshot(self, workspace: Workspace) -> None:
         options = dialogs.ScreenshotDialog(self._window, workspace.view.size() * 2)

@@ -85,7 +85,8 @@ class Menus:
         writing = window.files.exporter.lane.busy or window.learn.filming.lane.busy
         fitted = window.workspace is window.fit and document.outcome is not None
         imaging, noisy = window.workspace is window.images, window.images.document.answer(NOISY)
-        self.switch.select(next(k for k, v in window.workspaces.items() if v is window.workspace))
+        scriptable = window.workspace.script(python=True) is not None and not writing
+        self.switch.select(window.workspace_name)
         if (outcome := window.fit.document.outcome) is not None:
             self.extras["normals"].setEnabled(outcome.fit.dim == outcome.data.cloud.ambient - 1)
         for action in self._lesson_actions:
@@ -94,6 +95,11 @@ class Menus:
             "Undo": bool(document.history.past),
             "Redo": bool(document.history.future),
             "Fitted points": fitted and not writing,
+            "Mesh": fitted and not writing,
+            "Columns": window.workspace is window.fit
+            and bool(document.data and document.data.path),
+            "Copy as command": scriptable,
+            "Copy as Python": scriptable,
             "Screenshot": bool(window.workspace.title) and not writing,
             "Film of the lesson": learning and document.outcome is not None and not writing,
             "Denoised frames": imaging and noisy is not None and not writing,
@@ -125,18 +131,19 @@ class Menus:
         self._add(menu, "Open a &folder of pictures…", lambda: self._open(files.ask_folder()))
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent_files)
+        menu.addSeparator()
+        self._add(menu, "&Save project", window.projects.save, _Key.Save)
         self._add(
-            self._export,
-            "Fitted &points…",
-            self._export_points,
-            "Ctrl+E; Ctrl+S",
+            menu, "Save project &as…", partial(window.projects.save, ask=True), "Ctrl+Shift+S"
         )
+        self._add(self._export, "Fitted &points…", self._export_points, "Ctrl+E")
         choices = self._export.addMenu("&With the points")
         self.extras = {name: choices.addAction(_EXTRA_TITLES[name]) for name in EXTRAS}
         choices.addSeparator()
         self.without_outliers = choices.addAction("Leave out the outliers' rows")
         for action in (*self.extras.values(), self.without_outliers):
             action.setCheckable(True)
+        self._add(self._export, "&Mesh…", partial(files.export_mesh, window.fit.display), "Ctrl+M")
         self._homes |= dict.fromkeys(self._export.actions(), window.fit)
         images = window.images.looking, files.asking_for(window.images), files.exporter
         for text, run, keys in (
@@ -185,6 +192,11 @@ class Menus:
         window = self._window
         self._add(menu, "&Undo", lambda: window.workspace.document.undo(), _Key.Undo)
         self._add(menu, "&Redo", lambda: window.workspace.document.redo(), "Ctrl+Shift+Z; Ctrl+Y")
+        menu.addSeparator()
+        copy = window.files.copy_script
+        self._add(menu, "Copy as co&mmand", lambda: copy(window.workspace, python=False))
+        self._add(menu, "Copy as &Python", lambda: copy(window.workspace, python=True))
+        self._add(menu, "Co&lumns…", window.fit.choose_columns)
         menu.addSeparator()
         self._add(menu, "&Fit again", lambda: window.workspace.document.refit(), "F5")
         self._add(menu, "&Cancel", window.escape, "Esc")

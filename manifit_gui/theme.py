@@ -15,6 +15,7 @@ class Role(Enum):
     FITTED = "Fitted"
     DISPLACEMENT = "Displacement"
     TRUTH = "Truth"
+    MESH = "Mesh"
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,7 @@ LIGHT = Theme(
         Role.FITTED: "#3d9be0",
         Role.DISPLACEMENT: "#5d6673",
         Role.TRUTH: "#1c2027",
+        Role.MESH: "#b4a7e5",
     },
 )
 DARK = Theme(
@@ -85,6 +87,7 @@ DARK = Theme(
         Role.FITTED: "#56b4e9",
         Role.DISPLACEMENT: "#dfe3e8",
         Role.TRUTH: "#f0e442",
+        Role.MESH: "#b9aef0",
     },
 )
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}

@@ -4,15 +4,18 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from manifit.errors import InputError
 from manifit.io.frames import holds_images
+from manifit.io.project import EXTENSION
 from manifit.samples import Shape
 from manifit_gui.file_commands import FileCommands
 from manifit_gui.menus import Menus
 from manifit_gui.model.preferences import Preferences
+from manifit_gui.projects import Projects
 from manifit_gui.theme import DARK, LIGHT, THEMES, Theme
+from manifit_gui.widgets.basics import column
 from manifit_gui.widgets.job_status import JobStatus
 from manifit_gui.widgets.style import apply_theme
 from manifit_gui.workspaces.base import Workspace
@@ -35,12 +38,16 @@ class MainWindow(QMainWindow):
         }
         self.workspace: Workspace = self.fit
         self.files = FileCommands(self, self.preferences)
+        self.projects = Projects(self)
         self._lanes = [lane for each in self.workspaces.values() for lane in each.lanes]
-        self.status = JobStatus([self.files.exporter.lane, *self._lanes])
+        self._lanes.insert(0, self.projects.opening)
+        self._writing = [self.files.exporter.lane, self.projects.saving]
+        self.status = JobStatus([*self._writing, *self._lanes])
         self.menus = Menus(self)
         self._stack = QStackedWidget()
         self.addToolBar(self.menus.toolbar)
-        self.setCentralWidget(self._stack)
+        self.setCentralWidget(middle := QWidget())
+        column(middle, self.projects.banner, self._stack, spacing=0).setStretch(1, 1)
         self.setStatusBar(self.status)
         self.setAcceptDrops(True)
         self._state_before_presenting: Qt.WindowState | None = None
@@ -61,6 +68,7 @@ class MainWindow(QMainWindow):
             writer.lane.changed.connect(self._refresh)
             writer.lane.failed.connect(self.report)
             writer.finished.connect(self._announce_export)
+        self.projects.changed.connect(self._refresh)
         self.learn.transport.present.clicked.connect(self.toggle_presenting)
 
         dark = QGuiApplication.styleHints().colorScheme() != Qt.ColorScheme.Light
@@ -74,11 +82,17 @@ class MainWindow(QMainWindow):
     def presenting(self) -> bool:
         return self._state_before_presenting is not None
 
+    @property
+    def workspace_name(self) -> str:
+        return next(name for name, each in self.workspaces.items() if each is self.workspace)
+
     def show_workspace(self, name: str, source: Path | Shape | str | None = None) -> None:
         """Bring it to the front, and open `source` in it, or else where that belongs."""
         self._bring_forward(name)
         if source is None:
             self.workspace.enter()
+        elif isinstance(source, Path) and source.suffix.lower() == EXTENSION:
+            self.projects.open(source)
         elif isinstance(source, Path):
             self._bring_forward(self._home_of([source]))
             self.workspace.open_file(source)
@@ -147,13 +161,17 @@ class MainWindow(QMainWindow):
         event.accept()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.projects.may_discard(after_saving=self.close):
+            event.ignore()
+            return
+        self.projects.forget_changes()
         if self.presenting:
             self.toggle_presenting()
         self.preferences.set_layout("window", self.saveGeometry())
         for lane in self._lanes:
             lane.cancel()
         # Points or a picture are left to finish: the user is counting on that file.
-        for lane in (*self._lanes, self.files.exporter.lane):
+        for lane in (*self._lanes, *self._writing):
             lane.join()
         for name, workspace in self.workspaces.items():
             self.preferences.set_layout(name, workspace.splitter.saveState())
@@ -178,8 +196,10 @@ class MainWindow(QMainWindow):
         self._refresh()
 
     def _refresh(self) -> None:
-        title = self.workspace.title.replace("[*]", "[*][*]")  # Qt's placeholder for "modified"
-        self.setWindowTitle(f"{title} — Manifit" if title else "Manifit")
+        title = self.projects.path.name if self.projects.path else self.workspace.title
+        title = title.replace("[*]", "[*][*]")  # Qt's placeholder for "modified"
+        self.setWindowTitle(f"{title}[*] — Manifit" if title else "Manifit[*]")
+        self.setWindowModified(self.projects.modified)
         self.menus.refresh()
 
     def _announce_export(self, done: str, notes: list[str]) -> None:

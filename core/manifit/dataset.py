@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,6 +32,20 @@ def as_points(values: ArrayLike) -> Floats:
     return points
 
 
+class Faces(NamedTuple):
+    """Polygons between a dataset's rows."""
+
+    sizes: Indices
+    """(faces,) how many corners each has."""
+    corners: Indices
+    """Their rows, joined end to end."""
+
+    @classmethod
+    def regular(cls, polygons: Array) -> "Faces":
+        """From (faces, corners) rows."""
+        return cls(np.full(len(polygons), polygons.shape[1]), polygons.astype(np.int64).ravel())
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     points: Floats
@@ -44,7 +59,16 @@ class Dataset:
     order: tuple[str, ...] = field(default=(), kw_only=True)
     """The names of coordinates and fields, in the file's order."""
     source: object = field(default=None, kw_only=True)
-    """What only the writer of the same format understands, such as a PLY file's faces."""
+    """What only the writer of the same format understands, such as a LAS file's header."""
+    faces: Faces | None = field(default=None, kw_only=True)
+    crs: str = field(default="", kw_only=True)
+    """The coordinate system, as WKT or as EPSG:number."""
+    grid: tuple[int, int] | None = field(default=None, kw_only=True)
+    """The height and width of an organised cloud."""
+    arrays: tuple[str, ...] = field(default=(), kw_only=True)
+    """The arrays or sheets that the file offers, starting with the one that was read."""
+    lost: tuple[str, ...] = field(default=(), kw_only=True)
+    """What was dropped along with some of the rows."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", as_points(self.points))
@@ -62,6 +86,9 @@ class Dataset:
                 )
             if name in self.columns:
                 raise InputError(f"'{name}' names both a coordinate and a field. Rename one.")
+        corners = np.empty(0, np.int64) if self.faces is None else self.faces.corners
+        if len(corners) and not 0 <= corners.min() <= corners.max() < count:
+            raise InputError("a face refers to a vertex that is not there. Export the mesh again.")
 
     @property
     def coordinate_names(self) -> tuple[str, ...]:
@@ -80,4 +107,9 @@ class Dataset:
         """The same data at other coordinates. `rows` says which rows they belong to."""
         kept = slice(None) if rows is None else rows
         fields = {name: values[kept] for name, values in self.fields.items()}
-        return replace(self, points=as_points(points), fields=fields, warnings=())
+        moved = replace(self, points=as_points(points), fields=fields, warnings=(), faces=None)
+        count = len(self.points)
+        if len(moved.points) == count and (rows is None or np.array_equal(rows, np.arange(count))):
+            return replace(moved, faces=self.faces)
+        lost = ("faces",) * (self.faces is not None) + ("grid",) * (self.grid is not None)
+        return replace(moved, grid=None, lost=self.lost + lost)

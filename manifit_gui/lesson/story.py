@@ -119,6 +119,7 @@ def paper_story(
 
 
 def fit_story(setting: props.Setting, fit: Fit, row: int, work: Work) -> Story:
+    fit = fit.workings.redo(work) if fit.workings.redo and fit.method == "paper" else fit
     workings, rows = fit.workings, setting.data.cloud.rows
     if workings.projecting is not None:
         return paper_story(setting, workings.subsampling, workings.projecting, row)

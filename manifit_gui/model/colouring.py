@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 
 from manifit.arrays import Array, Floats
+from manifit.io.fields import colour_names, colours_of
 from manifit.work import Work
 from manifit_gui.model.data import Data, Outcome
 
@@ -38,7 +39,7 @@ class Colours(NamedTuple):
 def choices(data: Data) -> dict[str, str]:
     """Each colouring's key and title."""
     offered = {PLAIN: "Before and after"}
-    if _colour_fields(data):
+    if colour_names(data.dataset.fields):
         offered[FILE_COLOURS] = "The file's colours"
     offered |= {key: title for key, title in _RESULTS.items() if key != "error" or data.shape}
     return offered | {_FIELD + name: f"Field: {name}" for name in data.dataset.fields}
@@ -49,8 +50,8 @@ def colours_for(key: str, data: Data, outcome: Outcome | None, work: Work) -> Co
     rows = data.cloud.rows
     if key not in choices(data) or key == PLAIN:
         return None
-    if key == FILE_COLOURS:
-        return _file_colours(data)
+    if key == FILE_COLOURS and (own := colours_of(data.dataset.fields)) is not None:
+        return Colours("The file's colours", own[rows], own[rows])
     if key.startswith(_FIELD):
         name = key.removeprefix(_FIELD)
         return _field_colours(name, data.dataset.fields[name][rows])
@@ -73,22 +74,6 @@ def _result_values(key: str, outcome: Outcome, work: Work) -> Floats:
     if key == "uncertainty":
         return outcome.fit.workings.uncertainty(work)[outcome.usable]
     return outcome.errors if key == "error" and outcome.errors is not None else outcome.moved
-
-
-def _colour_fields(data: Data) -> list[Array]:
-    numeric = {k.lower(): v for k, v in data.dataset.fields.items() if v.dtype.kind in "fiu"}
-    for names in (("red", "green", "blue"), ("r", "g", "b")):
-        for prefix in ("", "diffuse_"):
-            if all(prefix + name in numeric for name in names):
-                return [numeric[prefix + name] for name in names]
-    return []
-
-
-def _file_colours(data: Data) -> Colours:
-    channels = np.nan_to_num(np.column_stack(_colour_fields(data))[data.cloud.rows].astype(float))
-    full = next((top for top in (1, 255) if channels.max() <= top), 65535)
-    colours = (255 * (channels / full).clip(0, 1)).astype(np.uint8)
-    return Colours("The file's colours", colours, colours)
 
 
 def _field_colours(name: str, values: Array) -> Colours:

@@ -1,6 +1,7 @@
 """The points that are open, from a file or a sample, and what a fit made of them."""
 
-from dataclasses import dataclass
+import contextlib
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,11 @@ from manifit.analysis import lengths
 from manifit.arrays import Floats, Indices
 from manifit.dataset import Dataset
 from manifit.errors import InputError
+from manifit.io.columns import assemble
 from manifit.methods import Method
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Fit
+from manifit.methods.units import scales_of, units_warning
 from manifit.parameters import Settings
 from manifit.samples import Shape
 from manifit.work import Work
@@ -22,12 +25,20 @@ from manifit.work import Work
 class Data:
     title: str
     dataset: Dataset
+    """As it is fitted and shown: standardised, where there are `scales`."""
+    original: Dataset
     cloud: Cloud
     diameter: float
     path: Path | None = None
     shape: Shape | None = None
     errors: Floats | None = None
     """(n,) distances from the truth, where it is known."""
+    scales: Floats | None = None
+    units_warning: str | None = None
+    stamp: tuple[int, int] | None = None
+    """The file's size and time when it was read."""
+    columns: tuple[str, ...] = ()
+    """What makes a reader take these coordinates; empty where it does so by itself."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,31 +53,67 @@ class Outcome:
     """For each of those, its distance from the truth, where that is known."""
 
 
-def load_file(path: Path, work: Work) -> Data:
-    io.check_size(path)
-    dataset = io.read(path, progress=work.progress, cancel=work.cancel)
+def stamp_of(path: Path) -> tuple[int, int] | None:
+    with contextlib.suppress(OSError):
+        return path.stat().st_size, path.stat().st_mtime_ns
+    return None
+
+
+def data_from(
+    title: str,
+    original: Dataset,
+    work: Work,
+    shape: Shape | None = None,
+    scales: Floats | None = None,
+) -> Data:
+    dataset = original if scales is None else replace(original, points=original.points / scales)
     try:
         cloud = Cloud(dataset.points)
         cloud.require_points(1, work)
     except InputError as error:
-        raise InputError(f"Cannot fit {path.name}. {error}") from None
-    return Data(path.name, dataset, cloud, cloud.diameter(work), path=path)
+        raise InputError(f"Cannot fit {title}. {error}") from None
+    errors = None if shape is None else samples.distances(shape, dataset.points, work)
+    units = None if shape else units_warning(dataset)
+    return Data(
+        title, dataset, original, cloud, cloud.diameter(work), None, shape, errors, scales, units
+    )
+
+
+def load_file(path: Path, work: Work, columns: tuple[str, ...] = ()) -> Data:
+    io.check_size(path)
+    stamp = stamp_of(path)
+    dataset = io.read(path, columns or None, progress=work.progress, cancel=work.cancel)
+    data = data_from(path.name, dataset, work)
+    return replace(data, path=path.absolute(), stamp=stamp, columns=columns)
+
+
+def with_columns(data: Data, names: list[str], standardise: bool, work: Work) -> Data:
+    """The same table, with other coordinates or on another scale."""
+    original, columns = data.original, data.columns
+    if tuple(names) != original.coordinate_names:
+        chosen = assemble(original.table(), names)
+        parts = {name: getattr(chosen, name) for name in ("points", "fields", "columns", "order")}
+        original, columns = replace(original, **parts), (*original.arrays[:1], *names)
+    scales = scales_of(original.points) if standardise else None
+    changed = data_from(data.title, original, work, None, scales)
+    return replace(changed, path=data.path, stamp=data.stamp, columns=columns)
 
 
 def draw_sample(shape: Shape, settings: Settings, work: Work) -> Data:
-    points = samples.draw(shape, **settings)
-    cloud = Cloud(points)
-    cloud.require_points(1, work)
-    errors = samples.distances(shape, points, work)
-    return Data(shape.title, Dataset(points), cloud, cloud.diameter(work), None, shape, errors)
+    return data_from(shape.title, Dataset(samples.draw(shape, **settings)), work, shape)
 
 
 def fit_data(data: Data, method: Method, settings: Settings, work: Work) -> Outcome:
     compilation.ensure_compiled(work)
-    fit = method.fit(data.cloud, settings, work.part(0, 0.95))
+    return outcome_of(
+        data, method.fit(data.cloud, settings, work.part(0, 0.95)), work.part(0.95, 1)
+    )
+
+
+def outcome_of(data: Data, fit: Fit, work: Work) -> Outcome:
     usable = np.flatnonzero(data.cloud.spread(np.ones(1), 0)[fit.rows])
     fitted = fit.points[usable]
     moved = lengths(fitted - data.dataset.points[fit.rows[usable]])
-    measuring = work.part(0.95, 1, "Measuring the error")
+    measuring = work.part(0, 1, "Measuring the error")
     errors = None if data.shape is None else samples.distances(data.shape, fitted, measuring)
     return Outcome(data, fit, usable, moved, errors)

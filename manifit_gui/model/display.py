@@ -1,6 +1,6 @@
 """How the Fit view shows the document."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -8,26 +8,13 @@ from PySide6.QtCore import QObject, Signal
 from manifit.arrays import Array
 from manifit.methods.snapshot import Snapshot
 from manifit_gui.model.colouring import PLAIN, choices
-from manifit_gui.model.data import Data, Outcome
+from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document
 from manifit_gui.model.drawing import Drawing, prepare
 from manifit_gui.model.jobs import Lane
-from manifit_gui.model.viewpoint import Axes
-from manifit_gui.theme import Role
+from manifit_gui.model.look import Look
 
-
-@dataclass(frozen=True)
-class Look:
-    layers: frozenset[Role] = frozenset({Role.FITTED})
-    blend: float = 1.0
-    """From 0, before the fit, to 1, after it."""
-    side_by_side: bool = False
-    point_size: float = 1.0
-    colouring: str = PLAIN
-    axes: Axes = None
-    hide_outliers: bool = False
-    ball: float | None = None
-    """A radius to show, in the data's units."""
+_SLIDERS = ("point_size", "resolution")
 
 
 class Display(QObject):
@@ -43,30 +30,44 @@ class Display(QObject):
         """(n, 3) where the first fit of the data has got to."""
         self.lane, self.glimpsing = Lane(self), Lane(self)
         self.lane.failed.connect(document.report)
-        self._data: Data | None = None
+        document.recipe_changed.connect(self._follow_recipe)
         document.data_changed.connect(self._follow_data)
         document.outcome_changed.connect(self._prepare)
         document.fitting.previewed.connect(self._glimpse_at)
         document.fitting.changed.connect(self._drop_stale_glimpse)
 
     def change(self, **changes: Any) -> None:
-        old, self.look = self.look, replace(self.look, **changes)
-        if (old.colouring, old.axes) != (self.look.colouring, self.look.axes):
+        old = self.look
+        self._adopt(replace(old, **changes))
+        if self.look.lasting() != old.lasting():
+            dragged = next((name for name in changes if name in _SLIDERS), None)
+            self.document.restyle(self.look.lasting(), dragged)
+
+    def _follow_recipe(self) -> None:
+        self._adopt(replace(self.document.recipe.look, blend=self.look.blend, ball=self.look.ball))
+
+    def _adopt(self, look: Look) -> None:
+        """As far as it suits the data."""
+        if (data := self.document.data) is not None:
+            if look.axes is not None and not 3 < data.cloud.ambient > max(look.axes):
+                look = replace(look, axes=None)
+            if look.colouring not in choices(data):
+                look = replace(look, colouring=PLAIN)
+        old, self.look = self.look, look
+        if (old.colouring, old.axes) != (look.colouring, look.axes):
             self._prepare()
-        if old != self.look:
+        if old != look:
             self.look_changed.emit()
 
     def _follow_data(self) -> None:
-        previous, data = self._data, self.document.data
-        self._data = data
-        if data is None or self.document.outcome is not None:
-            return  # a redrawn sample: the last picture stays until its fit is ready
-        if previous is None or previous.dataset.coordinate_names != data.dataset.coordinate_names:
-            self.look = replace(self.look, axes=None)
-        if self.look.colouring not in choices(data):
-            self.look = replace(self.look, colouring=PLAIN)
-        self._prepare()
-        self.look_changed.emit()
+        if self.document.data is None:
+            self.lane.cancel()
+            self.drawing = None
+            self.drawing_changed.emit()
+        elif self.document.outcome is None:  # a redrawn sample keeps its picture until it is fitted
+            self._follow_recipe()
+            self._prepare()
+            self.look_changed.emit()
 
     def _prepare(self) -> None:
         outcome, look = self.document.outcome, self.look

@@ -14,6 +14,7 @@ from manifit.work import Work
 from manifit_gui.model.data import Data, Outcome, draw_sample, fit_data, load_file
 from manifit_gui.model.editable import FILES_KEPT_FOR_UNDO, Editable, with_value
 from manifit_gui.model.history import History
+from manifit_gui.model.look import Look
 
 Result = TypeVar("Result")
 
@@ -36,6 +37,8 @@ class Recipe:
     """The lesson's scene."""
     hero: int | None = None
     """The usable row that the lesson follows; None leaves the choice to it."""
+    look: Look = field(default=Look(), compare=False)
+    """Is undone and saved with the rest, though it decides no result."""
 
     def method_settings(self) -> Settings:
         return {each.name: self.settings.get(each.name) for each in METHODS[self.method].parameters}
@@ -58,6 +61,11 @@ class Document(Editable[Recipe], Generic[Result]):
         self._fitted: Recipe | None = None
 
     @property
+    def drawn_data(self) -> Data | None:
+        """The data, unless it is a sample that is being drawn anew."""
+        return self.data if self._loaded == self.recipe.source else None
+
+    @property
     def up_to_date(self) -> bool:
         return self.outcome is not None and self._fitted == self.recipe
 
@@ -65,28 +73,54 @@ class Document(Editable[Recipe], Generic[Result]):
         """What is open stays open until the file has been read."""
 
         def adopt(data: Data) -> None:
-            self._change(Recipe(data, method))
+            self.open(Recipe(data, method))
             self._forget_old_files()
             self.file_opened.emit(path)
 
         self.opening.submit(f"Reading {path.name}", lambda work: load_file(path, work), adopt)
 
+    def rework(self, derive: Callable[[Work], Data]) -> None:
+        """Other coordinates of the same table. Settings in its old units would mean nothing."""
+
+        def adopt(data: Data) -> None:
+            self.open(Recipe(data, self.recipe.method))
+            self._forget_old_files()
+            self.edited.emit()
+
+        self.opening.submit("Preparing the columns", derive, adopt)
+
     def open(self, recipe: Recipe) -> None:
         self.opening.cancel()
-        self._change(recipe)
+        self._change(replace(recipe, look=replace(self.recipe.look, axes=None, resolution=None)))
+
+    def restore(self, recipe: Recipe, data: Data | None, outcome: Result | None) -> None:
+        """Start over from a project, and show its result instead of computing it."""
+        self.opening.cancel()
+        self.fitting.cancel()
+        self.history, self._fitted, self.problem = History(recipe), recipe, None
+        self._loaded, self.data, self.outcome = data and recipe.source, data, None
+        self.data_changed.emit()
+        self.outcome = outcome
+        self._follow_recipe()
+        self.outcome_changed.emit()
+
+    def restyle(self, look: Look, gesture: str | None) -> None:
+        self.history.record(replace(self.recipe, look=look), gesture)
+        self.recipe_changed.emit()
+        self.edited.emit()
 
     def amend(self, **changes: Any) -> None:
-        self._change(replace(self.recipe, **changes))
+        self._edit(replace(self.recipe, **changes))
 
     def set_parameter(self, name: str, value: Value) -> None:
-        self._change(
+        self._edit(
             replace(self.recipe, settings=with_value(self.recipe.settings, name, value)), name
         )
 
     def set_sample_parameter(self, name: str, value: Value) -> None:
         if isinstance(sample := self.recipe.source, Sample):
             sample = replace(sample, settings=with_value(sample.settings, name, value))
-            self._change(replace(self.recipe, source=sample), f"sample {name}")
+            self._edit(replace(self.recipe, source=sample), f"sample {name}")
 
     def refit(self) -> None:
         self.report(None)
@@ -113,6 +147,20 @@ class Document(Editable[Recipe], Generic[Result]):
             self.outcome_changed.emit()
 
         self.fitting.submit("Fitting", lambda work: self._compute(data, recipe, work), show)
+
+    def _follow_recipe(self) -> None:
+        if self.up_to_date and self._loaded == self.recipe.source:
+            self.fitting.cancel()
+            self.report(None)
+            self.recipe_changed.emit()
+        else:
+            super()._follow_recipe()
+
+    def _edit(self, recipe: Recipe, gesture: str | None = None) -> None:
+        differs = recipe != self.recipe
+        self._change(recipe, gesture)
+        if differs:
+            self.edited.emit()
 
     def _change(self, recipe: Recipe, gesture: str | None = None) -> None:
         if recipe == self.recipe and (self.up_to_date or self.fitting.busy):

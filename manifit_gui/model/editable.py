@@ -18,6 +18,8 @@ FILES_KEPT_FOR_UNDO = 3
 
 class Editable(QObject, Generic[State]):
     recipe_changed = Signal()
+    edited = Signal()
+    """The user changed the recipe, other than by opening something."""
     data_changed = Signal()
     outcome_changed = Signal()
     problem_changed = Signal()
@@ -41,10 +43,12 @@ class Editable(QObject, Generic[State]):
     def undo(self) -> None:
         self.history.undo()
         self._follow_recipe()
+        self.edited.emit()
 
     def redo(self) -> None:
         self.history.redo()
         self._follow_recipe()
+        self.edited.emit()
 
     def report(self, problem: InputError | None) -> None:
         self.problem = problem

@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 from manifit import io
 from manifit.errors import InputError
 from manifit.io.atomic import replacing
-from manifit.methods.result import fitted_dataset
+from manifit.output import fitted_dataset
 from manifit.work import Work
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.jobs import Lane
@@ -34,7 +34,9 @@ class Exporter(QObject):
         kept = np.flatnonzero(~(fit.outliers & without_outliers))
 
         def write(work: Work) -> list[str]:
-            fitted, notes = fitted_dataset(outcome.data.dataset, fit, extras, work)
+            fitted, notes = fitted_dataset(
+                outcome.data.original, fit, extras, work, outcome.data.scales
+            )
             if len(kept) < len(fit.points):
                 fitted = fitted.with_points(fitted.points[kept], kept)
             return notes + io.write(path, fitted, progress=work.progress, cancel=work.cancel)

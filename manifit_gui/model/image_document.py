@@ -110,10 +110,12 @@ class ImageDocument(Editable[ImageRecipe]):
 
     def amend(self, **changes: Any) -> None:
         self.change(replace(self.recipe, **changes))
+        self.edited.emit()
 
     def set_parameter(self, name: str, value: Value) -> None:
         settings = with_value(self.recipe.settings, name, value)
         self.change(replace(self.recipe, settings=settings), name)
+        self.edited.emit()
 
     def set_column(self, column: int, frame: int) -> None:
         """Another frame on screen must not interrupt the run on all of them."""
@@ -126,6 +128,17 @@ class ImageDocument(Editable[ImageRecipe]):
             elif self.fitting.busy:
                 self._glance(lambda: None)
             self.recipe_changed.emit()
+            self.edited.emit()
+
+    def restore(self, recipe: ImageRecipe, answers: tuple[Answer, ...]) -> None:
+        """Start over from a project, with the rows that it holds."""
+        self.opening.cancel()
+        self.history, self.data = History(recipe), recipe.source
+        self._answers, self._glances = {answer.row: answer for answer in answers}, {}
+        self.outcome = self._answers.get(NOISY)
+        self.data_changed.emit()
+        self._follow_recipe()
+        self.outcome_changed.emit()
 
     def change(self, recipe: ImageRecipe, gesture: str | None = None) -> None:
         if self.recipe.source is None:

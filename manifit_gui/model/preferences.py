@@ -33,6 +33,10 @@ class Preferences:
         self._store.setValue("folder", str(folder))
 
     @property
+    def recovery_folder(self) -> Path:
+        return Path(self._store.fileName()).parent / "recovery"
+
+    @property
     def recent_files(self) -> list[Path]:
         stored = self._store.value("recent")
         names = [stored] if isinstance(stored, str) else stored  # INI unwraps a list of one

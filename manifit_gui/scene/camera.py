@@ -1,6 +1,8 @@
 """Where the camera stands, as a value that can be moved, compared and interpolated."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -19,6 +21,16 @@ class Pose:
     reach: float
     """The radius around the focus that just fits the view."""
     flat: bool = False
+
+    @classmethod
+    def from_values(cls, values: Mapping[str, Any]) -> "Pose":
+        focus, axes = (np.array(values[name], float) for name in ("focus", "axes"))
+        return cls(
+            focus.reshape(3), axes.reshape(3, 3), float(values["reach"]), bool(values["flat"])
+        )
+
+    def values(self) -> dict[str, Any]:
+        return vars(self) | {"focus": self.focus.tolist(), "axes": self.axes.tolist()}
 
     def orbited(self, right: float, up: float) -> "Pose":
         """With the scene turned by these angles, in radians."""

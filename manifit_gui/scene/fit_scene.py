@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from manifit.arrays import Array
+from manifit_gui.model.colouring import FILE_COLOURS
 from manifit_gui.model.data import Data
-from manifit_gui.model.display import Look
 from manifit_gui.model.drawing import MOST_DISPLACEMENTS, Cloudscape, Drawing, evenly
+from manifit_gui.model.look import Look
+from manifit_gui.model.meshing import MeshDrawing
 from manifit_gui.model.viewpoint import Viewpoint
 from manifit_gui.scene import camera
 from manifit_gui.scene.dots import Dots, DotStyle
 from manifit_gui.scene.lines import Lines
 from manifit_gui.scene.overlay import Ball, ColourBar, Key, Overlay
+from manifit_gui.scene.shell import Shell
 from manifit_gui.scene.stage import Cast, Stage
 from manifit_gui.scene.view import View
 from manifit_gui.theme import RGB, Role, Theme
@@ -28,15 +31,27 @@ class FitScene:
         self._side = view.add(Dots(), side=True)
         self._dots = {role: view.add(Dots()) for role in (Role.FITTED, Role.INPUT, Role.ANCHOR)}
         self._lines = {role: view.add(Lines()) for role in LINE_ROLES}
-        self._stage = Stage(view)
+        self._shell, self._stage = view.add(Shell()), Stage(view)
 
-    def show(self, drawing: Drawing, look: Look, theme: Theme, story: Cast | None) -> None:
+    def show(
+        self,
+        drawing: Drawing,
+        look: Look,
+        theme: Theme,
+        story: Cast | None,
+        mesh: MeshDrawing | None,
+    ) -> None:
         """`story` is drawn in front, and everything else is dimmed."""
-        for part in self._view.renderer.parts:
-            part.hide()
+        self.clear()
         split = look.side_by_side and drawing.outcome is not None
         blend = 0.0 if drawing.outcome is None else 1.0 if split else look.blend
         layers = look.layers if drawing.outcome else look.layers & {Role.TRUTH} | {Role.FITTED}
+        if Role.MESH in layers and (mesh is None or blend < 1):  # the points stand in for it
+            layers = layers - {Role.MESH} | {Role.FITTED}
+        if mesh is not None and Role.MESH in layers:
+            own = mesh.colours if look.colouring == FILE_COLOURS else None
+            tint = theme.rgb(Role.MESH) if own is None else own
+            self._shell.show(mesh.positions, mesh.normals, mesh.triangles, tint)
         before, after = drawing.before, drawing.after
         positions = _mix(before.positions, after.positions, blend)
         first, last = _colours(drawing, theme)
@@ -69,7 +84,7 @@ class FitScene:
             segments = _segments(role, drawing, positions)
             self._lines[role].show(segments, theme.rgb(role), width, lift=0.01)
 
-        colours = drawing.colours
+        colours = drawing.colours if Role.FITTED in layers or split else None
         overlay = Overlay(
             _legend(drawing, layers, blend, split, theme) if story is None else story.legend,
             ColourBar(colours.title, *colours.limits) if colours and colours.limits else None,
@@ -81,6 +96,10 @@ class FitScene:
         if story is not None:
             self._stage.show(story, lift=_IN_FRONT)
         self._view.present(theme, overlay, split)
+
+    def clear(self) -> None:
+        for part in self._view.renderer.parts:
+            part.hide()
 
     def show_glimpse(self, drawing: Drawing, positions: Array, look: Look, theme: Theme) -> None:
         """After `show`: the points of a fit that is still running, in place of the input."""

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from manifit_gui.model.jobs import Lane
 from manifit_gui.scene.renderer import LONGEST_SIDE
 from manifit_gui.widgets.basics import Choice, label, row
 
@@ -57,6 +58,13 @@ class FormDialog(QDialog):
         buttons.rejected.connect(self.reject)
         self.form.addRow(buttons)
         self._last: QWidget | None = None
+        self.lane = Lane(self)
+        """For what it has to read while it is open."""
+
+    def done(self, result: int) -> None:
+        self.lane.cancel()
+        self.lane.join()
+        super().done(result)
 
     def add_option(self, title: str, widget: QWidget) -> None:
         self.form.insertRow(self.form.rowCount() - 1, title, widget)

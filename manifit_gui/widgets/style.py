@@ -40,12 +40,15 @@ QComboBox:focus {{ border-color: {t.accent}; }}
 QComboBox::drop-down {{ border: none; width: 20px; }}
 QComboBox::down-arrow {{ image: url("{icons}/arrow.svg"); }}
 QComboBox QAbstractItemView {{ background: {t.field}; selection-background-color: {t.accent}; }}
-QCheckBox::indicator {{ width: 12px; height: 12px; border: 1px solid {t.muted};
+QCheckBox::indicator, QTreeView::indicator {{
+    width: 12px; height: 12px; border: 1px solid {t.muted};
     border-radius: 3px; background: {t.field}; }}
-QCheckBox::indicator:checked {{ background: {t.accent}; border-color: {t.accent};
+QCheckBox::indicator:checked, QTreeView::indicator:checked {{
+    background: {t.accent}; border-color: {t.accent};
     image: url("{icons}/tick-{t.name}.svg"); }}
 QCheckBox::indicator:focus {{ border-color: {t.text}; }}
-QCheckBox::indicator:disabled {{ background: {t.panel}; border-color: {t.border}; }}
+QCheckBox::indicator:disabled, QTreeView::indicator:disabled {{
+    background: {t.panel}; border-color: {t.border}; }}
 QSlider {{ min-height: 16px; }}
 QSlider::groove:horizontal {{ height: 4px; background: {t.border}; border-radius: 2px; }}
 QSlider::sub-page:horizontal {{ background: {t.accent}; border-radius: 2px; }}

@@ -1,5 +1,6 @@
 """What the window expects of a workspace."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from manifit.errors import InputError
 from manifit.samples import Shape
 from manifit_gui.model.editable import Editable
 from manifit_gui.model.jobs import Lane
+from manifit_gui.model.project import ImagesState, PointsState
 from manifit_gui.scene.view import View
 from manifit_gui.theme import DARK, Theme
 from manifit_gui.widgets.banner import Banner
@@ -68,6 +70,17 @@ class Workspace(QWidget):
 
     def open_sample(self, shape: Shape) -> None:
         raise NotImplementedError
+
+    def state(self) -> PointsState | ImagesState | None:
+        """What a project keeps of it; None while nothing is open."""
+        raise NotImplementedError
+
+    def restore(self, state: PointsState | ImagesState | None) -> None:
+        raise NotImplementedError
+
+    def script(self, python: bool) -> Callable[[], str] | None:
+        """Makes the command or the code for its result, in a worker thread."""
+        return None
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme

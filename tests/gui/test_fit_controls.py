@@ -103,6 +103,7 @@ def test_cancel_keeps_the_last_result_and_ends_the_threads(paper):
 
 def test_closing_during_a_fit_leaves_no_thread(paper):
     start_endless_fit(paper)
+    paper.window.projects.forget_changes()
     assert paper.window.close()
     assert all("manifit" not in thread.name for thread in threading.enumerate())
 

@@ -119,6 +119,7 @@ def test_the_theme_reaches_the_view_and_is_remembered(app, launch):
     assert app.seen()[2, 2, :3].max() < 40
     app.menu("Light theme")
     assert app.seen()[2, 2, :3].min() == 255
+    app.window.projects.forget_changes()
     app.window.close()
     assert launch().view.theme is LIGHT
 

@@ -89,3 +89,16 @@ def cube(count, sigma, seed=0):
 def cube_distance(points):
     beyond = np.abs(points) - 1
     return np.linalg.norm(beyond.clip(0), axis=1) - beyond.max(axis=1).clip(None, 0)
+
+
+def three_handles(count, sigma, seed=0):
+    """A smooth, closed surface of genus 3: three fused rings."""
+    import trimesh
+    from skimage.measure import marching_cubes
+
+    x, y, z = np.mgrid[-3.6:3.6:0.04, -1.6:1.6:0.04, -0.7:0.7:0.04]
+    rings = [np.hypot(np.hypot(x - centre, y) - 1, z) for centre in (-2, 0, 2)]
+    distance = -np.log(sum(np.exp(-10 * ring) for ring in rings)) / 10
+    vertices, faces, _, _ = marching_cubes(distance, 0.35, spacing=(0.04,) * 3)
+    points, _ = trimesh.sample.sample_surface(trimesh.Trimesh(vertices, faces), count, seed=seed)
+    return np.array(points) + np.random.default_rng(seed).normal(0, sigma, (count, 3))

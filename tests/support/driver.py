@@ -39,6 +39,7 @@ class Driver:
         return self.window.workspace.view
 
     def dispose(self):
+        self.window.projects.forget_changes()
         if self.window.isVisible():
             self.window.close()
         self.window.deleteLater()

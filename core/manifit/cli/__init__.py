@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from manifit.cli.arguments import build_parser
+from manifit.cli.terminal import complain
 from manifit.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -31,12 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = build_parser().parse_args(argv)
         importlib.import_module(f"{__name__}.{arguments.command}").run(arguments)
         sys.stdout.flush()
-    except InputError as error:
-        flag = f" (--{error.parameter.replace('_', '-')})" if error.parameter else ""
-        print(f"manifit: {error}{flag}", file=sys.stderr)
-        return BAD_INPUT
-    except MemoryError:
-        print("manifit: There is not enough memory. Use fewer points.", file=sys.stderr)
+    except (InputError, MemoryError) as error:
+        complain(error)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("manifit: Interrupted.", file=sys.stderr)

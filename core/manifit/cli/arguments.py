@@ -11,7 +11,7 @@ from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images import parameters as image
 from manifit.methods import METHODS, SHARED_PARAMETERS
-from manifit.methods.parameters import EXTRAS
+from manifit.methods.parameters import EXTRAS, RESOLUTION
 from manifit.parameters import SEED, THREADS, Parameter
 
 METHOD_PARAMETERS = {
@@ -35,14 +35,12 @@ def build_parser() -> Parser:
     info.add_argument("input", metavar="FILE", type=Path)
     _add_common(info)
 
-    fit = commands.add_parser("fit", help="fit a file's points and write them", allow_abbrev=False)
-    fit.add_argument("input", metavar="IN", type=Path)
+    fit = commands.add_parser("fit", help="fit files of points and write them", allow_abbrev=False)
+    fit.add_argument("inputs", metavar="IN", type=Path, nargs="+")
     fit.add_argument(
-        "-o", "--output", metavar="OUT", type=Path, required=True, help="the file to write"
+        "-o", "--output", metavar="OUT", required=True, help="the file to write, or a folder"
     )
-    fit.add_argument("--method", choices=METHODS, default="auto", help="default: auto")
-    for parameter in (*SHARED_PARAMETERS, THREADS):
-        _add_flag(fit, parameter)
+    fit.add_argument("--format", metavar="EXT", help="of the files in a folder; default: as read")
     fit.add_argument(
         "--add",
         metavar="FIELDS",
@@ -50,16 +48,37 @@ def build_parser() -> Parser:
         default=[],
         help=f"also write any of {','.join(EXTRAS)}",
     )
-    _add_common(fit)
-    for method in METHODS.values():
-        group = fit.add_argument_group(f"with --method {method.name}")
-        for parameter in method.parameters:
-            if parameter not in SHARED_PARAMETERS:
-                _add_flag(group, parameter)
+    _add_fitting(fit)
+
+    mesh = commands.add_parser("mesh", help="fit points and write a mesh", allow_abbrev=False)
+    mesh.add_argument("input", metavar="IN", type=Path)
+    mesh.add_argument(
+        "-o", "--output", metavar="OUT", type=Path, required=True, help="PLY, OBJ, STL, VTP or glTF"
+    )
+    _add_flag(mesh, RESOLUTION)
+    _add_fitting(mesh)
     _add_denoise(
         commands.add_parser("denoise", help="denoise a stack of images", allow_abbrev=False)
     )
     return parser
+
+
+def _add_fitting(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--method", choices=METHODS, default="auto", help="default: auto")
+    for parameter in (*SHARED_PARAMETERS, THREADS):
+        _add_flag(parser, parameter)
+    parser.add_argument(
+        "--standardise",
+        "--standardize",
+        action="store_true",
+        help="divide each column by its standard deviation for the fit, and multiply it back",
+    )
+    _add_common(parser)
+    for method in METHODS.values():
+        group = parser.add_argument_group(f"with --method {method.name}")
+        for parameter in method.parameters:
+            if parameter not in SHARED_PARAMETERS:
+                _add_flag(group, parameter)
 
 
 def _add_denoise(parser: argparse.ArgumentParser) -> None:
@@ -108,7 +127,9 @@ def _extras(text: str) -> list[str]:
 
 def _add_common(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--columns", metavar="A,B,C", help="the coordinates, by name or by number from 1"
+        "--columns",
+        metavar="A,B,C",
+        help="the coordinates, by name or number from 1; the first may name an array or a sheet",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 

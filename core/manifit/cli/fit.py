@@ -1,68 +1,95 @@
-"""`manifit fit`: fit a file's points and write them."""
+"""`manifit fit`: fit the points of one file or many, and write them."""
 
-import json
 from argparse import Namespace
+from pathlib import Path
+from typing import Any
 
 from manifit import io
-from manifit.cli.arguments import METHOD_PARAMETERS
-from manifit.cli.terminal import progress_bar, warn
+from manifit.cli.fitting import fit_file, report, settings_from
+from manifit.cli.terminal import complain, progress_bar, warn
 from manifit.errors import InputError
-from manifit.io.columns import listed
-from manifit.methods import METHODS, SHARED_PARAMETERS
-from manifit.parameters import THREADS, Settings
+from manifit.io.atomic import make_folder
+from manifit.io.columns import listed, unique_names
+from manifit.parameters import THREADS
 from manifit.work import Work
 
 
 def run(arguments: Namespace) -> None:
-    settings = _settings(arguments)
+    settings_from(arguments)
     THREADS.validate(arguments.threads)
-    io.check_destination(arguments.output)
-    if arguments.columns is None:
-        io.check_size(arguments.input)
+    output = Path(arguments.output)
+    if len(arguments.inputs) > 1 or output.is_dir() or arguments.output.endswith(("/", "\\")):
+        _fit_all(arguments, output)
+        return
+    if arguments.format:
+        raise InputError("--format is for an output folder. A file's extension gives its format.")
+    summary, sentence = _fit_one(arguments.inputs[0], output, arguments)
+    warn(summary["warnings"])
+    report(arguments, summary, sentence)
+
+
+def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, Any], str]:
+    io.check_destination(output)
     with progress_bar() as progress:
-        dataset = io.read(arguments.input, arguments.columns, progress=progress)
-        io.check_destination(arguments.output, dataset.points.shape[1])
-
-        from manifit import compilation
-        from manifit.methods.cloud import Cloud
-        from manifit.methods.result import fitted_dataset
-
-        cloud, work = Cloud(dataset.points), Work(progress, threads=arguments.threads)
-        compilation.ensure_compiled(work)
-        result = METHODS[arguments.method].fit(cloud, settings, work)
-        fitted, notes = fitted_dataset(dataset, result, arguments.add, work.part(0, 1, "Measuring"))
-        notes += io.write(arguments.output, fitted, progress=progress)
-    warnings = [*dataset.warnings, *result.warnings, *notes]
-    warn(warnings)
-    if arguments.json:
-        summary = {
-            "method": result.method,
-            "dim": result.dim,
-            "noise": result.noise,
-            "points": len(result.points),
-            "seconds": result.seconds,
-            "warnings": warnings,
-        }
-        print(json.dumps(summary))
-    else:
-        print(
-            f"Fitted {len(result.points):,} points ({listed(dataset.coordinate_names, 4)}) in "
-            f"{result.seconds:.2f} s: dimension {result.dim}, noise {result.noise:.3g}. "
-            f"Wrote {arguments.output}."
+        work = Work(progress, threads=arguments.threads)
+        fitted = fit_file(
+            path, arguments, work, lambda read: io.check_destination(output, read.points.shape[1])
         )
+        from manifit.output import fitted_dataset
+
+        dataset, fit, scales, _ = fitted
+        result, notes = fitted_dataset(
+            dataset, fit, arguments.add, work.part(0, 1, "Measuring"), scales
+        )
+        notes += io.write(output, result, progress=progress)
+    return fitted.summary(notes), (
+        f"Fitted {len(fit.points):,} points ({listed(dataset.coordinate_names, 4)}) in "
+        f"{fit.seconds:.2f} s: dimension {fit.dim}, noise {fit.noise:.3g}. Wrote {output}."
+    )
 
 
-def _settings(arguments: Namespace) -> Settings:
-    method = METHODS[arguments.method]
-    given = {}
-    for parameter in (*SHARED_PARAMETERS, *METHOD_PARAMETERS.values()):
-        if (value := getattr(arguments, parameter.name)) is None:
+def _fit_all(arguments: Namespace, folder: Path) -> None:
+    """A bad file is reported, and the others are fitted all the same."""
+    inputs: list[Path] = arguments.inputs
+    writable = [extension for each in io.writable_formats(1) for extension in each.extensions]
+    if folder.suffix.lower() in writable and not folder.is_dir():
+        raise InputError(f"With several inputs, -o is a folder, and {folder} looks like a file.")
+    forced = f".{arguments.format.lower().lstrip('.')}" if arguments.format else None
+    if forced and forced not in writable:
+        raise InputError(
+            f"{forced} cannot be written. Choose from {listed(writable, 20)}.", "format"
+        )
+    make_folder(folder)
+    files, failed = [], []
+    for path, output in zip(inputs, _outputs(inputs, folder, forced, writable), strict=True):
+        try:
+            if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
+                raise InputError(f"{output} is one of the inputs. Choose another folder.")
+            summary, sentence = _fit_one(path, output, arguments)
+        except (InputError, MemoryError) as error:
+            failed.append(path.name)
+            files.append({"input": str(path), "error": complain(error, f"{path.name}: ")})
             continue
-        if parameter not in (*SHARED_PARAMETERS, *method.parameters):
-            owner = next(each for each in METHODS.values() if parameter in each.parameters)
-            raise InputError(
-                f"{parameter.flag} does not apply to the method '{method.name}'. Add "
-                f"--method {owner.name}, or leave it out."
-            )
-        given[parameter.name] = value
-    return method.validate(given)
+        warn(f"{path.name}: {warning}" for warning in summary["warnings"])
+        files.append({"input": str(path), "output": str(output), **summary})
+        if not arguments.json:
+            print(sentence, flush=True)
+    if arguments.json:
+        report(arguments, {"files": files}, "")
+    if failed:
+        raise InputError(f"{len(failed)} of {len(inputs)} files failed: {listed(failed)}.")
+
+
+def _outputs(
+    inputs: list[Path], folder: Path, forced: str | None, writable: list[str]
+) -> list[Path]:
+    """Under the inputs' names, told apart where two would be the same on any file system."""
+    nearest = {".npz": ".mat", ".xlsx": ".csv", ".vtk": ".vtp", ".pts": ".xyz"}
+    outputs, taken = [], list[str]()
+    for path in inputs:
+        own = path.suffix.lower()
+        suffix = forced or (path.suffix if own in writable else nearest.get(own, ".ply"))
+        key = f"{suffix}/{path.stem}".casefold()
+        taken = unique_names([*taken, key])
+        outputs.append(folder / f"{path.stem}{taken[-1][len(key) :]}{suffix}")
+    return outputs

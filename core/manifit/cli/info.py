@@ -8,12 +8,13 @@ import numpy as np
 from manifit import io
 from manifit.cli.terminal import progress_bar, warn
 from manifit.io.columns import listed
+from manifit.methods.units import units_warning
 
 
 def run(arguments: Namespace) -> None:
     with progress_bar() as progress:
         dataset = io.read(arguments.input, arguments.columns, progress=progress)
-    warn(dataset.warnings)
+    warn(filter(None, [*dataset.warnings, units_warning(dataset)]))
     count, ambient = dataset.points.shape
     finite = dataset.points[np.isfinite(dataset.points).all(axis=1)]
     centroid = (finite / len(finite)).sum(axis=0).tolist() if len(finite) else None
@@ -24,6 +25,7 @@ def run(arguments: Namespace) -> None:
             "ambient_dim": ambient,
             "centroid": centroid,
             "fields": list(dataset.fields),
+            "columns": list(dataset.coordinate_names),
         }
         print(json.dumps(summary))
         return

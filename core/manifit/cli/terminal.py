@@ -3,12 +3,16 @@
 import contextlib
 import sys
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
-from manifit.work import Progress
+from manifit.errors import InputError
+
+if TYPE_CHECKING:
+    from manifit.work import Progress
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Progress | None]:
+def progress_bar() -> Iterator["Progress | None"]:
     """A bar where a person is watching; a log or a pipe gets none."""
     if not sys.stderr.isatty():
         yield None
@@ -32,3 +36,12 @@ def progress_bar() -> Iterator[Progress | None]:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"manifit: warning: {warning}", file=sys.stderr)
+
+
+def complain(error: InputError | MemoryError, about: str = "") -> str:
+    """Print the one message for this failure, and return it."""
+    text = "There is not enough memory. Use fewer points."
+    if isinstance(error, InputError):
+        text = f"{error} (--{error.parameter.replace('_', '-')})" if error.parameter else str(error)
+    print(f"manifit: {about}{text}", file=sys.stderr)
+    return text

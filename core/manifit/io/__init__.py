@@ -1,46 +1,62 @@
 """Reading and writing. To add a format, write its module and give it a line in `FORMATS`."""
 
-import functools
+import importlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from manifit.dataset import Dataset, as_points
 from manifit.errors import InputError
-from manifit.io import npy, ply, text
+from manifit.io import npy
 from manifit.io.atomic import check_writable, replacing
 from manifit.io.failures import reading, require_content
-from manifit.io.ply.header import Extras
 from manifit.memory import require_room
 from manifit.work import Cancel, Progress, Work
 
 PathLike = str | os.PathLike[str]
+
+_STRUCTURE = {"faces": "faces", "crs": "coordinate system", "grid": "grid"}
 
 
 @dataclass(frozen=True)
 class Format:
     title: str
     extensions: tuple[str, ...]
-    read: Callable[[Path, Sequence[str | int] | None, Work], Dataset]
-    write: Callable[[BinaryIO, Dataset, Work], list[str]] | None
+    module: str
+    """Has `read(path, columns, work)`, and is loaded when it is needed."""
+    writer: str | None = None
+    """The name of its `write(stream, dataset, work)`."""
     most_coordinates: int | None = None
+    holds: tuple[str, ...] = ()
+    """Which of a dataset's faces, crs and grid it can write."""
 
-
-def _text_writer(separator: str) -> Callable[[BinaryIO, Dataset, Work], list[str]]:
-    return functools.partial(text.write, separator=separator)
+    def function(self, name: str) -> Any:
+        return getattr(importlib.import_module(f"{__name__}.{self.module}"), name)
 
 
 FORMATS = (
-    Format("PLY", (".ply",), ply.read, ply.write, 3),
-    Format("CSV table", (".csv",), text.read, _text_writer(",")),
-    Format("Tab-separated table", (".tsv", ".txt"), text.read, _text_writer("\t")),
-    Format("XYZ points", (".xyz", ".asc"), text.read, _text_writer(" "), 3),
-    Format("PTS points", (".pts",), text.read, None, 3),
-    Format("NumPy array", (".npy",), npy.read, npy.write),
+    Format("PLY", (".ply",), "ply", "write", 3, ("faces", "crs", "grid")),
+    Format("CSV table", (".csv",), "text", "write_csv"),
+    Format("PCD", (".pcd",), "pcd", "write", 3, ("crs", "grid")),
+    Format("LAS", (".las",), "las", "write", 3, ("crs",)),
+    Format("LAZ", (".laz",), "las", "write_compressed", 3, ("crs",)),
+    Format("VTK polygons", (".vtp",), "vtk", "write", 3, ("faces", "crs", "grid")),
+    Format("MATLAB", (".mat",), "mat", "write", None, ("faces", "crs", "grid")),
+    Format("NumPy array", (".npy",), "npy", "write"),
+    Format("Tab-separated table", (".tsv", ".txt"), "text", "write_tsv"),
+    Format("XYZ points", (".xyz", ".asc"), "text", "write_xyz", 3),
+    Format("PTS points", (".pts",), "text"),
+    Format("E57 scans", (".e57",), "e57"),
+    Format("OBJ mesh", (".obj",), "obj"),
+    Format("OFF mesh", (".off",), "off"),
+    Format("STL mesh", (".stl",), "stl"),
+    Format("VTK legacy", (".vtk",), "vtk"),
+    Format("NumPy archive", (".npz",), "archive"),
+    Format("Excel workbook", (".xlsx",), "xlsx"),
 )
 
 
@@ -53,7 +69,8 @@ def read(
 ) -> Dataset:
     """Read points and their fields; the format follows the extension.
 
-    `columns` chooses the coordinates, by name or by number from 1.
+    `columns` chooses the coordinates, by name or by number from 1. The first may name an array
+    or a sheet instead.
     """
     path = Path(path)
     if isinstance(columns, str):
@@ -64,7 +81,9 @@ def read(
         path.stat()
         chosen = _format_for(path, FORMATS)
         require_content(path)
-        dataset = chosen.read(path, columns, Work(progress, cancel, message=f"Reading {path.name}"))
+        work = Work(progress, cancel, message=f"Reading {path.name}")
+        work.report(0)
+        dataset: Dataset = chosen.function("read")(path, columns, work)
         if len(dataset.points) == 0:
             raise InputError("it holds no points. Export it again with its points.")
     return dataset
@@ -85,13 +104,24 @@ def write(
     if not isinstance(dataset, Dataset):
         dataset = Dataset(as_points(dataset))
     chosen = check_destination(path, dataset.points.shape[1])
-    assert chosen.write is not None
+    work = Work(progress, cancel, message=f"Writing {path.name}")
     with replacing(path) as stream:
-        notes = chosen.write(
-            stream, dataset, Work(progress, cancel, message=f"Writing {path.name}")
+        notes: list[str] = chosen.function(chosen.writer or "")(stream, dataset, work)
+        work.check()
+    for name, words in _STRUCTURE.items():
+        if getattr(dataset, name) and name not in chosen.holds:
+            able = _extensions([each for each in FORMATS if name in each.holds])
+            notes.append(
+                f"{path.suffix} cannot hold the input's {words}. Write {able} to keep that."
+            )
+    if dataset.lost:
+        notes.append(
+            f"Without all of its rows, the input's {' and '.join(dataset.lost)} cannot be kept."
         )
-    if isinstance(dataset.source, Extras) and str(dataset.source) and chosen.write != ply.write:
-        notes.append(f"Only .ply holds the input's {dataset.source}; they were left out.")
+    # A reader's own record says what is in it, if that is worth a word.
+    own = isinstance(dataset.source, tuple) and type(dataset.source).__module__.split(".")[2]
+    if own and own != chosen.module and str(dataset.source):
+        notes.append(f"Only its own format holds the input's {dataset.source}; they were left out.")
     return notes
 
 
@@ -103,7 +133,7 @@ def check_size(path: Path) -> None:
 
 def writable_formats(ambient: int) -> list[Format]:
     return [
-        each for each in FORMATS if each.write and ambient <= (each.most_coordinates or ambient)
+        each for each in FORMATS if each.writer and ambient <= (each.most_coordinates or ambient)
     ]
 
 

@@ -20,6 +20,13 @@ def check_writable(path: Path) -> None:
         draft.unlink()
 
 
+def make_folder(path: Path) -> None:
+    """Create it if need be, and fail now if nothing can be written in it."""
+    with _explained(path):
+        path.mkdir(parents=True, exist_ok=True)
+    check_folder(path, merge=True)
+
+
 def check_folder(path: Path, merge: bool = False) -> None:
     with _explained(path):
         if path.exists() and not (path.is_dir() and (merge or not any(path.iterdir()))):

@@ -1,11 +1,13 @@
 """Tell a table's coordinates from its fields."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from manifit.arrays import Array
+from manifit.arrays import Array, Floats
 from manifit.dataset import Dataset
 from manifit.errors import InputError
 
@@ -60,7 +62,9 @@ def assemble(
     coordinates: Sequence[str],
     warnings: Iterable[str] = (),
     source: object = None,
+    **structure: Any,
 ) -> Dataset:
+    """`structure` has any of a dataset's faces, crs, grid and arrays."""
     for name in coordinates:
         if table[name].dtype.kind not in "fiu":
             raise InputError(f"the column '{name}' does not hold numbers. Choose other columns.")
@@ -77,7 +81,69 @@ def assemble(
         warnings=tuple(warnings),
         order=tuple(table),
         source=source,
+        **structure,
     )
+
+
+def point_dataset(
+    table: Mapping[str, Array],
+    wanted: Sequence[str | int] | None,
+    warnings: Iterable[str] = (),
+    source: object = None,
+    **structure: Any,
+) -> Dataset:
+    """For a format whose first columns are the coordinates, unless others are wanted."""
+    chosen = choose_coordinates(list(table), list(table), wanted, point_format=True)
+    return assemble(table, chosen, warnings, source, **structure)
+
+
+def spread_out(name: str, values: Array) -> dict[str, Array]:
+    """One column, or one for each value that a row has."""
+    parts = values.reshape(len(values), math.prod(values.shape[1:])).T
+    if len(parts) == 1:
+        return {name: np.ascontiguousarray(parts[0])}
+    return {f"{name}_{index}": part.copy() for index, part in enumerate(parts)}
+
+
+def padded_to_three(dataset: Dataset, kind: str, notes: list[str]) -> Floats:
+    points = dataset.points
+    if points.shape[1] == 3:
+        return points
+    notes.append(f"{kind} points have three coordinates, so z = 0 was added.")
+    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+
+
+def numeric_fields(dataset: Dataset, kind: str, notes: list[str]) -> dict[str, Array]:
+    fields = {k: v for k, v in dataset.fields.items() if v.dtype.kind in "fiub"}
+    if texts := [name for name in dataset.fields if name not in fields]:
+        notes.append(
+            f"{kind} holds no text, so the file lacks {listed(texts)}. Write .csv or .vtp."
+        )
+    # No format has half or extended floats, or truth values.
+    types = {"b1": np.uint8, "f2": np.float32, "f16": np.float64}
+    return {
+        k: v.astype(types.get(v.dtype.str[1:], v.dtype.newbyteorder("=")), copy=False)
+        for k, v in fields.items()
+    }
+
+
+def plain_names(
+    names: Iterable[str],
+    taken: Sequence[str],
+    unfit: str,
+    kind: str,
+    notes: list[str],
+    most: int = 999,
+) -> dict[str, str]:
+    """Each name without the characters that match `unfit`, and different from those taken."""
+    names = list(names)
+    safe = unique_names([*taken, *(re.sub(unfit, "_", name)[:most] for name in names)])[
+        len(taken) :
+    ]
+    renamed = dict(zip(names, safe, strict=True))
+    if changes := [f"'{old}' as {new}" for old, new in renamed.items() if old != new]:
+        notes.append(f"{kind} names are single ASCII words, so it holds {listed(changes)}.")
+    return renamed
 
 
 def numbered_names(count: int, point_format: bool) -> list[str]:

@@ -21,6 +21,35 @@ def reading(path: Path) -> Iterator[None]:
         raise InputError(f"Cannot read {path}: {cause}. Check the path and its rights.") from None
 
 
+@contextlib.contextmanager
+def damage_as(kind: str, *errors: type[BaseException]) -> Iterator[None]:
+    """What a parser raises on a file that is not as its format demands."""
+    expected: tuple[type[BaseException], ...] = (
+        ValueError,
+        LookupError,
+        OverflowError,
+        EOFError,
+        *errors,
+    )
+    try:
+        yield
+    except InputError:
+        raise
+    except expected:
+        raise damaged(kind) from None
+
+
+def damaged(kind: str) -> InputError:
+    return InputError(f"it is damaged, cut short or not {kind}. Copy or export it again.")
+
+
+def cut_short(promised: int, things: str = "points") -> InputError:
+    return InputError(
+        f"it is cut short or damaged: its header promises {promised:,} {things}, and fewer "
+        "follow. Copy or export it again."
+    )
+
+
 def require_content(path: Path) -> None:
     if path.stat().st_size == 0:
         raise InputError("it is empty. Copy or export it again.")

@@ -34,7 +34,9 @@ class Entry(NamedTuple):
         return math.prod(self.shape)
 
     def load(self) -> Array:
-        require_bytes(2 * self.size * self.dtype.itemsize, f"its array of shape {self.shape}")
+        require_bytes(
+            2 * self.size * (self.dtype.itemsize or 8), f"its array of shape {self.shape}"
+        )
         with _undamaged():
             array = self.fetch()
         if array.dtype.kind == "c":
@@ -98,9 +100,15 @@ def _in_mat(path: Path) -> dict[str, Entry]:
     def fetch(name: str) -> Array:
         return matlab.loadmat(path, variable_names=[name], mat_dtype=True)[name]
 
+    def fetch_text(name: str) -> Array:
+        cells = fetch(name)
+        return np.array(["".join(map(str, np.ravel(cell))) for cell in cells.ravel()], str)
+
     entries = {}
     for name, shape, kind in matlab.whosmat(path):
         entries[name] = Entry(shape, np.dtype(_MATLAB_TYPES.get(kind, "O")), partial(fetch, name))
+        if kind == "char" or (kind == "cell" and math.prod(shape) == max(shape)):
+            entries[name] = Entry(shape, np.dtype("U"), partial(fetch_text, name))
         if kind in _MATLAB_TYPES and math.prod(shape) > _BEST_DEFLATE * path.stat().st_size:
             raise EOFError
     return entries

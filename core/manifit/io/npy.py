@@ -13,7 +13,8 @@ from numpy.lib import format as npy_format
 from manifit.arrays import Array
 from manifit.dataset import Dataset
 from manifit.errors import InputError
-from manifit.io.columns import assemble, choose_coordinates, listed, numbered_names
+from manifit.io.columns import assemble, choose_coordinates, listed, numbered_names, spread_out
+from manifit.memory import require_bytes
 from manifit.work import Work
 
 DAMAGE = (ValueError, TypeError, SyntaxError, EOFError, OverflowError, tokenize.TokenError)
@@ -23,7 +24,7 @@ _RECORDS, _PLAIN = "npy records", "npy array"
 def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
     array = _load(path)
     if array.dtype.names and array.ndim == 1:
-        table = _flatten_records(array)
+        table = flatten_records(array)
         numeric = [name for name, values in table.items() if values.dtype.kind in "fiu"]
         chosen = choose_coordinates(list(table), numeric, columns, point_format=False)
         return assemble(table, chosen, source=_RECORDS)
@@ -76,7 +77,7 @@ def header(stream: IO[bytes]) -> tuple[tuple[int, ...], "np.dtype[Any]"]:
     return shape, dtype
 
 
-def checked_header(stream: BinaryIO, size: int) -> tuple[tuple[int, ...], "np.dtype[Any]"]:
+def checked_header(stream: IO[bytes], size: int) -> tuple[tuple[int, ...], "np.dtype[Any]"]:
     """Of a file of `size` bytes that is whole and safe to load."""
     try:
         shape, dtype = header(stream)
@@ -99,18 +100,14 @@ def checked_header(stream: BinaryIO, size: int) -> tuple[tuple[int, ...], "np.dt
 
 def _load(path: Path) -> Array:
     with path.open("rb") as stream:
-        checked_header(stream, path.stat().st_size)
+        shape, dtype = checked_header(stream, path.stat().st_size)
+        require_bytes(math.prod(shape) * dtype.itemsize, "it")
         stream.seek(0)
         return npy_format.read_array(stream, allow_pickle=False)
 
 
-def _flatten_records(array: Array) -> dict[str, Array]:
-    table = {}
+def flatten_records(array: Array) -> dict[str, Array]:
+    table: dict[str, Array] = {}
     for name in array.dtype.names or ():
-        values = array[name]
-        if values.ndim == 1:
-            table[name] = values.copy()
-        else:
-            parts = values.reshape(len(values), math.prod(values.shape[1:])).T
-            table |= {f"{name}_{index}": part.copy() for index, part in enumerate(parts)}
+        table |= spread_out(name, array[name])
     return table

@@ -102,5 +102,16 @@ def printed_threshold(dim: int) -> float:
     return 10.0 ** min(5 * dim - 10, 0)
 
 
+RESOLUTION = Parameter(
+    "resolution",
+    "Resolution",
+    "How many of the mesh's cells span the data. By default a cell is about the points' spacing.",
+    int,
+    low=4,
+    high=4000,
+    slider=(8, 800),
+    logarithmic=True,
+)
+
 EXTRAS = ("normals", "tangents", "uncertainty", "outlier")
 """What a fit can add to the points that it writes."""

@@ -1,14 +1,14 @@
 """What every method returns."""
 
 import functools
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from manifit.arrays import Array, Floats, Indices, Mask
-from manifit.dataset import Dataset, as_points
+from manifit.arrays import Floats, Indices, Mask
+from manifit.dataset import as_points
 from manifit.errors import InputError
 from manifit.methods.replay import Projecting, Subsampling
 from manifit.methods.surface import Surface
@@ -33,6 +33,8 @@ class Workings:
     surface: Surface
     subsampling: Subsampling | None = None
     projecting: Projecting | None = None
+    redo: Callable[[Work], "Fit"] | None = None
+    """For a fit that was stored: run it again, for what storing it left out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,7 @@ class Fit:
     @functools.cached_property
     def tangents(self) -> Floats:
         """(n, d, D) orthonormal tangents at each fitted point; zero for unusable rows."""
-        return self._at_points(self.workings.surface.tangents, Work())
+        return self._tangents(Work())
 
     @functools.cached_property
     def normals(self) -> Floats:
@@ -77,6 +79,9 @@ class Fit:
         projected[finite] = self.workings.project(projected[finite], Work())
         return projected
 
+    def _tangents(self, work: Work) -> Floats:
+        return self._at_points(self.workings.surface.tangents, work)
+
     def _normals(self, work: Work) -> Floats:
         ambient = self.points.shape[1]
         if self.dim != ambient - 1:
@@ -92,42 +97,3 @@ class Fit:
         everywhere = np.zeros((len(self.points), *values.shape[1:]))
         everywhere[finite] = values
         return everywhere
-
-
-def fitted_dataset(
-    dataset: Dataset, fit: Fit, extras: Iterable[str], work: Work
-) -> tuple[Dataset, list[str]]:
-    """The input at its fitted places, with the named `EXTRAS` as fields; and notes on them."""
-    added: dict[str, Array] = {}
-    axes = (
-        "xyz"
-        if fit.points.shape[1] <= 3
-        else [str(axis + 1) for axis in range(fit.points.shape[1])]
-    )
-    for name in extras:
-        if name == "normals":
-            added |= {
-                f"n{axis}": values for axis, values in zip(axes, fit._normals(work).T, strict=False)
-            }
-        elif name == "tangents":
-            tangents = fit._at_points(fit.workings.surface.tangents, work).transpose(1, 2, 0)
-            for number, tangent in enumerate(tangents, 1):
-                added |= {
-                    f"t{number}_{axis}": values for axis, values in zip(axes, tangent, strict=False)
-                }
-        elif name == "uncertainty":
-            added[name] = fit.workings.uncertainty(work)
-        else:
-            added[name] = fit.outliers.astype(np.uint8)
-    fitted = dataset.with_points(fit.points, fit.rows)
-    taken = set(fitted.table())
-    renamed = {name: f"{name}_fit" for name in added if name in taken}
-    fields = {
-        **fitted.fields,
-        **{renamed.get(name, name): values for name, values in added.items()},
-    }
-    notes = [
-        f"The input has a column {old} already, so the fit's is called {new}."
-        for old, new in renamed.items()
-    ]
-    return replace(fitted, fields=fields), notes

@@ -18,7 +18,7 @@ _GUIDES, _GUIDE_NEIGHBOURS = 50_000, 10
 class Surface:
     def __init__(self, cloud: Cloud, points: Floats, on_it: Mask, dim: int) -> None:
         """`on_it` says which of the (n, D) points count."""
-        self._cloud, self._points, self._on_it, self._dim = cloud, points, on_it, dim
+        self._cloud, self._points, self.on_it, self._dim = cloud, points, on_it, dim
         self._tree: Tree | None = None
 
     def project(self, points: Floats, work: Work) -> Floats:
@@ -30,6 +30,10 @@ class Surface:
         along = np.einsum("mai,im->ma", foot.axes, columns - foot.columns)
         columns = foot.columns + np.einsum("mai,ma->im", foot.axes, along)
         return self._cloud.to_world(self._patches(columns, work.part(0.6, 1)).columns)
+
+    def settle(self, points: Floats, work: Work) -> Floats:
+        """Project points that are nearly on it already."""
+        return self._cloud.to_world(self._patches(self._cloud.to_local(points), work).columns)
 
     def tangents(self, points: Floats, work: Work) -> Floats:
         """(m, d, D) orthonormal, at (m, D) points."""
@@ -52,7 +56,7 @@ class Surface:
 
     def _built(self, work: Work) -> Tree:
         if self._tree is None:
-            columns = self._cloud.to_local(self._points[self._on_it])
+            columns = self._cloud.to_local(self._points[self.on_it])
             self._tree = build_tree(columns.take(distinct(columns, work)[0], axis=1), work)
         return self._tree
 

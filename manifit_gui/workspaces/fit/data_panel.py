@@ -6,7 +6,7 @@ from manifit import samples
 from manifit.io.columns import listed
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document, Sample
-from manifit_gui.widgets.basics import column, explain, label, row, show_title
+from manifit_gui.widgets.basics import column, explain, label, row, show_title, small_button
 from manifit_gui.widgets.parameter_controls import ParameterForm
 
 _SAMPLE_SLIDERS = ("count", "sigma")
@@ -18,9 +18,12 @@ class DataPanel(QWidget):
         self._document = document
         self.title, self.size_label = label(kind="title"), label(kind="muted")
         self.details = label(kind="muted", wrap=True)
+        self.columns = small_button("Columns…", "Preview the table, and choose the coordinates.")
+        self._about = row(self.details, self.columns)
+        self.columns.setFixedSize(self.columns.sizeHint())
         self.form: ParameterForm | None = None
         self._shape: samples.Shape | None = None
-        self._rows = column(self, row(self.title, None, self.size_label), self.details)
+        self._rows = column(self, row(self.title, None, self.size_label), self._about)
         document.recipe_changed.connect(self._refresh)
         document.data_changed.connect(self._refresh)
         self._refresh()
@@ -30,9 +33,11 @@ class DataPanel(QWidget):
         self._offer_sliders(source.shape if isinstance(source, Sample) else None)
         if self.form is not None and isinstance(source, Sample):
             self.form.show_values(source.settings, {})
-        self.details.setVisible(self.form is None)
+        self._about.setVisible(self.form is None)
+        self.columns.setVisible(data is not None)
         if data is None:
             self.title.setText("No data")
+            self.size_label.clear()
             self.details.setText("Drop a file here, or choose a sample.")
             return
         count, ambient = data.dataset.points.shape
@@ -41,6 +46,7 @@ class DataPanel(QWidget):
         show_title(self.title, data.title, self.size_label)
         explain(self.title, str(data.path or data.title))
         lines = [f"Coordinates: {listed(data.dataset.coordinate_names, 4)}"]
+        lines += ["Standardised for the fit"] * (data.scales is not None)
         if data.dataset.fields:
             lines.append(f"Fields: {listed(data.dataset.fields, 6)}")
         self.details.setText("\n".join(lines))

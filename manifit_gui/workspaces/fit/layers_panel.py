@@ -6,12 +6,15 @@ from PySide6.QtCore import QPointF, QSignalBlocker, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QWidget
 
+from manifit.methods.parameters import RESOLUTION
 from manifit_gui.model.colouring import choices
 from manifit_gui.model.display import Display
+from manifit_gui.model.meshing import Meshing
 from manifit_gui.scene.fit_scene import LINE_ROLES
 from manifit_gui.scene.overlay import Key, paint_glyph
 from manifit_gui.theme import Role, Theme
 from manifit_gui.widgets.basics import Choice, Slider, column, explain, label, row
+from manifit_gui.widgets.parameter_controls import ParameterSlider
 
 _LAYERS = {
     Role.INPUT: "The points as they came.",
@@ -20,15 +23,16 @@ _LAYERS = {
     Role.FRAME: "The tangent directions that local PCA found at the anchors.",
     Role.TRUTH: "The shape that a sample was drawn from.",
     Role.DISPLACEMENT: "A line from where each point was to where it went.",
+    Role.MESH: "Triangles or a line through the fit, for curves and surfaces.",
 }
 _PRINCIPAL, _COLUMNS = "principal", "columns"
 _SIZE_RANGE = 9  # from a third to three times the usual
 
 
 class LayersPanel(QWidget):
-    def __init__(self, display: Display) -> None:
+    def __init__(self, display: Display, meshing: Meshing) -> None:
         super().__init__()
-        self._display = display
+        self._display, self._meshing = display, meshing
         self.layers = {role: QCheckBox(role.value) for role in _LAYERS}
         self.colouring, self.point_size = Choice("Colour by"), Slider("Point size", 100)
         self.projection = Choice("Axes of the view")
@@ -44,7 +48,8 @@ class LayersPanel(QWidget):
         self.hide_outliers = QCheckBox("Hide outliers")
         explain(self.hide_outliers, "Leave out of the view the points that lie far from the fit.")
         self.hide_outliers.toggled.connect(lambda hidden: display.change(hide_outliers=hidden))
-        grid.addWidget(self.hide_outliers, grid.rowCount(), 0, 1, 2)
+        grid.addWidget(self.hide_outliers, *divmod(len(_LAYERS), 2))
+        self.resolution = ParameterSlider(RESOLUTION)
         self._form = QFormLayout()
         self._form.setVerticalSpacing(6)
         self._form.addRow("Colour by", self.colouring)
@@ -54,12 +59,15 @@ class LayersPanel(QWidget):
         self._form.addRow(self._columns)
         rows = column(self, label("LAYERS", "heading"), spacing=6)
         rows.addLayout(grid)
+        rows.addWidget(self.resolution)
         rows.addLayout(self._form)
 
         self.colouring.chosen.connect(lambda key: display.change(colouring=key))
         self.point_size.valueChanged.connect(self._choose_size)
         for choice in (self.projection, *self.axes):
             choice.chosen.connect(self._choose_axes)
+        self.resolution.edited.connect(lambda _, value: display.change(resolution=value))
+        meshing.changed.connect(self._refresh)
         display.look_changed.connect(self._refresh)
         display.drawing_changed.connect(self._refresh)
         self._refresh()
@@ -83,6 +91,10 @@ class LayersPanel(QWidget):
         self.layers[Role.TRUTH].setEnabled(bool(data and data.shape))
         drawing = self._display.drawing
         self.hide_outliers.setVisible(drawing is not None and bool(drawing.outliers.any()))
+        mesh, problem = self._meshing.drawing, self._meshing.problem
+        self.resolution.setVisible(Role.MESH in look.layers)
+        self.resolution.show_value(look.resolution, mesh.mesh.resolution if mesh else None)
+        self.resolution.complain(str(problem or ""))
         self.point_size.place(0.5 + math.log(look.point_size, _SIZE_RANGE))
         high = data is not None and data.cloud.ambient > 3
         self._form.setRowVisible(self.projection, high)
@@ -98,6 +110,8 @@ class LayersPanel(QWidget):
 
     def _choose_layers(self) -> None:
         shown = frozenset(role for role, box in self.layers.items() if box.isChecked())
+        if Role.MESH in shown ^ self._display.look.layers:  # either would hide the other
+            shown = shown - {Role.FITTED} if Role.MESH in shown else shown | {Role.FITTED}
         self._display.change(layers=shown)
 
     def _choose_size(self) -> None:

@@ -57,8 +57,9 @@ class ResultPanel(QWidget):
 
     def set_brief(self, brief: bool) -> None:
         """Leave out the histograms, to make room."""
-        self._brief = brief
-        self._refresh()
+        if brief != self._brief:
+            self._brief = brief
+            self._refresh()
 
     def _show_state(self) -> None:
         document = self._document

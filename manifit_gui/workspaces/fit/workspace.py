@@ -1,21 +1,29 @@
 """The Fit workspace, put together."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from manifit.samples import SHAPES, Shape
-from manifit_gui.model.data import Outcome
+from manifit_gui.model.data import Outcome, with_columns
 from manifit_gui.model.display import Display
 from manifit_gui.model.document import Document, Recipe, Sample, fit_recipe
 from manifit_gui.model.drawing import Drawing
+from manifit_gui.model.meshing import Meshing
+from manifit_gui.model.project import ImagesState, PointsState
+from manifit_gui.model.scripts import fit_command, fit_python
+from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.fit_scene import FitScene, home_pose
-from manifit_gui.theme import Theme
+from manifit_gui.scene.overlay import Overlay
+from manifit_gui.theme import Role, Theme
 from manifit_gui.widgets.basics import side_panel
 from manifit_gui.workspaces.base import Workspace
+from manifit_gui.workspaces.fit.columns_dialog import ColumnsDialog
 from manifit_gui.workspaces.fit.compare_bar import CompareBar
 from manifit_gui.workspaces.fit.data_panel import DataPanel
 from manifit_gui.workspaces.fit.layers_panel import LayersPanel
@@ -24,7 +32,7 @@ from manifit_gui.workspaces.fit.picking import Picking
 from manifit_gui.workspaces.fit.result_panel import ResultPanel
 
 _FIRST_SAMPLE = "torus"
-_INVITATION = "Drop a PLY, CSV, XYZ or NPY file here to fit your own points"
+_INVITATION = "Drop a scan, a mesh or a table here to fit your own points"
 
 
 class FitWorkspace(Workspace):
@@ -34,16 +42,20 @@ class FitWorkspace(Workspace):
         super().__init__(parent)
         self.document: Document[Outcome] = Document(fit_recipe, self)
         document, self.display = self.document, Display(self.document)
-        self.picking = Picking(self.display, self.view)
+        self.picking, self.meshing = Picking(self.display, self.view), Meshing(self.display)
         self.lanes = [
             document.opening,
             document.fitting,
             self.display.lane,
             self.display.glimpsing,
+            self.meshing.lane,
             self.picking.lane,
         ]
         self.data_panel, self.method_panel = DataPanel(document), MethodPanel(self.display)
-        self.result_panel, self.layers_panel = ResultPanel(document), LayersPanel(self.display)
+        self.result_panel, self.layers_panel = (
+            ResultPanel(document),
+            LayersPanel(self.display, self.meshing),
+        )
         self.compare_bar = CompareBar(self.display)
         self.arrange(
             side_panel(self.data_panel, self.method_panel),
@@ -53,11 +65,15 @@ class FitWorkspace(Workspace):
         self._scene = FitScene(self.view)
         self._shown: Drawing | None = None
         self._inviting, self._glimpsed = True, False
+        self._saved_pose: Pose | None = None
 
         self.display.look_changed.connect(self._follow_look)
         self.display.drawing_changed.connect(self._follow_drawing)
         self.display.glimpse_changed.connect(self._follow_glimpse)
         self.picking.changed.connect(self._follow_story)
+        self.meshing.changed.connect(self._draw)
+        self.meshing.changed.connect(self._show_messages)
+        self.data_panel.columns.clicked.connect(self.choose_columns)
         document.problem_changed.connect(self._show_messages)
         document.data_changed.connect(self._show_messages)
         document.outcome_changed.connect(self._show_messages)
@@ -72,6 +88,36 @@ class FitWorkspace(Workspace):
     def open_sample(self, shape: Shape) -> None:
         self.document.open(Recipe(Sample(shape), self.document.recipe.method))
 
+    def choose_columns(self) -> None:
+        if (data := self.document.data) is None or data.shape is not None:
+            return
+        dialog = ColumnsDialog(self, data)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.accepted.connect(
+            lambda: self.document.rework(
+                partial(with_columns, dialog.data, dialog.chosen(), dialog.standardise.isChecked())
+            )
+        )
+        dialog.open()
+
+    def state(self) -> PointsState | None:
+        document = self.document
+        if document.recipe.source is None:
+            return None
+        outcome = document.outcome if document.up_to_date and document.drawn_data else None
+        view = {"camera": (self._saved_pose or self.view.pose).values()}
+        return PointsState(document.recipe, document.drawn_data, outcome, view)
+
+    def restore(self, state: PointsState | ImagesState | None) -> None:
+        state = state if isinstance(state, PointsState) else PointsState(Recipe(), None)
+        self._saved_pose = Pose.from_values(state.view["camera"]) if state.view else None
+        self.document.restore(state.recipe, state.data, state.outcome)
+
+    def script(self, python: bool) -> Callable[[], str] | None:
+        data = self.document.drawn_data
+        write = fit_python if python else fit_command
+        return partial(write, data, self.document.recipe) if data else None
+
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
         self.result_panel.set_theme(theme)
@@ -85,7 +131,11 @@ class FitWorkspace(Workspace):
     def picture(self, size: QSize, theme: Theme, transparent: bool, annotated: bool) -> QImage:
         if self._shown is not None:
             self._scene.show(
-                self._shown, replace(self.display.look, ball=None), theme, self.picking.cast(theme)
+                self._shown,
+                replace(self.display.look, ball=None),
+                theme,
+                self.picking.cast(theme),
+                self.meshing.drawing,
             )
         try:
             return self.view.picture(size, transparent, annotated)
@@ -98,8 +148,12 @@ class FitWorkspace(Workspace):
         super().settle()
 
     def _follow_story(self) -> None:
-        self.result_panel.set_brief(self.picking.story is not None)
+        self._make_room()
         self._draw()
+
+    def _make_room(self) -> None:
+        meshed = Role.MESH in self.display.look.layers
+        self.result_panel.set_brief(meshed or self.picking.story is not None)
 
     def _follow_glimpse(self) -> None:
         self._glimpsed = self.display.glimpse is not None
@@ -107,18 +161,23 @@ class FitWorkspace(Workspace):
 
     def _follow_look(self) -> None:
         self.view.hurry()
+        self._make_room()
         self._draw()
 
     def _follow_drawing(self) -> None:
         previous, drawing = self._shown, self.display.drawing
-        if drawing is None:
-            return
         self._shown = drawing
+        if drawing is None:
+            self._draw()
+            return
         self._inviting &= drawing.data.path is None
         same = previous is not None and (previous.data.shape or previous.data) is (
             drawing.data.shape or drawing.data
         )
-        if not same:
+        if self._saved_pose is not None:
+            self.view.look_from(self._saved_pose)
+            self._saved_pose, self._glimpsed = None, True
+        elif not same:
             self.reset_camera()
         if drawing.outcome is not None and not (same and previous and previous.outcome):
             self.compare_bar.reveal(at_once=self._glimpsed)
@@ -127,9 +186,16 @@ class FitWorkspace(Workspace):
 
     def _draw(self) -> None:
         if self._shown is None:
-            self.view.present(self.theme, replace(self.view.overlay, caption=_INVITATION))
+            self._scene.clear()
+            self.view.present(self.theme, Overlay(caption=_INVITATION))
             return
-        self._scene.show(self._shown, self.display.look, self.theme, self.picking.cast(self.theme))
+        self._scene.show(
+            self._shown,
+            self.display.look,
+            self.theme,
+            self.picking.cast(self.theme),
+            self.meshing.drawing,
+        )
         if self.display.glimpse is not None:
             self._scene.show_glimpse(
                 self._shown, self.display.glimpse, self.display.look, self.theme
@@ -139,7 +205,13 @@ class FitWorkspace(Workspace):
 
     def _show_messages(self) -> None:
         problem, data, outcome = self.document.problem, self.document.data, self.document.outcome
-        beside_a_slider = problem is not None and problem.parameter is not None
+        beside_a_slider = problem is not None and problem.parameter not in (None, "columns")
         self.report(None if beside_a_slider else problem)
-        warnings = () if data is None else data.dataset.warnings
-        self.warning.say([*warnings, *(outcome.fit.warnings if outcome else ())])
+        warnings, remedies = [] if data is None else list(data.dataset.warnings), {}
+        if data is not None and data.units_warning:
+            warnings.append(data.units_warning)
+            standardise = partial(with_columns, data, list(data.original.coordinate_names), True)
+            remedies["Standardise"] = partial(self.document.rework, standardise)
+        warnings += outcome.fit.warnings if outcome else ()
+        warnings += self.meshing.drawing.mesh.warnings if self.meshing.drawing else ()
+        self.warning.say(warnings, remedies)

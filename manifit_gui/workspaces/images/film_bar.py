@@ -44,7 +44,7 @@ class FilmBar(QFrame):
         self.play.clicked.connect(self.toggle)
         self.slider.valueChanged.connect(self._seek)
         self.number.valueChanged.connect(lambda number: self._seek(number - 1))
-        self.removed.toggled.connect(looking.show_removed)
+        self.removed.clicked.connect(looking.show_removed)
         looking.changed.connect(self._refresh)
         self._refresh()
 
@@ -88,6 +88,7 @@ class FilmBar(QFrame):
         looking, data = self._looking, self._looking.document.data
         self.setEnabled(data is not None)
         self.mode.select(looking.mode)
+        self.removed.setChecked(looking.removed)
         if not looking.film:
             self.pause()
         if data is not None:

@@ -15,7 +15,6 @@ from manifit.io.frames import open_frames
 from manifit.io.frames.arrays import ArraySource
 from manifit.io.frames.loading import prepared_shape, preview
 from manifit.io.frames.source import Layout, Preparation, Source
-from manifit_gui.model.jobs import Lane
 from manifit_gui.widgets.basics import Choice, Slider, label, row, small_button, tool_button
 from manifit_gui.widgets.dialogs import FormDialog
 from manifit_gui.widgets.pictures import thumbnail
@@ -44,7 +43,7 @@ def make_offer(paths: list[Path], array: str | None = None) -> Offer:
 class ImportDialog(FormDialog):
     def __init__(self, parent: QWidget, offer: Offer, earlier: Preparation | None = None) -> None:
         super().__init__(parent, f"Import {offer.source.title}", "Import")
-        self.offer, self.lane = offer, Lane(self)
+        self.offer = offer
         self.view, self.slider = CropView(), Slider("Frame in the preview")
         self.array, self._group = Choice("Array"), QButtonGroup(self)
         self.shapes = [tool_button("", f"Shape {n + 1}", checkable=True) for n in range(_SHAPES)]
@@ -105,11 +104,6 @@ class ImportDialog(FormDialog):
             range(first - 1, last),
             self._layout(),
         )
-
-    def done(self, result: int) -> None:
-        self.lane.cancel()
-        self.lane.join()
-        super().done(result)
 
     def _layout(self) -> Layout | None:
         return list(self.offer.shapes)[self._group.checkedId()] if self.offer.shapes else None

@@ -1,5 +1,8 @@
 """Which cell is chosen, and how all pictures are shown."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from PySide6.QtCore import QObject, QPointF, QRectF, Signal
 
 from manifit.arrays import Singles
@@ -44,6 +47,24 @@ class Looking(QObject):
     def frame(self) -> int:
         columns = self.document.recipe.columns or (0,)
         return columns[self.column] if self.playhead is None else self.playhead
+
+    def values(self) -> dict[str, Any]:
+        area = [self.area.x(), self.area.y(), self.area.width()]
+        return {
+            "mode": self.mode,
+            "removed": self.removed,
+            "area": area,
+            "cell": [self.row, self.column],
+        }
+
+    def restore(self, values: Mapping[str, Any]) -> None:
+        self.mode, self.removed, (left, top, side) = (
+            values["mode"],
+            values["removed"],
+            values["area"],
+        )
+        self._row, self._column = values["cell"]
+        self._show_area(QPointF(left, top), side)
 
     def choose(self, row: str, column: int) -> None:
         self._row, self._column, self.playhead = row, column, None

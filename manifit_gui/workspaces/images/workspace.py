@@ -1,5 +1,6 @@
 """The Images workspace, put together."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -7,10 +8,14 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QScrollArea, QWidget
 
+from manifit.images import IMAGE_METHODS
 from manifit.io.frames.source import Preparation
 from manifit_gui.model.image_data import ASTRONAUT, load_images, load_sample, load_unasked
 from manifit_gui.model.image_document import ImageDocument
-from manifit_gui.model.image_recipe import AS_IT_IS, EVERYWHERE
+from manifit_gui.model.image_recipe import AS_IT_IS, EVERYWHERE, NOISY, ORIGINAL, ImageRecipe
+from manifit_gui.model.project import ImagesState, PointsState
+from manifit_gui.model.scripts import denoise_command, denoise_python
+from manifit_gui.scene.camera import Pose
 from manifit_gui.theme import Theme
 from manifit_gui.widgets.basics import side_panel
 from manifit_gui.workspaces.base import Workspace
@@ -70,6 +75,30 @@ class ImagesWorkspace(Workspace):
 
     def open_faces(self, name: str) -> None:
         self.document.load("Opening the sample", partial(load_sample, name), EVERYWHERE)
+
+    def state(self) -> ImagesState | None:
+        document = self.document
+        if document.data is None:
+            return None
+        answers = (document.answer(row) for row in document.rows if row != ORIGINAL)
+        view = {"camera": self.view.pose.values(), **self.looking.values()}
+        return ImagesState(document.recipe, tuple(filter(None, answers)), view)
+
+    def restore(self, state: PointsState | ImagesState | None) -> None:
+        state = state if isinstance(state, ImagesState) else ImagesState(ImageRecipe())
+        self.film_bar.pause()
+        self.document.restore(state.recipe, state.answers)
+        if state.view:
+            self.view.look_from(Pose.from_values(state.view["camera"]))
+            self.looking.restore(state.view)
+
+    def script(self, python: bool) -> Callable[[], str] | None:
+        noisy, row = self.document.result(NOISY), self.looking.row
+        write, method = (
+            denoise_python if python else denoise_command,
+            row if row in IMAGE_METHODS else "auto",
+        )
+        return partial(write, self.document.recipe, method, noisy.frames) if noisy else None
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)

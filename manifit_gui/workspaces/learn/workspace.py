@@ -1,6 +1,8 @@
 """The Learn workspace, put together."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QSize, Qt
@@ -16,6 +18,7 @@ from manifit_gui.lesson.story import Story, paper_story
 from manifit_gui.lesson.what_if import WHAT_IFS
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document, Recipe
+from manifit_gui.model.project import ImagesState, PointsState
 from manifit_gui.scene.view import NOMINAL_SIDE
 from manifit_gui.theme import Theme
 from manifit_gui.widgets.basics import row, side_panel
@@ -59,6 +62,7 @@ class LearnWorkspace(Workspace):
         self.transport.follow.setChecked(True)
         self._scene: tuple[str, object] | None = None
         self._presenting = False
+        self._saved_view: Mapping[str, Any] = {}
 
         self.scene_panel.chosen.connect(self.open_scene)
         self.document.outcome_changed.connect(self._adopt_lesson)
@@ -97,6 +101,21 @@ class LearnWorkspace(Workspace):
             self.document.recipe_changed.emit()
             self.report(InputError("Nothing is open in Fit. Open a file there, or drop one here."))
         self.view.setFocus()
+
+    def state(self) -> PointsState | None:
+        if self.document.recipe.source is None:
+            return None
+        camera = None if self.director.following else self.view.pose.values()
+        view = self._saved_view or {"time": self.player.time, "camera": camera}
+        return PointsState(self.document.recipe, self.document.drawn_data, None, view)
+
+    def restore(self, state: PointsState | ImagesState | None) -> None:
+        self.player.pause()
+        if isinstance(state, PointsState):
+            self._saved_view = state.view
+            self.document.restore(state.recipe, state.data, None)
+        elif self.document.recipe.source is not None:  # other data must not join this project
+            self.document.restore(FIRST_SCENE.recipe(), None, None)
 
     def step(self, direction: int, coarse: bool) -> None:
         if (lesson := self.director.lesson) is not None:
@@ -191,6 +210,14 @@ class LearnWorkspace(Workspace):
             return
         self.director.lesson, story = lesson, self.director.story
         self.warning.say(lesson.setting.data.dataset.warnings)
+        if view := self._saved_view:
+            self._scene, self._saved_view = (recipe.scene, recipe.source), {}
+            self.director.follow(view["camera"] is None)
+            self.player.seek(view["time"])
+            self.director.settle()
+            if view["camera"] is not None:
+                self.view.look_from(Pose.from_values(view["camera"]))
+            return
         if earlier is not None and self._scene == (recipe.scene, recipe.source):
             self.player.seek(lesson.same_place(self.player.time, earlier), self.player.inspecting)
             if story is not None:

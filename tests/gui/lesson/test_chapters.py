@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import manifit
-from manifit.methods.cloud import Cloud
 from manifit.work import Work
 from manifit_gui.lesson.chapter import JUST_BEFORE
 from manifit_gui.lesson.lesson import BOUNDS, DURATION, build_lesson, end_of_beat
@@ -15,7 +14,7 @@ from manifit_gui.lesson.scenes import SAMPLE_SCENES
 from manifit_gui.lesson.sentences import against
 from manifit_gui.lesson.story import paper_story
 from manifit_gui.lesson.what_if import WHAT_IFS
-from manifit_gui.model.data import Data, draw_sample
+from manifit_gui.model.data import data_from, draw_sample
 from manifit_gui.model.document import Recipe
 from manifit_gui.theme import DARK, Role
 from tests.support import literal_paper
@@ -185,8 +184,7 @@ def test_extreme_settings_are_explained_over_a_picture(changes, time, words):
     ids=["blob", "line", "repeated", "three-sphere", "four"],
 )
 def test_any_data_plays_through(points):
-    cloud = Cloud(points)
-    data = Data("data", manifit.Dataset(points), cloud, cloud.diameter(Work()))
+    data = data_from("data", manifit.Dataset(points), Work())
     assert_plays(build_lesson(data, Recipe(data, "paper"), Work()))
 
 

@@ -22,6 +22,7 @@ _TYPE_CODES = {name: code for code, name in TYPE_NAMES.items()} | {
     for name, sizes in (("int", (1, 2, 4, 8)), ("uint", (1, 2, 4, 8)), ("float", (4, 8)))
     for size in sizes
 }
+GRID_REMARKS = ("num_rows", "num_cols")
 _BYTE_ORDERS = {"ascii": None, "binary_little_endian": "<", "binary_big_endian": ">"}
 _END = re.compile(rb"(?:^|[\r\n])[ \t]*end_header[ \t]*(\r\n|\n|\r|$)")
 
@@ -63,8 +64,23 @@ class Extras(NamedTuple):
     others: list[Element]
 
     def __str__(self) -> str:
-        names = [f"'{each.name}' elements" for each in self.others if each.count]
-        return ", ".join(names + [f"'{each.name}' lists" for each in self.vertex_lists.properties])
+        """Without the faces themselves, which other formats hold too."""
+        names = [f"'{each.name}' lists" for each in self.vertex_lists.properties]
+        for element in self.others:
+            if element.count and (corners := corner_list(element)) is None:
+                names.append(f"'{element.name}' elements")
+            elif element.count:
+                others = element.properties[:corners] + element.properties[(corners or 0) + 1 :]
+                names += [f"faces' '{each.name}'" for each in others]
+        return ", ".join(names)
+
+
+def corner_list(element: Element) -> int | None:
+    """Which property of a face element lists its vertices."""
+    for index, (name, _, length_code) in enumerate(element.properties):
+        if element.name == "face" and length_code and name in ("vertex_indices", "vertex_index"):
+            return index
+    return None
 
 
 def parse_header(content: bytes) -> Header:

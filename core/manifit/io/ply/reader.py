@@ -4,15 +4,16 @@ import codecs
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from manifit.arrays import Array, Floats, Indices
-from manifit.dataset import Dataset
+from manifit.dataset import Dataset, Faces
 from manifit.errors import InputError
 from manifit.io.columns import assemble, choose_coordinates, unique_names
-from manifit.io.ply.header import Element, Extras, parse_header
+from manifit.io.ply.header import GRID_REMARKS, Element, Extras, corner_list, parse_header
 from manifit.io.ply.records import cut_short, item_positions, record_size, walk_lengths
 from manifit.io.text.decoding import decode
 from manifit.work import Work
@@ -49,7 +50,22 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
     warnings = []
     if position < body.end - (0 if header.byte_order is None else 2):
         warnings.append("The file holds more data than its header declares; the rest was not read.")
-    return assemble(table, chosen, warnings, Extras(header.remarks, lists, others))
+    extras = Extras(header.remarks, lists, others)
+    return assemble(table, chosen, warnings, extras, **_structure(extras, vertex.count))
+
+
+def _structure(extras: Extras, count: int) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for element in extras.others:
+        index = corner_list(element)
+        if index is not None and element.count and (sizes := element.lengths[index]) is not None:
+            found["faces"] = Faces(sizes.astype(np.int64), element.values[index].astype(np.int64))
+    words = (remark.split(maxsplit=2) for remark in extras.remarks)
+    said = {each[1]: each[2] for each in words if len(each) == 3}
+    sides = [said.get(name, "") for name in GRID_REMARKS]
+    if all(map(str.isdecimal, sides)) and int(sides[0]) * int(sides[1]) == count:
+        found["grid"] = int(sides[0]), int(sides[1])
+    return found | {"crs": said.get("crs", "")}
 
 
 class _Words:

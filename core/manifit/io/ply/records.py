@@ -6,6 +6,7 @@ import numpy as np
 
 from manifit.arrays import Indices
 from manifit.errors import InputError
+from manifit.io import failures
 from manifit.io.ply.header import Element
 from manifit.work import Work
 
@@ -14,10 +15,7 @@ Size = Callable[[str], int]
 
 
 def cut_short(element: Element) -> InputError:
-    return InputError(
-        f"it is cut short or damaged: its header promises {element.count:,} '{element.name}' "
-        "entries, and fewer follow. Copy or export it again."
-    )
+    return failures.cut_short(element.count, f"'{element.name}' entries")
 
 
 def record_size(element: Element, size: Size, lengths: list[Indices | None]) -> Indices:

@@ -1,30 +1,40 @@
 """Write binary PLY, with coordinates as doubles."""
 
-import re
 from typing import BinaryIO
 
 import numpy as np
 
 from manifit.arrays import Array
 from manifit.dataset import Dataset
-from manifit.io.columns import listed, unique_names
-from manifit.io.ply.header import TYPE_NAMES, Element, Extras, Property
+from manifit.io.columns import listed, plain_names
+from manifit.io.ply.header import GRID_REMARKS, TYPE_NAMES, Element, Extras, Property
 from manifit.io.ply.records import item_positions, record_size
 from manifit.work import Work
 
 
-def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
+def write(stream: BinaryIO, dataset: Dataset, work: Work, edges: Array | None = None) -> list[str]:
+    """`edges` are (m, 2) rows that lines join."""
     vertex, notes = _vertex_element(dataset)
     elements, remarks = [vertex], []
     if isinstance(extras := dataset.source, Extras):
-        remarks = extras.remarks
-        if extras.vertex_lists.count == vertex.count:
+        remarks = list(extras.remarks)
+        if extras.vertex_lists.count == vertex.count and not dataset.lost:
             vertex.properties += extras.vertex_lists.properties
             vertex.values += extras.vertex_lists.values
             vertex.lengths += extras.vertex_lists.lengths
             elements += extras.others
         elif str(extras):
             notes.append(f"The input's {extras} refer to all of its rows, and were left out.")
+    elif dataset.faces is not None:
+        sizes, corners = dataset.faces
+        listing = Property("vertex_indices", "i4", "u1")
+        elements.append(Element("face", len(sizes), [listing], [corners.astype(np.int32)], [sizes]))
+    if edges is not None:
+        ends = [Property(f"vertex{end}", "i4") for end in (1, 2)]
+        elements.append(Element("edge", len(edges), ends, [*edges.T.astype(np.int32)], [None] * 2))
+    said = [f"comment crs {' '.join(dataset.crs.splitlines())}"] * bool(dataset.crs)
+    said += [f"obj_info {k} {v}" for k, v in zip(GRID_REMARKS, dataset.grid or (), strict=False)]
+    remarks += [remark for remark in said if remark not in remarks]
 
     lines = ["ply", "format binary_little_endian 1.0", *remarks]
     for element in elements:
@@ -51,10 +61,7 @@ def _vertex_element(dataset: Dataset) -> tuple[Element, list[str]]:
             "PLY holds neither text nor integers beyond 2⁵³, so the file lacks "
             f"{listed(name for name in fields if name not in kept)}. Write .csv to keep them."
         )
-    safe = unique_names([*"xyz", *(re.sub(r"[^!-~]", "_", name) for name in kept)])[3:]
-    renamed = dict(zip(kept, safe, strict=True))
-    if changes := [f"'{old}' as {new}" for old, new in renamed.items() if old != new]:
-        notes.append(f"PLY names are single ASCII words, so it holds {listed(changes)}.")
+    renamed = plain_names(kept, "xyz", r"[^!-~]", "PLY", notes)
 
     columns: dict[str, Array] = {}
     for name, values in table.items():

@@ -11,6 +11,7 @@ from manifit.io.columns import axis_names
 from manifit.io.text.numbers import evident_marks, is_missing, readings
 
 COMMENT_MARKS = ("#", "//", "%")
+SUMMARIES = ("total", "totals", "grand total", "sum", "average")
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE_CELLS = 20_000

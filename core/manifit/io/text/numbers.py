@@ -9,7 +9,7 @@ import numpy as np
 from manifit.arrays import Array, Floats, Mask
 
 TEXT = np.dtypes.StringDType()
-_MISSING = frozenset(
+MISSING = frozenset(
     ["", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "–", "—", "?", "-nan(ind)", "nan(ind)"]
     + [f"{sign}1.#{kind}" for sign in ("", "-") for kind in ("qnan", "ind", "qnan0", "ind00")]
     + ["#div/0!", "#value!", "#num!", "#ref!"]
@@ -38,7 +38,7 @@ class Numbers(NamedTuple):
 
 
 def is_missing(cell: str) -> bool:
-    return cell.strip().lower() in _MISSING
+    return cell.strip().lower() in MISSING
 
 
 def readings(cell: str) -> dict[str, float]:

@@ -18,34 +18,55 @@ from manifit.io.columns import (
     numbered_names,
     unique_names,
 )
+from manifit.io.fields import guess_meanings
+from manifit.io.text import bulk
 from manifit.io.text.decoding import decode
 from manifit.io.text.formulas import unguard
-from manifit.io.text.layout import Layout, Row, find_layout, is_comment, split_rows
+from manifit.io.text.layout import SUMMARIES, Layout, Row, find_layout, is_comment, split_rows
 from manifit.io.text.numbers import TEXT, Numbers, readings, to_field, to_numbers
+from manifit.memory import require_bytes
 from manifit.work import Work
 
 POINT_FORMATS = (".xyz", ".pts", ".asc")
 _CHUNK_CELLS = 50_000
+_BYTES_PER_BYTE = 5
 
 
 @dataclass(frozen=True)
 class Headless:
     """Marks a table that had no header, so that it is written back without one."""
 
+    point_format: bool = False
+    """There the order tells coordinates from fields, which in a CSV file only names can."""
+
 
 def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
-    text, warnings = decode(path.read_bytes())
+    size, point_format = path.stat().st_size, path.suffix.lower() in POINT_FORMATS
+    require_bytes(_BYTES_PER_BYTE * size, "it")
+    content = path.read_bytes()
+    if size > bulk.FROM_BYTES and (plain := bulk.parse(content, work.part(0, 0.6))) is not None:
+        names = _names(plain.layout, list(range(len(plain.columns))), point_format)
+        if table := plain.table(
+            names, lambda numeric: choose_coordinates(names, numeric, columns, point_format)
+        ):
+            return _dataset(*table, plain.layout, plain.warnings, point_format)
+    return read_text(*decode(content), columns, point_format, work)
+
+
+def read_text(
+    text: str,
+    warnings: list[str],
+    columns: Sequence[str | int] | None,
+    point_format: bool,
+    work: Work,
+) -> Dataset:
     lines = text.split("\n")
     layout = find_layout(lines)
     cells, line_numbers, notes = _read_cells(lines, layout, work.part(0, 0.7))
-    point_format = path.suffix.lower() in POINT_FORMATS
 
     named = layout.header or [""] * len(cells)
     kept = [i for i, name in enumerate(named) if name or np.strings.strip(cells[i]).any()]
-    if layout.header:
-        names = unique_names(unguard(np.array([named[i] for i in kept], TEXT)).tolist())
-    else:
-        names = _invented_names([layout.numeric[i] for i in kept], point_format)
+    names = _names(layout, kept, point_format)
     column_of = {name: cells[i] for name, i in zip(names, kept, strict=True)}
     numbers = {}
     for index, (name, column) in enumerate(column_of.items()):
@@ -63,8 +84,21 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
             table[name] = to_field(column, numbers[name])
             if table[name] is column:
                 table[name] = unguard(column)
-    source = None if layout.header else Headless()
-    return assemble(table, chosen, [*warnings, *layout.warnings, *notes], source)
+    return _dataset(table, chosen, layout, warnings + notes, point_format)
+
+
+def _dataset(
+    table: dict[str, Array],
+    chosen: list[str],
+    layout: Layout,
+    warnings: list[str],
+    point_format: bool,
+) -> Dataset:
+    if point_format and not layout.header:
+        meanings = guess_meanings({k: v for k, v in table.items() if k not in chosen})
+        table = {meanings.get(name, name): values for name, values in table.items()}
+    source = None if layout.header else Headless(point_format)
+    return assemble(table, chosen, [*warnings, *layout.warnings], source)
 
 
 def _read_cells(
@@ -117,7 +151,7 @@ def _read_cells(
 def _is_summary(block: Array) -> bool:
     """Whether the last row is a spreadsheet's total rather than a point."""
     labels = np.strings.lower(np.strings.strip(block[-2:, 0], " :"))
-    summaries = [label in ("total", "totals", "grand total", "sum", "average") for label in labels]
+    summaries = [label in SUMMARIES for label in labels]
     return summaries in ([False, True], [True])
 
 
@@ -146,7 +180,10 @@ def _to_width(row: Row, layout: Layout, strict: bool = False) -> list[str]:
     )
 
 
-def _invented_names(numeric: list[bool], point_format: bool) -> list[str]:
+def _names(layout: Layout, kept: list[int], point_format: bool) -> list[str]:
+    if layout.header:
+        return unique_names(unguard(np.array([layout.header[i] for i in kept], TEXT)).tolist())
+    numeric = [layout.numeric[i] for i in kept]
     numbered = iter(numbered_names(sum(numeric), point_format))
     return [next(numbered) if number else f"text{i}" for i, number in enumerate(numeric, 1)]
 

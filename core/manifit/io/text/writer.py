@@ -18,6 +18,8 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work, separator: str) -> lis
     """With a space as the separator this is XYZ: coordinates first, and names in a comment."""
     table = dataset.table()
     named = not isinstance(dataset.source, Headless) or set(table) != set(dataset.order)
+    if dataset.source == Headless(point_format=True) and separator != " ":
+        named = bool(dataset.fields)
     header = separator.join(_cell(name, separator) for name in table)
     if separator == " ":
         coordinates = dict(zip("xyz", dataset.points.T, strict=False))

@@ -1,0 +1,78 @@
+"""What `fit` and `mesh` share: from flags and a file to a fit, and the report on it."""
+
+import json
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from manifit import io
+from manifit.arrays import Floats
+from manifit.cli.arguments import METHOD_PARAMETERS
+from manifit.dataset import Dataset
+from manifit.errors import InputError
+from manifit.methods import METHODS, SHARED_PARAMETERS
+from manifit.methods.units import scales_of, units_warning
+from manifit.parameters import Settings
+from manifit.work import Work
+
+if TYPE_CHECKING:
+    from manifit.methods.result import Fit
+
+
+class Fitted(NamedTuple):
+    dataset: Dataset
+    fit: "Fit"
+    scales: Floats | None
+    warnings: list[str]
+
+    def summary(self, notes: list[str]) -> dict[str, Any]:
+        return {
+            "method": self.fit.method,
+            "dim": self.fit.dim,
+            "noise": self.fit.noise,
+            "points": len(self.fit.points),
+            "seconds": self.fit.seconds,
+            "warnings": self.warnings + notes,
+        }
+
+
+def fit_file(
+    path: Path, arguments: Namespace, work: Work, check: Callable[[Dataset], object] = id
+) -> Fitted:
+    """`check` may refuse the points before the fit starts."""
+    if arguments.columns is None:
+        io.check_size(path)
+    dataset = io.read(path, arguments.columns, progress=work.progress)
+    check(dataset)
+
+    from manifit import compilation
+    from manifit.methods.cloud import Cloud
+
+    scales = scales_of(dataset.points) if arguments.standardise else None
+    cloud = Cloud(dataset.points if scales is None else dataset.points / scales)
+    compilation.ensure_compiled(work)
+    fit = METHODS[arguments.method].fit(cloud, settings_from(arguments), work)
+    units = None if arguments.standardise else units_warning(dataset)
+    advice = [f"{units} (--standardise)"] if units else []
+    return Fitted(dataset, fit, scales, [*dataset.warnings, *advice, *fit.warnings])
+
+
+def report(arguments: Namespace, summary: dict[str, Any], sentence: str) -> None:
+    print(json.dumps(summary) if arguments.json else sentence)
+
+
+def settings_from(arguments: Namespace) -> Settings:
+    method = METHODS[arguments.method]
+    given = {}
+    for parameter in (*SHARED_PARAMETERS, *METHOD_PARAMETERS.values()):
+        if (value := getattr(arguments, parameter.name)) is None:
+            continue
+        if parameter not in (*SHARED_PARAMETERS, *method.parameters):
+            owner = next(each for each in METHODS.values() if parameter in each.parameters)
+            raise InputError(
+                f"{parameter.flag} does not apply to the method '{method.name}'. Add "
+                f"--method {owner.name}, or leave it out."
+            )
+        given[parameter.name] = value
+    return method.validate(given)

@@ -1,0 +1,131 @@
+"""E57: all of its scans, each moved by its pose, with every field of their points."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pye57 import libe57
+
+from manifit.arrays import Array, Floats
+from manifit.dataset import Dataset
+from manifit.io.columns import listed, point_dataset
+from manifit.io.failures import damage_as, damaged
+from manifit.memory import require_bytes
+from manifit.work import Work
+
+_CHUNK = 200_000
+_CARTESIAN = ("cartesianX", "cartesianY", "cartesianZ")
+_SPHERICAL = ("sphericalRange", "sphericalAzimuth", "sphericalElevation")
+_NAMES = {"colorRed": "red", "colorGreen": "green", "colorBlue": "blue"} | {
+    f"nor:normal{axis.upper()}": f"n{axis}" for axis in "xyz"
+}
+
+
+def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
+    with path.open("rb") as stream:
+        start = stream.read(24)
+    if start[:8] != b"ASTM-E57" or int.from_bytes(start[16:], "little") > path.stat().st_size:
+        raise damaged("E57")
+    unread: list[str] = []
+    with damage_as("E57", libe57.E57Exception, RuntimeError):
+        file = libe57.ImageFile(str(path), "r")
+        try:
+            root = file.root()
+            scans = [root["data3D"][index] for index in range(len(root["data3D"]))]
+            total = sum(scan["points"].childCount() for scan in scans)
+            require_bytes(200 * total, f"its header promises {total:,} points, which")
+            tables = [
+                _scan(file, scan, unread, work.part(index / len(scans), (index + 1) / len(scans)))
+                for index, scan in enumerate(scans)
+            ]
+            crs = root["coordinateMetadata"].value() if root.isDefined("coordinateMetadata") else ""
+            unread += ["pictures"] * (root.isDefined("images2D") and len(root["images2D"]) > 0)
+        finally:
+            file.close()
+    warnings = [f"The file's {listed(dict.fromkeys(unread))} were not read."] if unread else []
+    return point_dataset(_joined(tables), columns, warnings, crs=crs.strip())
+
+
+def _joined(tables: list[dict[str, Array]]) -> dict[str, Array]:
+    """A field that a scan lacks is NaN there."""
+    if len(tables) < 2:
+        return tables[0] if tables else dict.fromkeys("xyz", np.empty(0))
+    for number, table in enumerate(tables, 1):
+        table["scan"] = np.full(len(table["x"]), number, np.int32)
+    return {
+        name: np.concatenate([each.get(name, np.full(len(each["x"]), np.nan)) for each in tables])
+        for name in dict.fromkeys(name for table in tables for name in table)
+    }
+
+
+def _scan(file: Any, scan: Any, unread: list[str], work: Work) -> dict[str, Array]:
+    fields = _fields(file, scan["points"], unread, work)
+    if all(name in fields for name in _CARTESIAN):
+        points = np.column_stack([fields.pop(name) for name in _CARTESIAN]).astype(np.float64)
+        invalid = fields.get("cartesianInvalidState")
+        for name in _SPHERICAL:  # the same points again
+            fields.pop(name, None)
+    else:
+        reach, around, up = (fields.pop(name).astype(np.float64) for name in _SPHERICAL)
+        flat = reach * np.cos(up)
+        points = np.column_stack([flat * np.cos(around), flat * np.sin(around), reach * np.sin(up)])
+        invalid = fields.get("sphericalInvalidState")
+    if invalid is not None:
+        points[invalid != 0] = np.nan
+    fields = {_NAMES.get(name, name): values for name, values in fields.items()}
+    if (turn := _part_of_pose(scan, "rotation", "xyzw")) is not None and turn[:3].any():
+        from scipy.spatial.transform import Rotation
+
+        matrix = Rotation.from_quat(turn).as_matrix()
+        points = points @ matrix.T
+        if all(f"n{axis}" in fields for axis in "xyz"):
+            normals = matrix @ np.stack([fields[f"n{axis}"] for axis in "xyz"])
+            fields |= zip(("nx", "ny", "nz"), normals, strict=True)
+    if (shift := _part_of_pose(scan, "translation", "xyz")) is not None:
+        points += shift
+    return dict(zip("xyz", points.T, strict=True)) | fields
+
+
+def _part_of_pose(scan: Any, part: str, names: str) -> Floats | None:
+    if not (scan.isDefined("pose") and scan["pose"].isDefined(part)):
+        return None
+    return np.array([scan["pose"][part][name].value() for name in names], np.float64)
+
+
+def _fields(file: Any, points: Any, unread: list[str], work: Work) -> dict[str, Array]:
+    """pye57's own reader narrows intensities and colours, and skips unknown fields."""
+    prototype, count = libe57.StructureNode(points.prototype()), points.childCount()
+    fields, chunks, buffers = {}, {}, libe57.VectorSourceDestBuffer()
+    for index in range(prototype.childCount()):
+        name = prototype.get(index).elementName()
+        if (kind := _type_of(prototype[name])) is None:
+            unread.append(f"'{name}'")
+            continue
+        fields[name], chunks[name] = np.empty(count, kind), np.empty(min(count + 1, _CHUNK))
+        buffers.append(
+            libe57.SourceDestBuffer(file, name, chunks[name], len(chunks[name]), True, True)
+        )
+    if count:
+        reader, done = points.reader(buffers), 0
+        try:
+            while size := reader.read():
+                work.report(done / count)
+                for name, chunk in chunks.items():
+                    fields[name][done : done + size] = chunk[:size]
+                done += size
+        finally:
+            reader.close()
+        if done < count:
+            raise EOFError
+    return fields
+
+
+def _type_of(node: Any) -> "np.dtype[Any] | None":
+    if isinstance(node, libe57.IntegerNode):
+        ends = node.minimum(), node.maximum()
+        kind = np.result_type(*map(np.min_scalar_type, ends))
+        return kind if kind.itemsize < 8 else np.dtype(np.int64)
+    return (
+        np.dtype(float) if isinstance(node, libe57.FloatNode | libe57.ScaledIntegerNode) else None
+    )

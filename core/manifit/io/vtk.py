@@ -1,0 +1,194 @@
+"""VTK's legacy files and its XML polygon files."""
+
+import re
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+from vtkmodules import vtkCommonCore as core
+from vtkmodules import vtkCommonDataModel as model
+from vtkmodules.util import numpy_support
+from vtkmodules.vtkIOLegacy import vtkDataSetReader
+from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLPolyDataWriter
+
+from manifit.arrays import Array
+from manifit.dataset import Dataset, Faces
+from manifit.io.columns import listed, padded_to_three, point_dataset, spread_out
+from manifit.io.failures import cut_short, damaged
+from manifit.io.fields import COLOURS, NORMALS, colour_names, normal_names
+from manifit.memory import require_bytes
+from manifit.work import Work
+
+_CELLS = ("Verts", "Lines", "Strips")
+_COUNTS = re.compile(rb'\n(?:POINTS|POLYGONS|CELLS|VERTICES|LINES) +(\d+)|NumberOf\w+="\s*(\d+)')
+_BEST_DEFLATE = 1040
+_one_listener = threading.Lock()
+
+
+class Leftovers(NamedTuple):
+    """What polygon data holds beside its points, their fields and its faces."""
+
+    cells: dict[str, Faces]
+    cell_data: dict[str, Array]
+    field_data: dict[str, Array]
+    runs: dict[str, int]
+    """The fields that had several values for each point, and how many."""
+    points: int
+
+    def __str__(self) -> str:
+        kinds = [kind.lower() for kind in self.cells if kind != "Verts"]
+        return listed([*kinds, *(f"'{name}' values" for name in self.cell_data | self.field_data)])
+
+
+def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
+    data = _load(path)
+    if isinstance(data, model.vtkPointSet):
+        points = _to_numpy(data.GetPoints().GetData()) if data.GetPoints() else np.empty((0, 3))
+    else:
+        require_bytes(200 * data.GetNumberOfPoints(), "its grid")
+        points = _to_numpy(data.GetPoints().GetData())
+    work.report(0.8)
+    table, runs, attributes = dict(zip("xyz", points.T, strict=True)), {}, data.GetPointData()
+    for name, values in _arrays(attributes).items():
+        if len(values) != len(points):
+            raise cut_short(len(points), f"values of '{name}'")
+        names: Sequence[str] = ()
+        if values.shape[1:] == (3,) and attributes.GetArray(name) is attributes.GetNormals():
+            names = NORMALS
+        elif values.dtype == np.uint8 and values.shape[1:] in ((3,), (4,)) and "red" not in table:
+            names = (*COLOURS, "alpha")
+        elif values.ndim > 1:
+            runs[name] = values.shape[1]
+        name += "_" * (name in table)
+        table |= zip(names, values.T, strict=False) if names else spread_out(name, values).items()
+    said = _arrays(data.GetFieldData())
+    crs, sides = "".join(map(str, said.pop("crs", ()))), np.ravel(said.pop("grid", ()))
+    grid = tuple(sides.tolist()) if len(sides) == 2 and sides.prod() == len(points) else None
+    if not isinstance(data, model.vtkPolyData):
+        warnings = ["Only the points and their values were read, not the cells."]
+        return point_dataset(table, columns, warnings, crs=crs, grid=grid)
+    cells = {kind: found for kind in (*_CELLS, "Polys") if (found := _cells(data, kind))}
+    faces = cells.pop("Polys", None)
+    rest = Leftovers(cells, _arrays(data.GetCellData()), said, runs, len(points))
+    return point_dataset(table, columns, (), rest, faces=faces, crs=crs, grid=grid)
+
+
+def _load(path: Path) -> Any:
+    require_bytes(4 * path.stat().st_size, "it")
+    content = path.read_bytes()
+    xml = b"<VTKFile" in content[:1000]
+    if b"</VTKFile>" not in content[-200:] if xml else b"# vtk" not in content[:20].lower():
+        raise damaged("VTK")
+    for counts in _COUNTS.findall(content):
+        count = int(counts[0] or counts[1])
+        if count > len(content) * (_BEST_DEFLATE if xml else 1):
+            raise cut_short(count, "entries")
+        require_bytes(50 * count, "it")
+    reader = vtkXMLPolyDataReader() if xml else vtkDataSetReader()
+    reader.SetFileName(str(path))
+    for kind in (
+        ()
+        if xml
+        else ("Scalars", "Vectors", "Normals", "Tensors", "ColorScalars", "TCoords", "Fields")
+    ):
+        getattr(reader, f"ReadAll{kind}On")()
+    # VTK raises nothing: it tells one global window, and its log.
+    with _one_listener:
+        listener, usual = core.vtkStringOutputWindow(), core.vtkOutputWindow.GetInstance()
+        core.vtkOutputWindow.SetInstance(listener)
+        core.vtkLogger.SetStderrVerbosity(core.vtkLogger.VERBOSITY_OFF)
+        try:
+            reader.Update()
+        finally:
+            core.vtkOutputWindow.SetInstance(usual)
+    if re.search("error|fail|premature", listener.GetOutput(), re.I) or reader.GetOutput() is None:
+        raise damaged("VTK polygon data")
+    return reader.GetOutput()
+
+
+def _to_numpy(array: Any) -> Array:
+    if isinstance(array, core.vtkDataArray):
+        return np.array(numpy_support.vtk_to_numpy(array))
+    texts = [str(array.GetValue(index)) for index in range(array.GetNumberOfValues())]
+    return np.array(texts, np.dtypes.StringDType())
+
+
+def _arrays(holder: Any) -> dict[str, Array]:
+    arrays = (holder.GetAbstractArray(index) for index in range(holder.GetNumberOfArrays()))
+    return {each.GetName() or f"array {n}": _to_numpy(each) for n, each in enumerate(arrays, 1)}
+
+
+def _cells(data: Any, kind: str) -> Faces | None:
+    cells = getattr(data, f"Get{kind}")()
+    if cells.GetNumberOfCells() == 0:
+        return None
+    offsets, corners = (
+        _to_numpy(each).astype(np.int64)
+        for each in (cells.GetOffsetsArray(), cells.GetConnectivityArray())
+    )
+    return Faces(np.diff(offsets), corners)
+
+
+def write(stream: BinaryIO, dataset: Dataset, work: Work, lines: Faces | None = None) -> list[str]:
+    notes: list[str] = []
+    data, count, fields = model.vtkPolyData(), len(dataset.points), dict(dataset.fields)
+    data.SetPoints(core.vtkPoints())
+    data.GetPoints().SetData(_to_vtk("Points", padded_to_three(dataset, "VTP", notes)))
+    cells = {kind: each for kind, each in (("Polys", dataset.faces), ("Lines", lines)) if each}
+    said = {"crs": np.array([dataset.crs])} if dataset.crs else {}
+    said |= {"grid": np.array(dataset.grid)} if dataset.grid else {}
+    if isinstance(rest := dataset.source, Leftovers):
+        said |= rest.field_data
+        for name, size in rest.runs.items():
+            if all(f"{name}_{index}" in fields for index in range(size)):
+                fields[name] = np.column_stack([fields.pop(f"{name}_{i}") for i in range(size)])
+        if rest.points == count and not dataset.lost:
+            cells |= rest.cells
+            _attach(data.GetCellData(), rest.cell_data)
+        elif str(rest):
+            notes.append(f"The input's {rest} refer to all of its rows, and were left out.")
+    # Viewers draw no point that is in no cell.
+    for kind, (sizes, corners) in (
+        cells or {"Verts": Faces.regular(np.arange(count)[:, None])}
+    ).items():
+        parts = (np.concatenate([[0], np.cumsum(sizes)]), np.ascontiguousarray(corners))
+        array = model.vtkCellArray()
+        array.SetData(*(numpy_support.numpy_to_vtkIdTypeArray(each, deep=True) for each in parts))
+        getattr(data, f"Set{kind}")(array)
+    attributes, colours = data.GetPointData(), colour_names(fields)
+    if colours and all(np.isin(fields[name], np.arange(256)).all() for name in colours):
+        colours += ["alpha"] * ("alpha" in fields and fields["alpha"].dtype == np.uint8)
+        channels = np.column_stack([fields.pop(name) for name in colours]).astype(np.uint8)
+        attributes.SetScalars(_to_vtk("RGB" + "A" * (len(colours) > 3), channels))
+    if normals := normal_names(fields):
+        attributes.SetNormals(_to_vtk("Normals", np.column_stack([fields.pop(n) for n in normals])))
+    _attach(attributes, fields)
+    _attach(data.GetFieldData(), said)
+    work.report(0.3)
+    writer = vtkXMLPolyDataWriter()
+    writer.SetInputData(data)
+    writer.SetDataModeToBinary()
+    writer.SetCompressionLevel(1)
+    writer.WriteToOutputStringOn()
+    writer.Write()
+    stream.write(writer.GetOutputString().encode())
+    return notes
+
+
+def _attach(holder: Any, arrays: dict[str, Array]) -> None:
+    for name, values in arrays.items():
+        holder.AddArray(_to_vtk(name, values))
+
+
+def _to_vtk(name: str, values: Array) -> Any:
+    if values.dtype.kind in "fiub":
+        kind = {"b1": "u1", "f2": "f4", "f16": "f8"}.get(values.dtype.str[1:], values.dtype.str[1:])
+        array = numpy_support.numpy_to_vtk(np.ascontiguousarray(values, kind), deep=True)
+    else:
+        array = core.vtkStringArray()
+        for value in values.tolist():
+            array.InsertNextValue(str(value))
+    array.SetName(name)
+    return array

@@ -1,0 +1,78 @@
+"""A fit's points, put back among the other things that their file held."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from manifit.arrays import Array, Floats
+from manifit.dataset import Dataset
+from manifit.io.fields import normal_names
+from manifit.methods.result import Fit
+from manifit.work import Work
+
+
+def fitted_dataset(
+    dataset: Dataset, fit: Fit, extras: Iterable[str], work: Work, scales: Floats | None = None
+) -> tuple[Dataset, list[str]]:
+    """The input at its fitted places, with the named `EXTRAS` as fields; and notes on them.
+
+    `scales` are what the columns were divided by for the fit.
+    """
+    points, before = fit.points, dataset.points[fit.rows]
+    if scales is not None:  # adding the move leaves a point that stayed exactly as it was
+        with np.errstate(invalid="ignore"):
+            points = before + np.nan_to_num(points - before / scales) * scales
+    fitted = dataset.with_points(points, fit.rows)
+    fields, notes = dict(fitted.fields), []
+    moved = np.isfinite(before).all(axis=1) & (points != before).any(axis=1)
+    if (stale := normal_names(fields)) and moved.any():
+        if (fit.dim, points.shape[1]) == (2, 3):
+            fresh = _normals(fit, scales, work)
+            old = np.nan_to_num(np.column_stack([fields[name] for name in stale]))
+            fresh[np.einsum("ij,ij->i", fresh, old) < 0] *= -1  # each keeps its side
+            for name, values in zip(stale, fresh.T, strict=True):
+                kind = np.result_type(fields[name], np.float32)
+                fields[name] = np.where(moved, values, fields[name]).astype(kind)
+        else:
+            notes.append(
+                "The fit is not a surface in 3-D, so the input's normals were not renewed."
+            )
+    for extra in extras:
+        for name, values in _extra(extra, fit, scales, work).items():
+            if name in fitted.table():
+                notes.append(
+                    f"The input has a column {name} already, so the fit's is called {name}_fit."
+                )
+                name += "_fit"
+            fields[name] = values
+    return replace(fitted, fields=fields), notes
+
+
+def _extra(name: str, fit: Fit, scales: Floats | None, work: Work) -> dict[str, Array]:
+    ambient = fit.points.shape[1]
+    axes = "xyz"[:ambient] if ambient <= 3 else [str(axis + 1) for axis in range(ambient)]
+    if name == "normals":
+        return dict(zip((f"n{axis}" for axis in axes), _normals(fit, scales, work).T, strict=True))
+    if name == "tangents":
+        tangents = fit._tangents(work)
+        if scales is not None:
+            tangents = np.linalg.qr((tangents * scales).mT)[0].mT * tangents.any(
+                axis=2, keepdims=True
+            )
+        return {
+            f"t{number}_{axis}": values
+            for number, tangent in enumerate(tangents.transpose(1, 2, 0), 1)
+            for axis, values in zip(axes, tangent, strict=True)
+        }
+    if name == "uncertainty":
+        return {name: fit.workings.uncertainty(work)}
+    return {name: fit.outliers.astype(np.uint8)}
+
+
+def _normals(fit: Fit, scales: Floats | None, work: Work) -> Floats:
+    normals = fit._normals(work)
+    if scales is None:
+        return normals
+    normals /= scales
+    return normals / np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-300)

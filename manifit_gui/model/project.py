@@ -1,0 +1,173 @@
+"""What a project holds of each workspace, as plain values and back. Runs in a worker thread."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from manifit.errors import InputError
+from manifit.images import IMAGE_METHODS, Denoised
+from manifit.images.parameters import ADDED
+from manifit.images.scores import Scores
+from manifit.io.failures import damage_as, reading
+from manifit.io.project import DAMAGE, KIND, read_project, write_project
+from manifit.methods import METHODS
+from manifit.methods.storing import restored_fit, stored_fit
+from manifit.parameters import Parameter, Settings
+from manifit.samples import SHAPES
+from manifit.work import Work
+from manifit_gui.model.data import Data, Outcome, data_from, outcome_of
+from manifit_gui.model.document import Recipe, Sample
+from manifit_gui.model.image_data import ImageData
+from manifit_gui.model.image_recipe import SLIDERS, Answer, ImageRecipe
+from manifit_gui.model.look import Look
+from manifit_gui.theme import Role
+
+
+@dataclass(frozen=True)
+class PointsState:
+    recipe: Recipe
+    data: Data | None
+    """None for a sample that has not been drawn yet."""
+    outcome: Outcome | None = None
+    view: Mapping[str, Any] = field(default_factory=dict)
+    """The workspace's own values, such as its camera."""
+
+
+@dataclass(frozen=True)
+class ImagesState:
+    recipe: ImageRecipe
+    answers: tuple[Answer, ...] = ()
+    view: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Project:
+    workspace: str
+    states: Mapping[str, PointsState | ImagesState]
+    """By the workspace's name; one that has nothing open is absent."""
+    path: str = ""
+    """In a recovery file, the project that it is a later state of."""
+
+
+def save_project(path: Path, project: Project, work: Work) -> None:
+    states = {
+        name: _stored_images(state)
+        if isinstance(state, ImagesState)
+        else _stored_points(state, work)
+        for name, state in project.states.items()
+    }
+    write_project(
+        path, {"workspace": project.workspace, "states": states, "path": project.path}, work
+    )
+
+
+def load_project(path: Path, work: Work) -> Project:
+    with reading(path):
+        content = read_project(path, work.part(0, 0.6))
+        with damage_as(KIND, *DAMAGE):
+            states = {
+                name: _images(stored) if name == "images" else _points(stored, work.part(0.6, 1))
+                for name, stored in content["states"].items()
+            }
+            return Project(str(content["workspace"]), states, str(content["path"]))
+
+
+def _stored_points(state: PointsState, work: Work) -> dict[str, Any]:
+    recipe, data, source = state.recipe, state.data, state.recipe.source
+    sample = isinstance(source, Sample) and {
+        "shape": source.shape.name,
+        "settings": dict(source.settings),
+    }
+    look = asdict(recipe.look) | {
+        "layers": sorted(role.name.lower() for role in recipe.look.layers)
+    }
+    return {
+        "sample": sample or None,
+        "data": data
+        and {
+            "title": data.title,
+            "dataset": data.original,
+            "path": data.path and str(data.path),
+            "stamp": data.stamp,
+            "columns": data.columns,
+            "scales": data.scales,
+        },
+        "method": recipe.method,
+        "settings": dict(recipe.settings),
+        "scene": recipe.scene,
+        "hero": recipe.hero,
+        "look": {name: value for name, value in look.items() if name not in ("blend", "ball")},
+        "fit": state.outcome and stored_fit(state.outcome.fit, work),
+        "view": dict(state.view),
+    }
+
+
+def _points(stored: dict[str, Any], work: Work) -> PointsState:
+    sample = stored["sample"] and Sample(
+        SHAPES[stored["sample"]["shape"]], stored["sample"]["settings"]
+    )
+    data = outcome = None
+    if kept := stored["data"]:
+        data = data_from(
+            kept["title"], kept["dataset"], work, sample.shape if sample else None, kept["scales"]
+        )
+        path = kept["path"] and Path(kept["path"])
+        data = replace(data, path=path, stamp=kept["stamp"], columns=kept["columns"])
+    layers = frozenset(Role[name.upper()] for name in stored["look"]["layers"])
+    parameters = [each for method in METHODS.values() for each in method.parameters]
+    recipe = Recipe(
+        sample or data,
+        METHODS[stored["method"]].name,
+        _checked(stored["settings"], parameters),
+        stored["scene"],
+        stored["hero"],
+        Look(**stored["look"] | {"layers": layers}),
+    )
+    if data and stored["fit"]:
+        fit = restored_fit(data.cloud, stored["fit"], recipe.method_settings())
+        outcome = outcome_of(data, fit, work)
+    return PointsState(recipe, data, outcome, stored["view"])
+
+
+def _stored_images(state: ImagesState) -> dict[str, Any]:
+    recipe, data = state.recipe, state.recipe.source
+    assert data is not None
+    return {
+        "data": {
+            name: getattr(data, name) for name in ("title", "stack", "places", "poses", "credit")
+        },
+        "corruption": recipe.corruption,
+        "settings": dict(recipe.settings),
+        "methods": sorted(recipe.methods),
+        "columns": recipe.columns,
+        "rows": {
+            answer.row: vars(answer.result) | {"scores": answer.scores and list(answer.scores)}
+            for answer in state.answers
+            if not isinstance(answer.result, InputError)
+        },
+        "view": dict(state.view),
+    }
+
+
+def _images(stored: dict[str, Any]) -> ImagesState:
+    data = ImageData(**stored["data"])
+    methods = frozenset(IMAGE_METHODS[name].name for name in stored["methods"])
+    settings = _checked(stored["settings"], [*SLIDERS, ADDED])
+    recipe = ImageRecipe(data, stored["corruption"], settings, methods, stored["columns"])
+    answers, frames = [], data.stack.frames
+    if len(data.places) != len(frames) or not set(recipe.columns) <= set(range(len(frames))):
+        raise ValueError("frames that are not there")
+    for row, values in stored["rows"].items():
+        scores = values.pop("scores")
+        if values["frames"].shape != frames.shape:
+            raise ValueError("a result for other frames")
+        answers.append(
+            Answer(row, recipe.key_of(row), Denoised(**values), scores and Scores(*scores))
+        )
+    return ImagesState(recipe, tuple(answers), stored["view"])
+
+
+def _checked(settings: Settings, parameters: list[Parameter]) -> Settings:
+    known = {parameter.name: parameter for parameter in parameters}
+    return {name: known[name].validate(value) for name, value in settings.items()}

@@ -1,0 +1,118 @@
+"""The command, or the Python, that makes the current result again."""
+
+import hashlib
+import io
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+
+from manifit.arrays import Array, Singles
+from manifit.images import IMAGE_METHODS
+from manifit.io import writable_formats
+from manifit.io.atomic import make_folder, replacing
+from manifit.io.frames.arrays import ArraySource
+from manifit.methods import METHODS
+from manifit.parameters import Parameter, Settings
+from manifit_gui.model.data import Data, stamp_of
+from manifit_gui.model.document import Recipe
+from manifit_gui.model.image_recipe import AS_IT_IS, ImageRecipe
+
+
+def fit_command(data: Data, recipe: Recipe) -> str:
+    source, columns, output = _points_files(data)
+    words = ["manifit", "fit", str(source), "-o", str(output), "--method", recipe.method]
+    words += [f"--columns={','.join(columns)}"] * bool(columns)
+    words += ["--standardise"] * (data.scales is not None)
+    return _quoted(words + _flags(METHODS[recipe.method].parameters, recipe.settings))
+
+
+def fit_python(data: Data, recipe: Recipe) -> str:
+    source, columns, output = _points_files(data)
+    down, up = ("", "") if data.scales is None else (" / scales", " * scales")
+    arguments = _arguments(recipe.method, recipe.method_settings())
+    lines = [
+        "import manifit\n",
+        f"data = manifit.read({str(source)!r}{f', {list(columns)!r}' * bool(columns)})",
+        *([] if data.scales is None else [f"scales = {data.scales.tolist()!r}"]),
+        f"fit = manifit.fit(data.points{down}, {arguments})",
+        f"manifit.write({str(output)!r}, data.with_points(fit.points{up}, fit.rows))",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def denoise_command(recipe: ImageRecipe, row: str, noisy: Singles) -> str:
+    data, inputs, flags = recipe.source, [], []
+    if data and data.source and data.preparation and recipe.corruption == AS_IT_IS:
+        source, choice = data.source, data.preparation
+        layout, folds_alike = choice.layout, True
+        if isinstance(source, ArraySource):
+            flags += [f"--array={source.array}"] * (len(source.arrays) > 1)
+            if layout is not None:
+                flags += ["--shape", f"{layout.height}x{layout.width}"]
+                folds_alike = layout == source.layout_for(layout.height, layout.width)
+        flags += ["--crop", ",".join(map(str, choice.crop))] if choice.crop else []
+        flags += ["--size", "x".join(map(str, choice.size))] if choice.size else []
+        flags += ["--grey"] * choice.grey
+        if choice.frames and (choice.frames.start or choice.frames.stop < 10**9):
+            flags += ["--frames", f"{choice.frames.start + 1}:{min(choice.frames.stop, 10**9 - 1)}"]
+        if folds_alike and data.stack.noise_unit == 1 and all(map(Path.exists, source.paths)):
+            inputs = [str(path.absolute()) for path in source.paths]
+    if not inputs:
+        inputs, flags = [str(_kept_copy("frames", noisy))], []
+    flags += _flags(IMAGE_METHODS[row].parameters, recipe.settings_of(row))
+    return _quoted(["manifit", "denoise", *inputs, "-o", "denoised.tif", "--method", row, *flags])
+
+
+def denoise_python(recipe: ImageRecipe, row: str, noisy: Singles) -> str:
+    return (
+        "import manifit\nimport numpy as np\n\n"
+        f"frames = np.load({str(_kept_copy('frames', noisy))!r})\n"
+        f"denoised = manifit.denoise_images(frames, {_arguments(row, recipe.settings_of(row))})\n"
+    )
+
+
+def _points_files(data: Data) -> tuple[Path, tuple[str, ...], Path]:
+    """What to read, with which columns, and where to write."""
+    path, spellable = data.path, not any("," in name for name in data.columns)
+    if path is None or not spellable or stamp_of(path) != data.stamp:
+        return _kept_copy("points", data.original.points), (), Path("fitted.npy")
+    kinds = [suffix for each in writable_formats(data.cloud.ambient) for suffix in each.extensions]
+    suffix = path.suffix if path.suffix.lower() in kinds else kinds[0]
+    return path, data.columns, path.with_name(f"{path.stem}-fitted{suffix}")
+
+
+def _kept_copy(name: str, values: Array) -> Path:
+    """For a sample, added noise, or a file that has since moved or changed."""
+    content = io.BytesIO()
+    np.save(content, values)
+    root = os.environ.get("MANIFIT_CACHE") or platformdirs.user_cache_dir("manifit", False)
+    path = Path(
+        root, "copied", f"{name}-{hashlib.sha256(content.getbuffer()).hexdigest()[:10]}.npy"
+    )
+    make_folder(path.parent)
+    with replacing(path) as stream:
+        stream.write(content.getbuffer())
+    return path.absolute()
+
+
+def _flags(parameters: Iterable[Parameter], settings: Settings) -> list[str]:
+    words = []
+    for parameter in parameters:
+        if (value := settings.get(parameter.name)) is not None and value != parameter.default:
+            words += [parameter.flag] if parameter.kind is bool else [parameter.flag, repr(value)]
+    return words
+
+
+def _arguments(method: str, settings: Settings) -> str:
+    given = {name: value for name, value in settings.items() if value is not None}
+    return ", ".join(f"{name}={value!r}" for name, value in {"method": method, **given}.items())
+
+
+def _quoted(words: list[str]) -> str:
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
