@@ -10,10 +10,18 @@ from pathlib import Path
 
 import accuracy
 import images
+import meshes
+import reading
 import speed
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
-PARTS = {"accuracy": accuracy.report, "speed": speed.report, "images": images.report}
+PARTS = {
+    "accuracy": accuracy.report,
+    "speed": speed.report,
+    "images": images.report,
+    "meshes": meshes.report,
+    "reading": reading.report,
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS, Denoised
 from manifit.images.parameters import ADDED
@@ -22,6 +24,12 @@ from manifit_gui.model.image_data import ImageData
 from manifit_gui.model.image_recipe import SLIDERS, Answer, ImageRecipe
 from manifit_gui.model.look import Look
 from manifit_gui.theme import Role
+
+_VIEWS: dict[str, dict[str, Any]] = {
+    "fit": {"camera": dict},
+    "learn": {"time": int | float},
+    "images": {"camera": dict, "mode": str, "removed": bool, "area": list, "cell": list},
+}
 
 
 @dataclass(frozen=True)
@@ -70,6 +78,8 @@ def load_project(path: Path, work: Work) -> Project:
                 name: _images(stored) if name == "images" else _points(stored, work.part(0.6, 1))
                 for name, stored in content["states"].items()
             }
+            for name, state in states.items():
+                _check_view(state.view, _VIEWS[name])
             return Project(str(content["workspace"]), states, str(content["path"]))
 
 
@@ -166,6 +176,18 @@ def _images(stored: dict[str, Any]) -> ImagesState:
             Answer(row, recipe.key_of(row), Denoised(**values), scores and Scores(*scores))
         )
     return ImagesState(recipe, tuple(answers), stored["view"])
+
+
+def _check_view(values: Mapping[str, Any], kinds: dict[str, Any]) -> None:
+    """So that damage shows before any workspace has been given up for the project."""
+    if (camera := values["camera"]) is not None:
+        numbers = np.array(
+            [*camera["focus"], *np.ravel(camera["axes"]), camera["reach"], camera["flat"]], float
+        )
+        if numbers.shape != (14,) or not np.isfinite(numbers).all():
+            raise ValueError("no camera")
+    if not all(isinstance(values[name], kind) for name, kind in kinds.items()):
+        raise ValueError("no view")
 
 
 def _checked(settings: Settings, parameters: list[Parameter]) -> Settings:

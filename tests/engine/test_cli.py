@@ -27,6 +27,7 @@ def test_info(table, capsys):
         "points": 2000,
         "finite": 1999,
         "ambient_dim": 3,
+        "columns": ["x", "y", "z"],
         "centroid": pytest.approx(np.delete(table.points, 5, axis=0).mean(axis=0)),
         "fields": ["label"],
     }

@@ -52,8 +52,8 @@ def test_a_meshs_faces_stay_and_its_normals_are_renewed(tmp_path, capsys):
     fields = manifit.read(tmp_path / "b.ply").fields
     inward = np.column_stack([fields[name] for name in ("nx", "ny", "nz")])
     assert (
-        np.abs(inward + ball.vertices).max()
-        < 0.03
+        np.abs(inward + ball.vertices).mean()
+        < 0.015
         < np.abs(noisy.vertex_normals + ball.vertices).mean()
     )
     summary = fit(

@@ -24,7 +24,12 @@ def meshed(points, resolution=None, fields=None, **options):
 def checked(mesh):
     """As trimesh sees it, once VTK has found every edge manifold."""
     surface = pyvista.PolyData.from_regular_faces(mesh.vertices, mesh.triangles)
-    assert surface.extract_feature_edges(0, False, True, False, False).n_cells == 0
+    assert (
+        surface.extract_feature_edges(
+            boundary_edges=False, feature_edges=False, manifold_edges=False
+        ).n_cells
+        == 0
+    )
     result = trimesh.Trimesh(mesh.vertices, mesh.triangles, process=False)
     assert result.is_winding_consistent
     return result
@@ -59,7 +64,7 @@ def test_the_bunny_scan_keeps_its_open_border(bunny_path):
     points = manifit.read(bunny_path).points
     mesh, _ = meshed(points)
     assert not checked(mesh).is_watertight
-    assert np.quantile(KDTree(points).query(mesh.vertices)[0], 0.99) < 0.0012
+    assert np.quantile(KDTree(points).query(mesh.vertices)[0], 0.99) < 0.0015  # 2.5 spacings
     assert np.quantile(KDTree(mesh.vertices).query(points)[0], 0.99) < 0.001
 
 

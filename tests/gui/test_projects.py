@@ -215,7 +215,8 @@ def test_the_mesh_layer_and_its_export(app, tmp_path):
     panel, covered = app.fit.layers_panel, app.covered()
     app.click(panel.layers[Role.MESH])
     assert app.count(Role.MESH) > 0.9 * covered.sum()
-    assert (app.covered() != covered).sum() < 0.15 * covered.sum()
+    assert (covered & ~app.covered()).sum() < 0.05 * covered.sum()
+    assert app.covered().sum() < 2 * covered.sum()
     fine = len(app.fit.meshing.drawing.triangles)
     app.type(panel.resolution.box, "20")
     coarse = app.fit.meshing.drawing.mesh

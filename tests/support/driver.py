@@ -126,7 +126,8 @@ class Driver:
                 else:
                     dialog.findChild(QLineEdit, "fileNameEdit").setText(str(step))
             finally:
-                dialog.accept()
+                if dialog.isVisible():
+                    dialog.accept()
 
         QTimer.singleShot(0, respond)
 

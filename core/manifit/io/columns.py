@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from manifit.arrays import Array, Floats
 from manifit.dataset import Dataset
@@ -68,10 +69,7 @@ def assemble(
     for name in coordinates:
         if table[name].dtype.kind not in "fiu":
             raise InputError(f"the column '{name}' does not hold numbers. Choose other columns.")
-    points = np.empty((len(table[coordinates[0]]), len(coordinates)))
-    with np.errstate(invalid="ignore"):  # widening a signalling NaN
-        for axis, name in enumerate(coordinates):
-            points[:, axis] = table[name]
+    points = _side_by_side([table[name] for name in coordinates])
     taken = set(coordinates)
     fields = {name: values for name, values in table.items() if name not in taken}
     return Dataset(
@@ -83,6 +81,25 @@ def assemble(
         source=source,
         **structure,
     )
+
+
+def _side_by_side(columns: list[Array]) -> Floats:
+    """Without a copy where they are the columns of one array of doubles already."""
+    first, starts = columns[0], [column.ctypes.data for column in columns]
+    steps = set(np.diff(starts).tolist())
+    alike = all(
+        c.base is first.base and c.dtype == np.float64 and c.strides == first.strides
+        for c in columns
+    )
+    if alike and first.base is not None and len(steps) == 1:
+        strides = first.strides[0], steps.pop()
+        if strides in ((8 * len(columns), 8), (8, first.nbytes)) and first.flags.writeable:
+            return as_strided(first, (len(first), len(columns)), strides)
+    points = np.empty((len(columns), len(first)))
+    with np.errstate(invalid="ignore"):  # widening a signalling NaN
+        for axis, column in enumerate(columns):
+            points[axis] = column
+    return points.T
 
 
 def point_dataset(
@@ -101,8 +118,8 @@ def spread_out(name: str, values: Array) -> dict[str, Array]:
     """One column, or one for each value that a row has."""
     parts = values.reshape(len(values), math.prod(values.shape[1:])).T
     if len(parts) == 1:
-        return {name: np.ascontiguousarray(parts[0])}
-    return {f"{name}_{index}": part.copy() for index, part in enumerate(parts)}
+        return {name: parts[0]}
+    return {f"{name}_{index}": part for index, part in enumerate(parts)}
 
 
 def padded_to_three(dataset: Dataset, kind: str, notes: list[str]) -> Floats:

@@ -39,6 +39,10 @@ class Entry(NamedTuple):
         )
         with _undamaged():
             array = self.fetch()
+        if (
+            array.dtype.kind in "iu" and self.dtype.kind in "fb"
+        ):  # MATLAB stores whole doubles small
+            return array.astype(self.dtype)
         if array.dtype.kind == "c":
             raise InputError("it holds complex numbers. Save the real part, or the magnitude.")
         return array
@@ -98,7 +102,7 @@ def _in_mat(path: Path) -> dict[str, Entry]:
         return _in_hdf5(path)
 
     def fetch(name: str) -> Array:
-        return matlab.loadmat(path, variable_names=[name], mat_dtype=True)[name]
+        return matlab.loadmat(path, variable_names=[name])[name]
 
     def fetch_text(name: str) -> Array:
         cells = fetch(name)

@@ -77,15 +77,7 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
 
 def _load(path: Path) -> Any:
     require_bytes(4 * path.stat().st_size, "it")
-    content = path.read_bytes()
-    xml = b"<VTKFile" in content[:1000]
-    if b"</VTKFile>" not in content[-200:] if xml else b"# vtk" not in content[:20].lower():
-        raise damaged("VTK")
-    for counts in _COUNTS.findall(content):
-        count = int(counts[0] or counts[1])
-        if count > len(content) * (_BEST_DEFLATE if xml else 1):
-            raise cut_short(count, "entries")
-        require_bytes(50 * count, "it")
+    xml = _checked(path)
     reader = vtkXMLPolyDataReader() if xml else vtkDataSetReader()
     reader.SetFileName(str(path))
     for kind in (
@@ -103,14 +95,65 @@ def _load(path: Path) -> Any:
             reader.Update()
         finally:
             core.vtkOutputWindow.SetInstance(usual)
-    if re.search("error|fail|premature", listener.GetOutput(), re.I) or reader.GetOutput() is None:
+    if (
+        re.search("error|fail|premature|unrecogni", listener.GetOutput(), re.I)
+        or reader.GetOutput() is None
+    ):
         raise damaged("VTK polygon data")
     return reader.GetOutput()
 
 
+def _checked(path: Path) -> bool:
+    """Whether it is XML. VTK believes any count, and allocates for it."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        start = file.read(1 << 14)
+        file.seek(max(size - 200, 0))
+        xml, end = b"<VTKFile" in start[:1000], file.read()
+    if b"</VTKFile>" not in end if xml else b"# vtk" not in start[:20].lower():
+        raise damaged("VTK")
+    for counts in _COUNTS.findall(start):
+        count = int(counts[0] or counts[1])
+        if count > size * (_BEST_DEFLATE if xml else 1):
+            raise cut_short(count, "entries")
+        require_bytes(50 * count, "it")
+    if (
+        not xml
+        and re.search(rb"\nASCII\s", start[:600], re.I)
+        and not _ends_whole(path.read_bytes())
+    ):
+        raise damaged("VTK")
+    return xml
+
+
+def _ends_whole(content: bytes) -> bool:
+    """Whether the last section of an ASCII file has all its numbers. VTK would make up the rest."""
+    *earlier, last = re.finditer(rb"\n[ \t]*(?!nan|inf\b)([a-z][^\n]*)", content, re.I)
+    sections = [each[1].upper().split() for each in (*earlier, last)]
+    count = len(content[last.end() :].split())
+    match sections[-1]:
+        case [b"POINTS", points, _] if points.isdigit():
+            return count == 3 * int(points)
+        case [
+            b"VERTICES" | b"LINES" | b"POLYGONS" | b"TRIANGLE_STRIPS" | b"CELLS" | b"CELL_TYPES",
+            *_,
+            size,
+        ]:
+            return b"%d" % count == size
+        case [b"CONNECTIVITY", _]:
+            return b"%d" % count == sections[-3][-1]
+        case [b"OFFSETS", *_]:
+            return False
+    owners = [each[-1] for each in sections if each[0] in (b"POINT_DATA", b"CELL_DATA")]
+    own_table = sections[-1][0] == b"LOOKUP_TABLE" and len(sections[-1]) > 2
+    return (
+        own_table or not (owners and owners[-1].isdigit()) or count % max(int(owners[-1]), 1) == 0
+    )
+
+
 def _to_numpy(array: Any) -> Array:
     if isinstance(array, core.vtkDataArray):
-        return np.array(numpy_support.vtk_to_numpy(array))
+        return numpy_support.vtk_to_numpy(array)
     texts = [str(array.GetValue(index)) for index in range(array.GetNumberOfValues())]
     return np.array(texts, np.dtypes.StringDType())
 
@@ -125,7 +168,7 @@ def _cells(data: Any, kind: str) -> Faces | None:
     if cells.GetNumberOfCells() == 0:
         return None
     offsets, corners = (
-        _to_numpy(each).astype(np.int64)
+        _to_numpy(each).astype(np.int64, copy=False)
         for each in (cells.GetOffsetsArray(), cells.GetConnectivityArray())
     )
     return Faces(np.diff(offsets), corners)

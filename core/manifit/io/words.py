@@ -1,5 +1,6 @@
 """Runs of numbers in the ASCII forms of mesh and point formats."""
 
+import contextlib
 import re
 from pathlib import Path
 
@@ -27,17 +28,27 @@ def numbers_in(text: bytes, work: Work) -> Floats:
         work.report(start / len(text))
         stop = text.find(b"\n", start + _CHUNK_BYTES) + 1 or len(text)
         # Programs that follow the system's locale write decimal commas.
-        words = text[start:stop].replace(b",", b".").split()
-        try:
-            blocks.append(np.array(words, np.float64))
-        except ValueError:
-            word = next(word for word in words if not _is_number(word))
-            raise InputError(
-                f"'{word[:30].decode('ascii', 'replace')}' is not a number. Correct it, or export "
-                "the file again."
-            ) from None
+        blocks.append(_parsed(text[start:stop].replace(b",", b"."), len(text) > _CHUNK_BYTES))
         start = stop
     return np.concatenate(blocks)
+
+
+def _parsed(text: bytes, large: bool) -> Floats:
+    if large:  # worth the import
+        import pyarrow as arrow
+        from pyarrow import compute
+
+        with contextlib.suppress(arrow.ArrowInvalid):
+            split = compute.ascii_split_whitespace(arrow.array([text.strip()]).cast(arrow.string()))
+            return split.flatten().cast(arrow.float64()).to_numpy()
+    try:
+        return np.array(text.split(), np.float64)
+    except ValueError:
+        word = next(word for word in text.split() if not _is_number(word))
+        raise InputError(
+            f"'{word[:30].decode('ascii', 'replace')}' is not a number. Correct it, or export the "
+            "file again."
+        ) from None
 
 
 def words_per_line(text: bytes) -> Indices:

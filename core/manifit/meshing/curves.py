@@ -69,9 +69,7 @@ def _paths(knots: Floats, radii: Floats) -> list[tuple[Indices, bool]]:
             break
         end = int(np.flatnonzero(labels == sizes.argmax())[0])
         for _ in range(2):
-            reach, before = csgraph.dijkstra(
-                part, directed=False, indices=end, return_predecessors=True
-            )
+            (reach,), (before,) = csgraph.dijkstra(part, False, [end], return_predecessors=True)
             end = int(np.where(np.isfinite(reach), reach, -1).argmax())
         steps = [end]
         while before[steps[-1]] >= 0:

@@ -24,6 +24,7 @@ _AROUND, _PLANES = 20, 6
 _CELL_SPACINGS, _MOST_USUAL_CELLS, _MOST_CELLS = 1.5, 60_000, 1_500_000
 _MARGIN, _LONGEST_REACH, _GRID = 400, 300, 500_000
 _LOPSIDED = 0.45  # at a straight border, the neighbours' mean is 0.42 of their radius away
+_WIDEST_GAP = 0.9  # in radii of a neighbourhood
 _FEWEST_SUPPORTERS = 8
 _ONE_SIDED = 0.4
 _SUMMARY = 5000
@@ -53,7 +54,7 @@ def mesh_surface(points: Floats, surface: Surface, resolution: int | None, work:
         lambda at: _distance(samples, at, idle), samples.tree.columns.T, stage
     )
     if len(triangles):
-        triangles = topology.peeled(triangles, _beyond(samples, vertices, work.part(0.65, 0.75)))
+        triangles = topology.peeled(triangles, *_beyond(samples, vertices, work.part(0.65, 0.75)))
         triangles = topology.unpinched(triangles, len(vertices))
         triangles = _supported(samples, vertices, triangles, work.part(0.75, 0.8))
     if not len(triangles):
@@ -143,9 +144,9 @@ def _distance(samples: _Samples, places: Floats, work: Work) -> Floats:
     return np.where(known, distances, np.nan)
 
 
-def _beyond(samples: _Samples, vertices: Floats, work: Work) -> Mask:
-    """Where the neighbours lie to one side, or far away."""
-    beyond = np.empty(len(vertices), np.bool_)
+def _beyond(samples: _Samples, vertices: Floats, work: Work) -> tuple[Mask, Mask]:
+    """Where the neighbours lie to one side or at a distance; and where further than by chance."""
+    beyond, far = np.empty((2, len(vertices)), np.bool_)
     for start in range(0, len(vertices), 10 * _SUMMARY):
         work.report(start / len(vertices))
         rows = slice(start, start + 10 * _SUMMARY)
@@ -154,9 +155,10 @@ def _beyond(samples: _Samples, vertices: Floats, work: Work) -> Mask:
         nearest = near[np.arange(len(near)), lengths.argmin(axis=1)]
         normals, offsets = samples.normals[nearest], steps.mean(axis=1)
         sideways = np.linalg.norm(np.cross(offsets, normals), axis=1)
-        far = lengths.min(axis=1) > 0.8 * samples.radii[nearest]
-        beyond[rows] = far | (sideways > _LOPSIDED * lengths.max(axis=1))
-    return beyond
+        gaps = lengths.min(axis=1) / samples.radii[near].mean(axis=1)
+        far[rows] = gaps > _WIDEST_GAP
+        beyond[rows] = (gaps > _WIDEST_GAP / 2) | (sideways > _LOPSIDED * lengths.max(axis=1))
+    return beyond, far
 
 
 def _supported(samples: _Samples, vertices: Floats, triangles: Indices, work: Work) -> Indices:

@@ -28,12 +28,13 @@ def pieces(edges: Indices, count: int) -> Indices:
     return csgraph.connected_components(links, directed=False)[1].astype(np.int64)
 
 
-def peeled(triangles: Indices, beyond: Mask) -> Indices:
-    """Without the vertices beyond the data that reach a border; enclosed ones are chance gaps."""
+def peeled(triangles: Indices, beyond: Mask, far: Mask) -> Indices:
+    """Without the vertices beyond the data, except in the small gaps that chance leaves in it."""
     edges = half_edges(triangles)
     labels = pieces(edges[:, beyond[edges].all(axis=0)], len(beyond))
     exposed = np.zeros(len(beyond), np.bool_)
     exposed[labels[border_edges(triangles)[0]]] = True
+    exposed[labels[far]] = True
     return triangles[~(beyond & exposed[labels])[triangles].any(axis=1)]
 
 

@@ -19,7 +19,8 @@ class DataPanel(QWidget):
         self.title, self.size_label = label(kind="title"), label(kind="muted")
         self.details = label(kind="muted", wrap=True)
         self.columns = small_button("Columns…", "Preview the table, and choose the coordinates.")
-        self._about = row(self.details, self.columns)
+        self._about, self.more = QWidget(), label(kind="muted", wrap=True)
+        column(self._about, row(self.details, self.columns), self.more, spacing=2)
         self.columns.setFixedSize(self.columns.sizeHint())
         self.form: ParameterForm | None = None
         self._shape: samples.Shape | None = None
@@ -38,6 +39,7 @@ class DataPanel(QWidget):
         if data is None:
             self.title.setText("No data")
             self.size_label.clear()
+            self.more.hide()
             self.details.setText("Drop a file here, or choose a sample.")
             return
         count, ambient = data.dataset.points.shape
@@ -45,11 +47,12 @@ class DataPanel(QWidget):
         explain(self.size_label, f"{count:,} points with {ambient} coordinates each")
         show_title(self.title, data.title, self.size_label)
         explain(self.title, str(data.path or data.title))
-        lines = [f"Coordinates: {listed(data.dataset.coordinate_names, 4)}"]
-        lines += ["Standardised for the fit"] * (data.scales is not None)
+        self.details.setText(f"Coordinates: {listed(data.dataset.coordinate_names, 4)}")
+        lines = ["Standardised for the fit"] * (data.scales is not None)
         if data.dataset.fields:
-            lines.append(f"Fields: {listed(data.dataset.fields, 6)}")
-        self.details.setText("\n".join(lines))
+            lines.append(f"Fields: {listed(data.dataset.fields, 3)}")
+        self.more.setText("\n".join(lines))
+        self.more.setVisible(bool(lines))
 
     def _offer_sliders(self, shape: samples.Shape | None) -> None:
         if shape is self._shape:

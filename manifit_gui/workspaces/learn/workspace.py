@@ -19,6 +19,7 @@ from manifit_gui.lesson.what_if import WHAT_IFS
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document, Recipe
 from manifit_gui.model.project import ImagesState, PointsState
+from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.view import NOMINAL_SIDE
 from manifit_gui.theme import Theme
 from manifit_gui.widgets.basics import row, side_panel

@@ -209,7 +209,8 @@ def test_meshes_by_another_writer(tmp_path, kind):
 
 def test_obj_with_relative_and_slashed_corners(tmp_path):
     (tmp_path / "a.obj").write_text(
-        "v 0 0 0\r\nv 1 0 0 # b\r\n v\t0 1 0\r\nvn 0 0 1\r\nvt 0 0\r\nf -3//1 -2//1 -1//1\r\nv 1 1 0\r\nf 2/1/1 4/1/1 \\\r\n3/1/1\r\n"
+        "v 0 0 0\r\nv 1 0 0 # b\r\n v\t0 1 0\r\nvn 0 0 1\r\nvt 0 0\r\nf -3//1 -2//1 -1//1\r\n"
+        "v 1 1 0\r\nf 2/1/1 4/1/1 \\\r\n3/1/1\r\n"
     )
     dataset = manifit.read(tmp_path / "a.obj")
     assert dataset.faces.corners.tolist() == [0, 1, 2, 1, 3, 2]
@@ -294,6 +295,18 @@ def test_a_truncated_file_is_refused(shared_data, tmp_path, capfd, name, share):
     with pytest.raises(manifit.InputError, match=r"cut short|not a number"):
         manifit.read(path)
     assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("binary", [False, True])
+@pytest.mark.parametrize("suffix", [".vtk", ".vtp"])
+def test_vtk_cut_anywhere_is_refused(tmp_path, binary, suffix):
+    pyvista.Sphere().save(path := tmp_path / f"a{suffix}", binary=binary)
+    content = path.read_bytes()
+    assert len(manifit.read(path).points) == 842
+    for share in np.linspace(0.03, 0.97, 12):
+        path.write_bytes(content[: int(share * len(content))])
+        with pytest.raises(manifit.InputError, match="cut short"):
+            manifit.read(path)
 
 
 def test_headers_that_claim_too_much(shared_data, tmp_path):

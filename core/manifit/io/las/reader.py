@@ -15,7 +15,7 @@ from manifit.io.las.header import crs_of, template_of
 from manifit.memory import require_bytes
 from manifit.work import Work
 
-_CHUNK = 500_000
+_CHUNK = 1_000_000
 _RECORD_HEADER = 54
 
 

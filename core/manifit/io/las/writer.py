@@ -76,7 +76,7 @@ def _set_steps(header: Any, points: Floats) -> None:
     """A fit moves points by less than the input's steps, which would round it away."""
     if len(points):
         low, high = points.min(axis=0), points.max(axis=0)
-        reach = np.maximum(high / 2 - low / 2, 1e-7 * np.abs(points).max(axis=0))
+        reach = np.maximum(high / 2 - low / 2, 1e-6 * np.abs(points).max(axis=0))
         header.scales = 10.0 ** np.ceil(np.log10(np.maximum(reach, 1e-30) / 2e9))
         coarse = 1e7 * header.scales
         header.offsets = np.rint((low / 2 + high / 2) / coarse) * coarse

@@ -113,7 +113,7 @@ class _Bytes:
         if self.end < self.size(code):
             return np.empty(0, code)
         windows = sliding_window_view(np.frombuffer(self._view, np.uint8), self.size(code))
-        return windows.view(self._order + code)[positions, 0].astype(code)
+        return windows.view(self._order + code)[positions, 0].astype(code, copy=False)
 
 
 def _parse_words(content: bytes, start: int, stop: int) -> Floats:

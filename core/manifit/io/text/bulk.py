@@ -3,6 +3,7 @@
 It gives up at anything unusual, and the general reader then has the last word.
 """
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -16,123 +17,113 @@ from manifit.io.text.numbers import MISSING, TEXT, to_field, to_numbers
 from manifit.work import Work
 
 FROM_BYTES = 1 << 20
-_HEAD = 1 << 19
+_HEAD, _HEAD_LINES = 1 << 18, 400
 # What a number type would alter: a plus sign, leading zeros, or more digits than a double has.
 _DELICATE = r"^\+|^-?0\d|^-?\d{16,}$|[1-9](?:\.?\d){17}"
 
 
 class Plain(NamedTuple):
+    table: dict[str, Array]
+    coordinates: list[str]
     layout: Layout
-    columns: list[Any]
-    """Arrow's arrays of text."""
     warnings: list[str]
-    work: Work
-
-    def table(
-        self, names: list[str], choose: Callable[[list[str]], list[str]]
-    ) -> tuple[dict[str, Array], list[str]] | None:
-        """The columns' values, and the coordinates that `choose` takes from the numeric ones."""
-        mark = self.layout.decimal_mark
-        floats: list[Array | None] = [None] * len(names)
-        values: list[Array | None] = [None] * len(names)
-
-        def convert(index: int, *_: object) -> None:
-            floats[index] = _floats(self.columns[index], mark)
-
-        self.work.map(convert, len(names), chunk=1)
-        for numeric, found in zip(self.layout.numeric, floats, strict=True):
-            if numeric != (found is not None and np.isfinite(found).any()):
-                return None
-        chosen = choose(
-            [n for n, numeric in zip(names, self.layout.numeric, strict=True) if numeric]
-        )
-
-        def settle(index: int, *_: object) -> None:
-            field = names[index] not in chosen
-            values[index] = (
-                _field(self.columns[index], floats[index], mark) if field else floats[index]
-            )
-
-        self.work.map(settle, len(names), chunk=1)
-        table = {name: each for name, each in zip(names, values, strict=True) if each is not None}
-        return (table, chosen) if len(table) == len(names) else None
 
 
-def parse(content: bytes, work: Work) -> Plain | None:
-    import pyarrow as arrow
-    from pyarrow import compute, csv
+def parse(
+    content: bytes, plan: Callable[[Layout], tuple[list[str], list[str]]], work: Work
+) -> Plain | None:
+    """`plan` names the columns, and chooses the coordinates among them."""
+    from pyarrow import compute
 
     warnings: list[str] = []
-    if not content.isascii() or b"\0" in content[:4] or b"\r" in content[:_HEAD]:
+    if not content.isascii() or b"\0" in content[:4] or b"\n" not in content[:_HEAD]:
         text, warnings = decode(content)
         content = text.encode()
-    head = content[:_HEAD].split(b"\n")[:-1]
-    if len(head) < 20:
+    head = content[:_HEAD].split(b"\n")[:-1][:_HEAD_LINES]
+    lines = [line.decode().removesuffix("\r") for line in head]
+    if len(lines) < 20 or any("\r" in line or "\0" in line for line in lines):
         return None
-    layout = find_layout([line.decode() for line in head])
-    body: Any = memoryview(content)[sum(len(line) + 1 for line in head[: layout.first_line]) :]
-    if layout.separator == SPACES:
-        if b'"' in content:
-            return None
-        body = _single_spaced(bytes(body))
-    work.report(0.3)
-    names = [str(index) for index in range(len(layout.numeric))]
-    try:
-        columns = csv.read_csv(
-            arrow.py_buffer(body),
-            csv.ReadOptions(column_names=names),
-            csv.ParseOptions(delimiter=layout.separator),
-            csv.ConvertOptions(column_types=dict.fromkeys(names, arrow.string()), check_utf8=False),
-        ).columns
-    except arrow.ArrowInvalid:
+    layout = find_layout(lines)
+    names, chosen = plan(layout)
+    body = memoryview(content)[sum(len(line) + 1 for line in head[: layout.first_line]) :]
+    work.report(0.1)
+    columns = _columns(body, layout, [name in chosen for name in names])
+    if columns is None or (layout.promised_rows or 0) > len(columns[0]):
         return None
     first = columns[0]
-    if (layout.promised_rows or 0) > len(first) or first[-1].as_py().strip(
-        " :"
-    ).lower() in SUMMARIES:
+    if names[0] in chosen:
+        if first.null_count and all(
+            each.null_count for n, each in zip(names, columns, strict=True) if n in chosen
+        ):
+            return None  # perhaps an empty row
+    elif (
+        first[-1].as_py().strip(" :").lower() in SUMMARIES
+        or compute.any(
+            compute.match_substring_regex(first, rf"^\s*(?:$|{'|'.join(COMMENT_MARKS)})")
+        ).as_py()
+    ):
         return None
-    if any(compute.any(compute.starts_with(first, mark)).as_py() for mark in COMMENT_MARKS):
-        return None
-    if compute.any(compute.equal(first, "")).as_py():  # perhaps an empty row
-        return None
-    return Plain(layout, columns, warnings, work.part(0.5, 1))
+    table = dict.fromkeys(names, np.empty(0))
+
+    def convert(index: int, *_: object) -> None:
+        name, column = names[index], columns[index]
+        table[name] = column.to_numpy() if name in chosen else _field(column, layout.decimal_mark)
+
+    work.part(0.7, 1).map(convert, len(names), chunk=1)
+    for name, numeric in zip(names, layout.numeric, strict=True):
+        if not numeric and (table[name].dtype.kind != "T" or not table[name][:_HEAD_LINES].any()):
+            return None  # its first rows were empty, so the plan could not know what it holds
+    return Plain(table, chosen, layout, warnings)
+
+
+def _columns(body: memoryview, layout: Layout, coordinates: list[bool]) -> list[Any] | None:
+    """Arrow's arrays: numbers for the coordinates, and text for the fields."""
+    import pyarrow as arrow
+    from pyarrow import csv
+
+    types = {
+        str(n): arrow.float64() if each else arrow.string() for n, each in enumerate(coordinates)
+    }
+    spaced = layout.separator == SPACES
+    options = (
+        csv.ReadOptions(column_names=list(types)),
+        csv.ParseOptions(delimiter=layout.separator),
+        csv.ConvertOptions(
+            column_types=types,
+            check_utf8=False,
+            decimal_point=layout.decimal_mark,
+            null_values=[]
+            if spaced
+            else [form for cell in MISSING for form in (cell, cell.upper())],
+        ),
+    )
+    start = bytes(body[:2000])
+    aligned = spaced and _single_spaced(start) != start.strip(b" ")
+    for tidy in (True,) if aligned else (False, True) if spaced else (False,):
+        with contextlib.suppress(arrow.ArrowInvalid):
+            content = arrow.py_buffer(_single_spaced(bytes(body)) if tidy else body)
+            return csv.read_csv(content, *options).columns
+    return None
 
 
 def _single_spaced(body: bytes) -> bytes:
-    body = body.replace(b"\t", b" ")
+    body = body.replace(b"\t", b" ").replace(b" \r", b"\r")
     while b"  " in body:
         body = body.replace(b"  ", b" ")
     return body.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
 
 
-def _floats(column: Any, mark: str) -> Array | None:
+def _field(column: Any, mark: str) -> Array:
     import pyarrow as arrow
     from pyarrow import compute
 
-    if mark == ",":
-        if compute.any(compute.match_substring(column, ".")).as_py():
-            return None
-        column = compute.replace_substring(column, ",", ".")
-    for _ in range(2):
-        try:
-            return column.cast(arrow.float64()).to_numpy()
-        except arrow.ArrowInvalid:
-            column = compute.ascii_trim_whitespace(column)
-            missing = compute.is_in(compute.ascii_lower(column), arrow.array(MISSING))
-            column = compute.if_else(missing, "nan", column)
-    return None
-
-
-def _field(column: Any, floats: Array | None, mark: str) -> Array:
-    from pyarrow import compute
-
-    column = compute.ascii_ltrim(column, " ")
-    if floats is not None and (floats != np.floor(floats))[np.isfinite(floats)].any():
-        pattern = _DELICATE.replace(r"\.", f"[{mark}]")
-        if not compute.any(compute.match_substring_regex(column, pattern)).as_py():
-            return floats
+    if mark == "." and any("." in cell for cell in column[:100].to_pylist()):
+        with contextlib.suppress(arrow.ArrowInvalid):
+            floats = column.cast(arrow.float64()).to_numpy()
+            if not compute.any(compute.match_substring_regex(column, _DELICATE)).as_py():
+                return floats
     # Labels and colours repeat, so the general rules need to see each of them only once.
-    coded = column.combine_chunks().dictionary_encode()
-    cells = np.array(coded.dictionary.to_pylist(), TEXT)
+    coded = column.dictionary_encode().combine_chunks()
+    cells = np.strings.lstrip(np.array(coded.dictionary.to_pylist(), TEXT), " ")
     values = to_field(cells, to_numbers(cells, mark))
-    return (unguard(cells) if values is cells else values)[coded.indices.to_numpy()]
+    return (unguard(cells) if values is cells else values).take(coded.indices.to_numpy())

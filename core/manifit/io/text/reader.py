@@ -1,5 +1,6 @@
 """Read a text table."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -44,12 +45,15 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
     size, point_format = path.stat().st_size, path.suffix.lower() in POINT_FORMATS
     require_bytes(_BYTES_PER_BYTE * size, "it")
     content = path.read_bytes()
-    if size > bulk.FROM_BYTES and (plain := bulk.parse(content, work.part(0, 0.6))) is not None:
-        names = _names(plain.layout, list(range(len(plain.columns))), point_format)
-        if table := plain.table(
-            names, lambda numeric: choose_coordinates(names, numeric, columns, point_format)
-        ):
-            return _dataset(*table, plain.layout, plain.warnings, point_format)
+
+    def plan(layout: Layout) -> tuple[list[str], list[str]]:
+        names = _names(layout, list(range(len(layout.numeric))), point_format)
+        numeric = [name for name, number in zip(names, layout.numeric, strict=True) if number]
+        return names, choose_coordinates(names, numeric, columns, point_format)
+
+    with contextlib.suppress(InputError):  # the first lines alone may mislead
+        if size > bulk.FROM_BYTES and (plain := bulk.parse(content, plan, work)):
+            return _dataset(*plain, point_format)
     return read_text(*decode(content), columns, point_format, work)
 
 
