@@ -1,6 +1,7 @@
 """VTK's legacy files and its XML polygon files."""
 
 import re
+import tempfile
 import threading
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +19,7 @@ from manifit.dataset import Dataset, Faces
 from manifit.io.columns import listed, padded_to_three, point_dataset, spread_out
 from manifit.io.failures import cut_short, damaged
 from manifit.io.fields import COLOURS, NORMALS, colour_names, normal_names
+from manifit.io.text.decoding import decode
 from manifit.memory import require_bytes
 from manifit.work import Work
 
@@ -77,6 +79,18 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
 
 def _load(path: Path) -> Any:
     require_bytes(4 * path.stat().st_size, "it")
+    with path.open("rb") as file:
+        start = file.read(200)
+    if start[:1] in b"\xef\xff\xfe\0" or (b"\r" in start and b"\n" not in start):
+        with (
+            tempfile.TemporaryDirectory() as folder
+        ):  # saved by an editor, in a way that VTK refuses
+            Path(folder, "plain").write_bytes(decode(path.read_bytes())[0].encode())
+            return _parse(Path(folder, "plain"))
+    return _parse(path)
+
+
+def _parse(path: Path) -> Any:
     xml = _checked(path)
     reader = vtkXMLPolyDataReader() if xml else vtkDataSetReader()
     reader.SetFileName(str(path))

@@ -309,6 +309,14 @@ def test_vtk_cut_anywhere_is_refused(tmp_path, binary, suffix):
             manifit.read(path)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("suffix", [".vtk", ".vtp"])
+def test_vtk_saved_by_an_editor(tmp_path, encoding, suffix):
+    pyvista.Cube().save(path := tmp_path / f"a{suffix}", binary=False)
+    path.write_text(path.read_text(), encoding, newline="\r\n")
+    np.testing.assert_array_equal(manifit.read(path).points, pyvista.Cube().points)
+
+
 def test_headers_that_claim_too_much(shared_data, tmp_path):
     for name in ("simple.las", "simple.laz"):
         content = bytearray((shared_data / "clouds" / "las" / name).read_bytes())
