@@ -12,20 +12,23 @@ import accuracy
 import images
 import meshes
 import reading
+import results
 import speed
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 PARTS = {
     "accuracy": accuracy.report,
     "speed": speed.report,
     "images": images.report,
     "meshes": meshes.report,
     "reading": reading.report,
+    "experiments": results.report,
 }
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:
         text = PARTS[name]()
         print(text, flush=True)
-        before, _, after = re.split(f"<!-- /?{name} -->", PAGE.read_text("utf-8"))
-        PAGE.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- /{name} -->{after}", "utf-8")
+        page = DOCS / ("experiments.md" if name == "experiments" else "benchmarks.md")
+        before, _, after = re.split(f"<!-- /?{name} -->", page.read_text("utf-8"))
+        page.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- /{name} -->{after}", "utf-8")

@@ -42,6 +42,8 @@ def main(window: MainWindow) -> None:
     film(window, "lesson.gif")
     window.show_workspace("images")
     photograph(window, "images.png")
+    window.show_workspace("experiments")
+    photograph(window, "experiments.png")
 
 
 if __name__ == "__main__":

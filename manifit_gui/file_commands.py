@@ -18,8 +18,8 @@ from manifit_gui.model.meshing import mesh_of
 from manifit_gui.model.preferences import Preferences
 from manifit_gui.theme import LIGHT
 from manifit_gui.widgets import dialogs
+from manifit_gui.widgets.dialogs import Ask
 from manifit_gui.workspaces.base import Workspace
-from manifit_gui.workspaces.images.exporting import Ask
 from manifit_gui.workspaces.learn.filming import KINDS, FilmDialog
 from manifit_gui.workspaces.learn.workspace import LearnWorkspace
 

@@ -36,7 +36,10 @@ def _parse(argv: Sequence[str] | None) -> Namespace:
         "--sample", metavar="NAME", help="open a sample, such as helix, torus or astronaut"
     )
     parser.add_argument(
-        "--workspace", choices=["fit", "learn", "images"], default="fit", help="where to start"
+        "--workspace",
+        choices=["fit", "learn", "images", "experiments"],
+        default="fit",
+        help="where to start",
     )
     parser.add_argument(
         "--screenshot",

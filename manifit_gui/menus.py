@@ -85,7 +85,7 @@ class Menus:
         writing = window.files.exporter.lane.busy or window.learn.filming.lane.busy
         fitted = window.workspace is window.fit and document.outcome is not None
         imaging, noisy = window.workspace is window.images, window.images.document.answer(NOISY)
-        scriptable = window.workspace.script(python=True) is not None and not writing
+        found = window.workspace is window.experiments and bool(document.outcome) and not writing
         self.switch.select(window.workspace_name)
         if (outcome := window.fit.document.outcome) is not None:
             self.extras["normals"].setEnabled(outcome.fit.dim == outcome.data.cloud.ambient - 1)
@@ -98,9 +98,13 @@ class Menus:
             "Mesh": fitted and not writing,
             "Columns": window.workspace is window.fit
             and bool(document.data and document.data.path),
-            "Copy as command": scriptable,
-            "Copy as Python": scriptable,
-            "Screenshot": bool(window.workspace.title) and not writing,
+            "Copy as command": bool(window.workspace.script(python=False)) and not writing,
+            "Copy as Python": bool(window.workspace.script(python=True)) and not writing,
+            "Figure": found,
+            "Table": found,
+            "Screenshot": window.workspace.has_view
+            and bool(window.workspace.title)
+            and not writing,
             "Film of the lesson": learning and document.outcome is not None and not writing,
             "Denoised frames": imaging and noisy is not None and not writing,
             "Grid as a figure": imaging and noisy is not None and not writing,
@@ -152,6 +156,11 @@ class Menus:
             ("S&cores…", partial(exporting.export_scores, *images), None),
         ):
             self._homes[self._add(self._export, text, run, keys)] = window.images
+        export = partial(
+            window.experiments.export, files.asking_for(window.experiments), files.exporter
+        )
+        for text, table in (("&Figure…", False), ("&Table…", True)):
+            self._homes[self._add(self._export, text, partial(export, table))] = window.experiments
         self._add(
             self._export,
             "&Screenshot…",
@@ -220,8 +229,8 @@ class Menus:
             themes.addAction(action)
 
     def _look(self, axes: Floats) -> None:
-        view = self._window.workspace.view
-        if not view.pose.flat:
+        workspace = self._window.workspace
+        if workspace.has_view and not (view := workspace.view).pose.flat:
             view.look_from(replace(view.pose, axes=axes))
             view.taken.emit()
 

@@ -91,12 +91,16 @@ class Projects(QObject):
         """Ask what to do with unsaved work. A save runs in the background, and then goes on."""
         if not self.modified:
             return True
-        name = self.path.name if self.path else self._window.workspace.title or "this project"
+        question = (
+            f"Save your changes to {self.path.name}?"
+            if self.path
+            else "Save your work as a project?"
+        )
         buttons = _Button.Save | _Button.Discard | _Button.Cancel
         box = QMessageBox(
             QMessageBox.Icon.Question,
             "Unsaved work",
-            f"Save your changes to {name}?",
+            question,
             buttons,
             self._window,
         )

@@ -19,6 +19,7 @@ from manifit_gui.widgets.basics import column
 from manifit_gui.widgets.job_status import JobStatus
 from manifit_gui.widgets.style import apply_theme
 from manifit_gui.workspaces.base import Workspace
+from manifit_gui.workspaces.experiments.workspace import ExperimentsWorkspace
 from manifit_gui.workspaces.fit.workspace import FitWorkspace
 from manifit_gui.workspaces.images.workspace import ImagesWorkspace
 from manifit_gui.workspaces.learn.workspace import LearnWorkspace
@@ -31,10 +32,12 @@ class MainWindow(QMainWindow):
         self.fit = FitWorkspace(self)
         self.learn = LearnWorkspace(self.fit.document, self)
         self.images = ImagesWorkspace(self)
+        self.experiments = ExperimentsWorkspace(self.fit.document, self.images.document, self)
         self.workspaces: dict[str, Workspace] = {
             "fit": self.fit,
             "learn": self.learn,
             "images": self.images,
+            "experiments": self.experiments,
         }
         self.workspace: Workspace = self.fit
         self.files = FileCommands(self, self.preferences)
@@ -68,6 +71,8 @@ class MainWindow(QMainWindow):
             writer.lane.changed.connect(self._refresh)
             writer.lane.failed.connect(self.report)
             writer.finished.connect(self._announce_export)
+        self.experiments.opened_in_fit.connect(lambda: self.show_workspace("fit"))
+        self.fit.result_panel.spectrum.clicked.connect(self.show_spectrum)
         self.projects.changed.connect(self._refresh)
         self.learn.transport.present.clicked.connect(self.toggle_presenting)
 
@@ -117,6 +122,10 @@ class MainWindow(QMainWindow):
         else:
             self._bring_forward("learn" if self.workspace is self.learn else "fit")
             self.workspace.open_sample(sample)
+
+    def show_spectrum(self) -> None:
+        self.experiments.run_spectrum()
+        self.show_workspace("experiments")
 
     def report(self, problem: InputError) -> None:
         self.workspace.report(problem)

@@ -4,6 +4,7 @@ import numpy as np
 
 from manifit.arrays import Floats
 from manifit.geometry.neighbours import k_nearest
+from manifit.geometry.polynomials import term_count
 from manifit.geometry.projection import project
 from manifit.geometry.tree import build_tree
 from manifit.work import Work
@@ -42,3 +43,11 @@ def nearest_distances(points: Floats, others: Floats | None, work: Work) -> Floa
     tree = build_tree(own if others is None else ((others - origin) / unit).T, work.part(0, 0.3))
     k = min(2 if others is None else 1, len(tree.rows))
     return unit * k_nearest(tree, own, k, work.part(0.3, 1))[1]
+
+
+def roughness(points: Floats, dim: int, work: Work) -> float:
+    """The RMS distance from a quadratic through the nearest hundredth of the points."""
+    tree = build_tree((points - points[0]).T, work.part(0, 0.2))
+    k = min(max(len(points) // 100, 5 * term_count(dim, 2)), len(points))
+    smooth = project(tree, tree.columns, dim, k, 2, work.part(0.2, 1)).columns
+    return float(np.sqrt(((smooth - tree.columns) ** 2).sum(axis=0).mean()))

@@ -63,10 +63,10 @@ def _start_compiler() -> "subprocess.Popen[bytes]":
 
 
 def compile_here() -> None:
-    """Run every method on a small curve, and the kernels of replays and large clouds."""
+    """Run both methods on a small curve, and the kernels of replays and large clouds."""
     angle = np.linspace(0, 6, 200)
     points = np.column_stack([np.cos(angle), np.sin(angle), 0.01 * np.sin(99 * angle)])
-    for method in METHODS.values():
+    for method in (METHODS["auto"], METHODS["paper"]):
         method.fit(Cloud(points), {"dim": 1}, Work(threads=1))
     tree = build_tree(points.T, Work())
     bounds = leaf_bounds(tree)

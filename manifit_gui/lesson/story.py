@@ -140,10 +140,10 @@ def fit_story(setting: props.Setting, fit: Fit, row: int, work: Work) -> Story:
     )
     moved = float(np.linalg.norm(target - setting.points[row]))
     paragraphs = [
-        f"It settled at the scale h = {number(scale)}, where a chart holds about "
+        f"It settled at the scale h = {number(scale)}, where a patch holds about "
         f"{counted(len(neighbours), 'point')}. It moved {number(moved)}, with an uncertainty of "
         f"{number(float(workings.uncertainty(work)[rows[row]]), 2)}.",
-        "The automatic method rejects no point. Choose Paper to see its ball and its measure s.",
+        "This method rejects no point. Choose Paper to see its ball and its measure s.",
     ]
     ball = target, scale, f"h = {number(scale)}"
     return Story(

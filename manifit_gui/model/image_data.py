@@ -6,7 +6,7 @@ from pathlib import Path
 from manifit.arrays import Singles
 from manifit.images.atlas import distinct_poses, place_frames
 from manifit.io.frames import open_frames
-from manifit.io.frames.loading import load_stack
+from manifit.io.frames.loading import load_as_it_is, load_stack
 from manifit.io.frames.source import Layout, Preparation, Source
 from manifit.samples import faces
 from manifit.stack import Stack
@@ -37,14 +37,10 @@ def load_images(source: Source, preparation: Preparation, work: Work) -> ImageDa
 
 
 def load_unasked(paths: list[Path], work: Work) -> ImageData:
-    """As the files are; flat images in their likeliest shape."""
     source = open_frames(paths)
-    layout = next(iter(source.layouts()), None)
-    if layout is not None:
-        source.warnings += (
-            f"Took the table as images of {layout.height}×{layout.width}. Prepare… offers others.",
-        )
-    return load_images(source, Preparation(layout=layout), work)
+    stack, preparation = load_as_it_is(source, work.part(0, 0.8))
+    data = _mapped(source.title, stack, work.part(0.8, 1))
+    return replace(data, source=source, preparation=preparation)
 
 
 def load_sample(name: str, work: Work) -> ImageData:

@@ -20,6 +20,7 @@ from manifit.samples import SHAPES
 from manifit.work import Work
 from manifit_gui.model.data import Data, Outcome, data_from, outcome_of
 from manifit_gui.model.document import Recipe, Sample
+from manifit_gui.model.experiment_document import OFFERED, ExperimentRecipe, Run
 from manifit_gui.model.image_data import ImageData
 from manifit_gui.model.image_recipe import SLIDERS, Answer, ImageRecipe
 from manifit_gui.model.look import Look
@@ -50,21 +51,25 @@ class ImagesState:
 
 
 @dataclass(frozen=True)
+class ExperimentsState:
+    recipe: ExperimentRecipe = field(default_factory=ExperimentRecipe)
+    runs: Mapping[str, Run] = field(default_factory=dict)
+
+
+State = PointsState | ImagesState | ExperimentsState
+
+
+@dataclass(frozen=True)
 class Project:
     workspace: str
-    states: Mapping[str, PointsState | ImagesState]
+    states: Mapping[str, State]
     """By the workspace's name; one that has nothing open is absent."""
     path: str = ""
     """In a recovery file, the project that it is a later state of."""
 
 
 def save_project(path: Path, project: Project, work: Work) -> None:
-    states = {
-        name: _stored_images(state)
-        if isinstance(state, ImagesState)
-        else _stored_points(state, work)
-        for name, state in project.states.items()
-    }
+    states = {name: _stored(state, work) for name, state in project.states.items()}
     write_project(
         path, {"workspace": project.workspace, "states": states, "path": project.path}, work
     )
@@ -74,13 +79,28 @@ def load_project(path: Path, work: Work) -> Project:
     with reading(path):
         content = read_project(path, work.part(0, 0.6))
         with damage_as(KIND, *DAMAGE):
-            states = {
-                name: _images(stored) if name == "images" else _points(stored, work.part(0.6, 1))
-                for name, stored in content["states"].items()
-            }
-            for name, state in states.items():
-                _check_view(state.view, _VIEWS[name])
+            stage = work.part(0.6, 1)
+            states = {name: _state(name, each, stage) for name, each in content["states"].items()}
             return Project(str(content["workspace"]), states, str(content["path"]))
+
+
+def _stored(state: State, work: Work) -> dict[str, Any]:
+    if isinstance(state, ExperimentsState):
+        return asdict(state.recipe) | {
+            "runs": {name: list(run) for name, run in state.runs.items()}
+        }
+    return _stored_images(state) if isinstance(state, ImagesState) else _stored_points(state, work)
+
+
+def _state(name: str, stored: dict[str, Any], work: Work) -> State:
+    if name == "experiments":
+        runs = {OFFERED[key].name: Run(*parts) for key, parts in stored.pop("runs").items()}
+        recipe = ExperimentRecipe(**stored)
+        for key in (recipe.name, *recipe.settings):
+            OFFERED[key].settings(recipe.settings.get(key, {}), recipe.quick)
+        return ExperimentsState(recipe, runs)
+    _check_view(stored["view"], _VIEWS[name])
+    return _images(stored) if name == "images" else _points(stored, work)
 
 
 def _stored_points(state: PointsState, work: Work) -> dict[str, Any]:

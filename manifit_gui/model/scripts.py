@@ -13,6 +13,7 @@ import numpy as np
 import platformdirs
 
 from manifit.arrays import Array, Singles
+from manifit.experiments import Experiment
 from manifit.images import IMAGE_METHODS
 from manifit.io import writable_formats
 from manifit.io.atomic import make_folder, replacing
@@ -74,6 +75,16 @@ def denoise_python(recipe: ImageRecipe, row: str, noisy: Singles) -> str:
         "import manifit\nimport numpy as np\n\n"
         f"frames = np.load({str(_kept_copy('frames', noisy))!r})\n"
         f"denoised = manifit.denoise_images(frames, {_arguments(row, recipe.settings_of(row))})\n"
+    )
+
+
+def experiment_command(
+    experiment: Experiment, given: Settings, quick: bool, frames: Singles | None
+) -> str:
+    words = ["manifit", "experiment", experiment.name, "-o", "results", *["--quick"] * quick]
+    words += [] if frames is None else ["--data", str(_kept_copy("frames", frames))]
+    return _quoted(
+        words + [word for name, value in given.items() for word in (f"--{name}", repr(value))]
     )
 
 

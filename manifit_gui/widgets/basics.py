@@ -4,7 +4,7 @@ import html
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QButtonGroup,
@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 _HANDLE = 14
+_BAND = QColor(0, 178, 130, 95)  # the neighbourhood's green, faint enough for either theme
 
 
 def label(text: str = "", kind: str = "", wrap: bool = False) -> QLabel:
@@ -120,6 +121,8 @@ class Slider(QSlider):
         self.set_steps(steps)
         self.marks: tuple[float, ...] = ()
         """Shares of the range that get a tick."""
+        self.band: tuple[float, float] | None = None
+        """Shares between which it is shaded."""
 
     def set_steps(self, steps: int) -> None:
         with QSignalBlocker(self):
@@ -137,6 +140,9 @@ class Slider(QSlider):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
+            if self.band is not None:
+                left, right = (round(share * (self.width() - _HANDLE)) for share in self.band)
+                painter.fillRect(left + _HANDLE // 2, 1, right - left, self.height() - 2, _BAND)
             for share in self.marks:
                 x = _HANDLE // 2 + round(share * (self.width() - _HANDLE))
                 painter.fillRect(x - 1, 1, 2, self.height() - 2, self.palette().placeholderText())

@@ -1,6 +1,6 @@
 """Asking where to save, and how large a picture should be."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
@@ -19,6 +19,9 @@ from manifit_gui.scene.renderer import LONGEST_SIDE
 from manifit_gui.widgets.basics import Choice, label, row
 
 WHITE, TRANSPARENT, AS_SHOWN = "white", "transparent", "as shown"
+
+Ask = Callable[[str, str, dict[str, tuple[str, ...]]], Path | None]
+"""From a dialog's title, the end of a file name and the kinds of file, to where to save."""
 
 
 def name_filter(title: str, extensions: Sequence[str]) -> str:
@@ -53,10 +56,10 @@ class FormDialog(QDialog):
         self.form.setSpacing(10)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.confirm = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
-        self.confirm.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.form.addRow(buttons)
+        self.confirm.setDefault(True)  # only now does the dialog hear of it
         self._last: QWidget | None = None
         self.lane = Lane(self)
         """For what it has to read while it is open."""

@@ -72,6 +72,11 @@ class ParameterSlider(QWidget):
         if self.value is not None and self.value != self._value_at(self.slider.share()):
             self.slider.place(self._share_of(self.value))
 
+    def shade(self, values: tuple[float, float] | None) -> None:
+        """Mark a range as recommended."""
+        self.slider.band = values and (self._share_of(values[0]), min(self._share_of(values[1]), 1))
+        self.slider.update()
+
     def complain(self, message: str) -> None:
         self.message.setText(message)
         self.message.setVisible(bool(message))

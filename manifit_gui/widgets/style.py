@@ -23,7 +23,8 @@ QToolButton:hover, QToolButton:pressed {{ background: {t.border}; }}
 QPushButton {{ background: {t.field}; border: 1px solid {t.border}; border-radius: 5px;
     padding: 4px 12px; }}
 QPushButton:hover {{ border-color: {t.muted}; }}
-QPushButton:checked, QPushButton:default {{ background: {t.accent}; color: {t.on_accent};
+QPushButton:checked, QPushButton:default, QPushButton[kind="main"] {{
+    background: {t.accent}; color: {t.on_accent};
     border-color: {t.accent}; }}
 QPushButton:focus, QToolButton:focus {{ border: 1px solid {t.text}; }}
 QPushButton:disabled {{ background: {t.panel}; color: {t.muted}; border-color: {t.border}; }}
@@ -57,12 +58,20 @@ QSlider::handle:horizontal {{ background: {t.accent}; width: 10px; margin: -5px 
 QSlider::handle:horizontal:focus {{ border-color: {t.text}; }}
 QSlider::sub-page:horizontal:disabled {{ background: {t.border}; }}
 QSlider::handle:horizontal:disabled {{ background: {t.border}; border-color: {t.border}; }}
+QScrollBar:horizontal {{ background: {t.panel}; height: 10px; }}
+QScrollBar::handle:horizontal {{ background: {t.border}; border-radius: 3px; margin: 2px; }}
+QListWidget, QTableWidget {{ border: none; background: {t.panel}; outline: none; }}
+QListWidget::item {{ padding: 4px; border-radius: 4px; }}
+QListWidget::item:selected {{ background: {t.field}; color: {t.accent}; }}
+QListWidget::item:selected:focus {{ background: {t.border}; }}
+QHeaderView::section {{ background: {t.panel}; color: {t.muted}; border: none; padding: 2px 6px;
+    border-bottom: 1px solid {t.border}; }}
 QProgressBar {{ background: {t.border}; border: none; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {t.accent}; border-radius: 3px; }}
 QScrollBar:vertical {{ background: {t.panel}; width: 10px; }}
 QScrollBar::handle:vertical {{ background: {t.border}; border-radius: 3px; margin: 2px;
     min-height: 30px; }}
-QScrollBar::add-line, QScrollBar::sub-line {{ height: 0px; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ height: 0px; width: 0px; }}
 QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 QLabel[kind="heading"] {{ color: {t.muted}; font-size: 11px; font-weight: bold; }}
 QLabel[kind="title"] {{ font-size: 15px; font-weight: bold; }}

@@ -12,7 +12,7 @@ from manifit.errors import InputError
 from manifit.samples import Shape
 from manifit_gui.model.editable import Editable
 from manifit_gui.model.jobs import Lane
-from manifit_gui.model.project import ImagesState, PointsState
+from manifit_gui.model.project import State
 from manifit_gui.scene.view import View
 from manifit_gui.theme import DARK, Theme
 from manifit_gui.widgets.banner import Banner
@@ -24,6 +24,7 @@ class Workspace(QWidget):
 
     hint = ""
     """What the status bar says while nothing is running."""
+    has_view = True
     document: Editable[Any]
 
     def __init__(self, parent: QWidget) -> None:
@@ -31,7 +32,8 @@ class Workspace(QWidget):
         self.theme = DARK
         self.lanes: list[Lane] = []
         self.panels: tuple[QWidget, ...] = ()
-        self.view = View()
+        if self.has_view:
+            self.view = View()
         self.error, self.warning = Banner("error"), Banner("warning")
         self.splitter = QSplitter(handleWidth=1, childrenCollapsible=False)
 
@@ -71,11 +73,11 @@ class Workspace(QWidget):
     def open_sample(self, shape: Shape) -> None:
         raise NotImplementedError
 
-    def state(self) -> PointsState | ImagesState | None:
+    def state(self) -> State | None:
         """What a project keeps of it; None while nothing is open."""
         raise NotImplementedError
 
-    def restore(self, state: PointsState | ImagesState | None) -> None:
+    def restore(self, state: State | None) -> None:
         raise NotImplementedError
 
     def script(self, python: bool) -> Callable[[], str] | None:
@@ -86,14 +88,15 @@ class Workspace(QWidget):
         self.theme = theme
 
     def reset_camera(self) -> None:
-        raise NotImplementedError
+        """Back to the first view."""
 
     def picture(self, size: QSize, theme: Theme, transparent: bool, annotated: bool) -> QImage:
         raise NotImplementedError
 
     def settle(self) -> None:
         """Come to rest at once, for a picture of the window."""
-        self.view.renderer.draft = False
+        if self.has_view:
+            self.view.renderer.draft = False
 
     def shut_down(self) -> None:
         self.settle()

@@ -2,12 +2,14 @@
 
 import argparse
 import re
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
 from manifit import __version__
 from manifit.errors import InputError
+from manifit.experiments import EXPERIMENT_PARAMETERS, EXPERIMENTS
 from manifit.images import IMAGE_METHODS
 from manifit.images import parameters as image
 from manifit.methods import METHODS, SHARED_PARAMETERS
@@ -60,6 +62,9 @@ def build_parser() -> Parser:
     _add_denoise(
         commands.add_parser("denoise", help="denoise a stack of images", allow_abbrev=False)
     )
+    _add_experiment(
+        commands.add_parser("experiment", help="rerun a result of the paper", allow_abbrev=False)
+    )
     return parser
 
 
@@ -74,11 +79,37 @@ def _add_fitting(parser: argparse.ArgumentParser) -> None:
         help="divide each column by its standard deviation for the fit, and multiply it back",
     )
     _add_common(parser)
-    for method in METHODS.values():
-        group = parser.add_argument_group(f"with --method {method.name}")
-        for parameter in method.parameters:
-            if parameter not in SHARED_PARAMETERS:
-                _add_flag(group, parameter)
+    groups = {}
+    for parameter in METHOD_PARAMETERS.values():
+        if parameter not in SHARED_PARAMETERS:
+            owners = ", ".join(
+                name for name, each in METHODS.items() if parameter in each.parameters
+            )
+            if owners not in groups:
+                groups[owners] = parser.add_argument_group(f"with --method {owners}")
+            _add_flag(groups[owners], parameter)
+
+
+def _add_experiment(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", help=", ".join(EXPERIMENTS))
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FOLDER",
+        type=Path,
+        required=True,
+        help="for the figure and table",
+    )
+    parser.add_argument("--quick", action="store_true", help="a small run, in seconds")
+    parser.add_argument(
+        "--data", metavar="IMAGES", type=Path, help="clean images, instead of the sample"
+    )
+    parser.add_argument(
+        "--shape", metavar="HxW", type=partial(_numbers, "HxW"), help="of flat images"
+    )
+    for parameter in (*EXPERIMENT_PARAMETERS, THREADS):
+        _add_flag(parser, replace(parameter, default=None))
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def _add_denoise(parser: argparse.ArgumentParser) -> None:
@@ -144,5 +175,7 @@ def _add_flag(parser: "argparse._ActionsContainer", parameter: Parameter) -> Non
         return
     if parameter.default is not None:
         text += f" Default: {parameter.default}."
-    metavar = {"σ": "SIGMA", "ε": "EPS", "": "N"}.get(parameter.symbol, parameter.symbol.upper())
+    metavar = {"σ": "SIGMA", "ε": "EPS", "λ": "LAMBDA", "": "N"}.get(
+        parameter.symbol, parameter.symbol.upper()
+    )
     parser.add_argument(parameter.flag, type=parameter.kind, metavar=metavar, help=text)

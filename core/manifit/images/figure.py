@@ -2,9 +2,10 @@
 
 import csv
 import io
+import threading
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from manifit.images.scores import Scores
 from manifit.io.atomic import replacing
 from manifit.io.text.formulas import guard
 
-FIGURE_KINDS = {"PNG picture": (".png",), "PDF document": (".pdf",), "SVG drawing": (".svg",)}
+FIGURE_KINDS = {"PNG picture": (".png",), "SVG drawing": (".svg",), "PDF document": (".pdf",)}
 REMOVED_GAIN = 3.0
+ONE_FIGURE_AT_A_TIME = threading.RLock()  # Matplotlib's settings are global
 
 
 class Row(NamedTuple):
@@ -44,11 +46,16 @@ def write_figure(
     path: Path, title: str, rows: Sequence[Row], columns: Sequence[int], before: Singles | None
 ) -> None:
     """With `before`, each row that differs from it shows what is missing of it."""
-    from matplotlib.figure import Figure
-
     kind = path.suffix.lower()
     if not any(kind in each for each in FIGURE_KINDS.values()):
         raise InputError(f"Cannot write {path.name}: a figure's name ends in .png, .pdf or .svg.")
+    with ONE_FIGURE_AT_A_TIME, replacing(path) as stream:
+        _grid(title, rows, columns, before).savefig(stream, format=kind[1:], dpi=250)
+
+
+def _grid(title: str, rows: Sequence[Row], columns: Sequence[int], before: Singles | None) -> Any:
+    from matplotlib.figure import Figure
+
     height, width = rows[0].frames.shape[1:3]
     across, down = (1.1 * side / (height * width) ** 0.5 for side in (width, height))
     scored = any(row.scores for row in rows)
@@ -82,8 +89,7 @@ def write_figure(
                 write(x, top - 0.12, f"Frame {frame + 1:,}", 8)
             if row.scores:
                 write(x, y + down + 0.1, _caption(row.scores, frame), 7.5)
-    with replacing(path) as stream:
-        figure.savefig(stream, format=kind[1:], dpi=250)
+    return figure
 
 
 def write_scores(path: Path, rows: Sequence[Row], names: Sequence[str]) -> None:

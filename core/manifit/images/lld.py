@@ -1,21 +1,19 @@
 """Gong, Sha and Medioni's locally linear denoising."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from manifit.arrays import Indices, Singles
 from manifit.images import Denoised
 from manifit.images.neighbourhoods import Group, for_each_group, neighbour_count
 from manifit.images.parallel import by_rows
+from manifit.methods.alignment import LINKS, solve, system_of
 from manifit.parameters import Settings
 from manifit.work import Work
 
-_LINKS = 8
 _STIFFNESS = 0.01  # of the graph Laplacian, as a share of k
-_TOLERANCE, _MOST_STEPS = 5e-4, 200
+_TOLERANCE = 5e-4
 
 
 class _Votes(NamedTuple):
@@ -30,7 +28,7 @@ def denoise(frames: Singles, settings: Settings, work: Work) -> Denoised:
     dim, rows = settings["dim"], frames.reshape(len(frames), -1)
     k, warnings = neighbour_count(settings, len(rows), dim + 1)
     sums, counts = np.zeros_like(rows), np.zeros(len(rows), np.float32)
-    links = np.empty((len(rows), min(_LINKS, k - 1)), np.int64)
+    links = np.empty((len(rows), min(LINKS, k - 1)), np.int64)
 
     def reconstruct(group: Group) -> _Votes:
         vectors = group.components(dim)[0]
@@ -45,37 +43,14 @@ def denoise(frames: Singles, settings: Settings, work: Work) -> Denoised:
         group = votes.group
         sums[group.pool] += votes.sums
         counts[group.pool] += votes.counts
-        links[group.own] = group.pool[group.near[:, 1 : 1 + _LINKS]]
+        links[group.own] = group.pool[group.near[:, 1 : 1 + LINKS]]
 
     for_each_group(rows, k, reconstruct, commit, work.part(0, 0.6))
-    starts = np.arange(len(rows) + 1) * links.shape[1]
-    graph = sparse.csr_array((np.ones(links.size), links.ravel(), starts), shape=(len(rows),) * 2)
-    penalty: Any = csgraph.laplacian(graph.maximum(graph.T))
-    system = (sparse.diags_array(counts) + _STIFFNESS * k * penalty).tocsr().astype(np.float32)
+    system = system_of(counts, links, _STIFFNESS * k)
 
     def align(pixels: slice) -> None:
         sides = np.ascontiguousarray(sums[:, pixels])
-        sums[:, pixels] = _solve(system, sides, sides / counts[:, None])
+        sums[:, pixels] = solve(system, sides, sides / counts[:, None], _TOLERANCE, work)
 
     by_rows(align, sums.T.shape, work.part(0.6, 1))
     return Denoised(sums.reshape(frames.shape), dim, None, warnings, k)
-
-
-def _solve(system: "sparse.csr_array[np.float32]", sides: Singles, guess: Singles) -> Singles:
-    """Preconditioned conjugate gradients on all columns at once, which SciPy's cannot do."""
-    scale = 1 / system.diagonal()[:, None]
-    residual = sides - system @ guess
-    direction = scale * residual
-    size = np.vdot(residual, direction)
-    enough = _TOLERANCE**2 * np.vdot(sides, scale * sides)
-    for _ in range(_MOST_STEPS):
-        if size <= enough:
-            break
-        image = system @ direction
-        step = size / np.vdot(direction, image)
-        guess += step * direction
-        residual -= step * image
-        scaled = scale * residual
-        previous, size = size, np.vdot(residual, scaled)
-        direction = scaled + size / previous * direction
-    return guess

@@ -31,6 +31,7 @@ _RECORDS = {
     "dataset": "manifit.dataset.Dataset",
     "faces": "manifit.dataset.Faces",
     "stack": "manifit.stack.Stack",
+    "findings": "manifit.experiments.findings.Findings",
     "preparation": "manifit.io.frames.source.Preparation",
     "layout": "manifit.io.frames.source.Layout",
     "ply extras": "manifit.io.ply.header.Extras",

@@ -1,4 +1,4 @@
-"""The fitting methods. To add one, write a module with a `fit` and give it a line in `METHODS`."""
+"""The fitting methods. To add one, write its function and give it a line in `METHODS`."""
 
 import importlib
 import time
@@ -21,7 +21,7 @@ SHARED_PARAMETERS = (p.DIM, p.NOISE, SEED)
 @dataclass(frozen=True)
 class Method:
     name: str
-    module: str
+    function: str
     title: str
     summary: str
     parameters: tuple[Parameter, ...]
@@ -32,7 +32,8 @@ class Method:
         return validate_all(accepted, given, f"The method '{self.name}'")
 
     def fit(self, cloud: "Cloud", given: Settings, work: "Work") -> "Fit":
-        run = importlib.import_module(f"{__name__}.{self.module}").fit
+        module, function = self.function.split(".")
+        run = getattr(importlib.import_module(f"{__name__}.{module}"), function)
         started = time.perf_counter()
         fit = run(cloud, self.validate(given), work)
         work.report(1)
@@ -44,17 +45,45 @@ METHODS = {
     for method in (
         Method(
             "auto",
-            "automatic",
+            "automatic.fit",
             "Automatic",
             "Fits every point, and finds the right scale for each.",
             (p.NOISE, p.DIM),
         ),
         Method(
             "paper",
-            "paper",
+            "paper.fit",
             "Paper",
             "The published algorithm: picks anchors, then projects them.",
             (p.SUBSAMPLE, *p.SUBSAMPLING, SEED, p.DIM, p.NEIGHBOURS, p.DEGREE, p.ITERATIONS),
+        ),
+        Method(
+            "local-pca",
+            "baselines.local_pca",
+            "Local PCA",
+            "Projects each point on the flat through its neighbours.",
+            (p.DIM, p.NEIGHBOURS),
+        ),
+        Method(
+            "global-pca",
+            "baselines.global_pca",
+            "Global PCA",
+            "Projects all points on one flat.",
+            (p.DIM,),
+        ),
+        Method(
+            "lld",
+            "baselines.lld",
+            "LLD",
+            "Locally linear denoising: every neighbourhood votes on its points.",
+            (p.DIM, p.NEIGHBOURS, p.STIFFNESS),
+        ),
+        Method(
+            "isomap",
+            "baselines.isomap",
+            "Isomap",
+            "Moves each point to the mean of its neighbours in an Isomap embedding.",
+            (p.DIM, p.NEIGHBOURS, SEED),
         ),
     )
 }

@@ -97,7 +97,7 @@ def fit(cloud: Cloud, given: Settings, work: Work) -> Fit:
         anchors,
         run.last.axes,
         scale,
-        functools.partial(_uncertainty, cloud, settings, points, rows, anchors),
+        functools.partial(uncertainty_beside_automatic, cloud, settings, points, rows, anchors),
         functools.partial(_project, cloud, settings, run.trees),
         Surface(cloud, points, np.isfinite(scale), dim),
         chosen,
@@ -148,7 +148,7 @@ def _project(
     return cloud.to_world(columns)
 
 
-def _uncertainty(
+def uncertainty_beside_automatic(
     cloud: Cloud, settings: Settings, points: Floats, rows: Indices, anchors: Indices, work: Work
 ) -> Floats:
     """The distance from the automatic fit, and that fit's own uncertainty.

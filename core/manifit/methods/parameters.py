@@ -58,7 +58,7 @@ HEAT_TIME = Parameter(
 NEIGHBOURS = Parameter(
     "neighbours",
     "Neighbours",
-    "How many anchors shape each patch. More smooths more. By default 2.5 % of the anchors.",
+    "How many points shape each patch. More smooths more. The paper takes 2.5 % of the anchors.",
     int,
     symbol="k",
     low=2,
@@ -84,6 +84,16 @@ ITERATIONS = Parameter(
     low=1,
     high=1000,
     slider=(1, 10),
+)
+STIFFNESS = Parameter(
+    "stiffness",
+    "Stiffness",
+    "How strongly neighbours are drawn together after their patches have voted, as a share of k.",
+    default=0.01,
+    symbol="λ",
+    high=1000,
+    slider=(0.001, 30),
+    logarithmic=True,
 )
 SUBSAMPLE = Parameter(
     "subsample",

@@ -6,24 +6,31 @@ from PySide6.QtWidgets import QWidget
 from manifit.methods import METHODS
 from manifit.methods import parameters as declared
 from manifit.parameters import SEED, Settings, Value
+from manifit_gui.model.advice import Adviser
 from manifit_gui.model.display import Display
-from manifit_gui.widgets.basics import Segments, column, explain, label, row, small_button
+from manifit_gui.widgets.basics import Choice, Segments, column, explain, label, row, small_button
 from manifit_gui.widgets.parameter_controls import ParameterForm
 
 _BALL_MS = 1500
+_OWN, _OTHER = ("auto", "paper"), "other"
+_BASELINES = {name: method.title for name, method in METHODS.items() if name not in _OWN}
 
 
 class MethodPanel(QWidget):
-    def __init__(self, display: Display) -> None:
+    def __init__(self, display: Display, adviser: Adviser) -> None:
         super().__init__()
         self._display, self._document = display, display.document
-        self.methods = Segments({name: method.title for name, method in METHODS.items()})
+        self._adviser = adviser
+        self.methods = Segments({**{name: METHODS[name].title for name in _OWN}, _OTHER: "Others"})
+        self.baseline = Choice("Other method")
+        self.baseline.offer(_BASELINES, next(iter(_BASELINES)))
+        explain(self.methods.buttons[_OTHER], "The methods that the paper compares itself with.")
         self.forms = {name: ParameterForm(method.parameters) for name, method in METHODS.items()}
         self._summary = label(kind="muted", wrap=True)
-        heading = row(label("METHOD", "heading"), None, self.methods)
-        column(self, heading, self._summary, *self.forms.values(), spacing=6)
-        for name, form in self.forms.items():
+        column(self, self.methods, self.baseline, self._summary, *self.forms.values(), spacing=6)
+        for name in _OWN:
             explain(self.methods.buttons[name], METHODS[name].summary)
+        for form in self.forms.values():
             form.edited.connect(self._edit)
 
         paper = self.forms["paper"]
@@ -39,7 +46,9 @@ class MethodPanel(QWidget):
         self._ball_timer.timeout.connect(lambda: self._show_ball(self._radius.underMouse()))
         self._radius.hovered.connect(self._show_ball)
         self.as_printed.clicked.connect(self._use_printed_threshold)
-        self.methods.chosen.connect(lambda name: self._document.amend(method=name))
+        for control in (self.methods, self.baseline):
+            control.chosen.connect(self._choose)
+        adviser.changed.connect(self._show_advice)
         document = self._document
         for signal in (document.recipe_changed, document.data_changed, document.outcome_changed):
             signal.connect(self._refresh)
@@ -53,7 +62,9 @@ class MethodPanel(QWidget):
     def _refresh(self) -> None:
         document, data = self._document, self._document.data
         name, given = document.recipe.method, document.recipe.settings
-        self.methods.select(name)
+        self.methods.select(name if name in _OWN else _OTHER)
+        self.baseline.setVisible(name not in _OWN)
+        self.baseline.offer(_BASELINES, name if name in _BASELINES else self.baseline.currentData())
         self._summary.setText(METHODS[name].summary)
         self._summary.setVisible(name != "paper")  # its many sliders need the room
         for each, form in self.forms.items():
@@ -66,6 +77,24 @@ class MethodPanel(QWidget):
         self.as_printed.setEnabled(subsampling and document.outcome is not None)
         for parameter in (*declared.SUBSAMPLING, SEED):
             self.forms["paper"].sliders[parameter.name].setEnabled(subsampling)
+
+    def _choose(self, name: str) -> None:
+        self._document.amend(method=self.baseline.currentData() if name == _OTHER else name)
+
+    def _show_advice(self) -> None:
+        advice, control = (
+            self._adviser.advice,
+            self.forms["paper"].sliders[declared.NEIGHBOURS.name],
+        )
+        counts, text = advice.neighbours if advice else None, declared.NEIGHBOURS.help
+        control.shade(counts)
+        if counts is not None:
+            text += (
+                f" Green is the paper's admissible range, k = {counts[0]:,} to {counts[1]:,}, "
+                "from the estimated curvature and noise. Outside it, its bound on the tangent "
+                "says nothing."
+            )
+        explain(control, text)
 
     def _show_problem(self) -> None:
         for form in self.forms.values():

@@ -9,7 +9,7 @@ from manifit.arrays import Floats
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document
 from manifit_gui.theme import DARK, Role, Theme
-from manifit_gui.widgets.basics import column, explain, label, row
+from manifit_gui.widgets.basics import column, explain, label, row, small_button
 from manifit_gui.widgets.charts import Histogram, binned
 from manifit_gui.wording import number
 
@@ -31,6 +31,10 @@ class ResultPanel(QWidget):
         self.state = label(kind="muted")
         self.refit = QPushButton("Fit again")
         self.refit.setProperty("kind", "small")
+        self.spectrum = small_button(
+            "Spectrum",
+            "The surface's Laplace–Beltrami eigenvalues, for all points beside the anchors.",
+        )
         self.values = {name: label() for name in _FIGURES}
         self._rows = {name: row(label(name, "muted"), None, self.values[name]) for name in _FIGURES}
         for name, text in _FIGURES.items():
@@ -38,7 +42,7 @@ class ResultPanel(QWidget):
             self.values[name].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.moved, self.errors = Histogram(), Histogram()
         explain(self.errors, "Grey is the input and blue the fit, each scaled to full height.")
-        heading = row(label("RESULT", "heading"), None, self.state, self.refit)
+        heading = row(label("RESULT", "heading"), None, self.state, self.refit, self.spectrum)
         heading.setFixedHeight(self.fontMetrics().height() + 8)
         rows = column(self, heading, self.headline, *self._rows.values())
         for histogram in (self.moved, self.errors):
@@ -65,6 +69,9 @@ class ResultPanel(QWidget):
         document = self._document
         stopped = document.data is not None and not (document.up_to_date or document.fitting.busy)
         self.refit.setVisible(stopped)
+        self.spectrum.setVisible(
+            not stopped and bool(document.outcome and document.outcome.fit.dim == 2)
+        )
         self.state.setText("out of date" if stopped and document.outcome else "")
         if document.outcome is None:
             self.headline.setText("Fitting…" if document.fitting.busy else "Not fitted")
@@ -111,7 +118,7 @@ def _figures(outcome: Outcome) -> dict[str, str]:
     figures = {
         "Dimension": f"{fit.dim} in {fit.points.shape[1]}",
         "Noise σ": number(fit.noise),
-        "Anchors": f"{len(fit.workings.anchors):,}",
+        "Anchors": f"{len(fit.workings.anchors):,}" if fit.method in ("auto", "paper") else "–",
         "Time": f"{number(fit.seconds, 2)} s",
     }
     if outcome.errors is not None and outcome.data.errors is not None:

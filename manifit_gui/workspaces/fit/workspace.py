@@ -10,12 +10,13 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from manifit.samples import SHAPES, Shape
+from manifit_gui.model.advice import Adviser
 from manifit_gui.model.data import Outcome, with_columns
 from manifit_gui.model.display import Display
 from manifit_gui.model.document import Document, Recipe, Sample, fit_recipe
 from manifit_gui.model.drawing import Drawing
 from manifit_gui.model.meshing import Meshing
-from manifit_gui.model.project import ImagesState, PointsState
+from manifit_gui.model.project import PointsState, State
 from manifit_gui.model.scripts import fit_command, fit_python
 from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.fit_scene import FitScene, home_pose
@@ -43,6 +44,7 @@ class FitWorkspace(Workspace):
         self.document: Document[Outcome] = Document(fit_recipe, self)
         document, self.display = self.document, Display(self.document)
         self.picking, self.meshing = Picking(self.display, self.view), Meshing(self.display)
+        self.adviser = Adviser(document)
         self.lanes = [
             document.opening,
             document.fitting,
@@ -50,8 +52,12 @@ class FitWorkspace(Workspace):
             self.display.glimpsing,
             self.meshing.lane,
             self.picking.lane,
+            self.adviser.lane,
         ]
-        self.data_panel, self.method_panel = DataPanel(document), MethodPanel(self.display)
+        self.data_panel, self.method_panel = (
+            DataPanel(document),
+            MethodPanel(self.display, self.adviser),
+        )
         self.result_panel, self.layers_panel = (
             ResultPanel(document),
             LayersPanel(self.display, self.meshing),
@@ -73,6 +79,7 @@ class FitWorkspace(Workspace):
         self.picking.changed.connect(self._follow_story)
         self.meshing.changed.connect(self._draw)
         self.meshing.changed.connect(self._show_messages)
+        self.adviser.changed.connect(self._show_messages)
         self.data_panel.columns.clicked.connect(self.choose_columns)
         document.problem_changed.connect(self._show_messages)
         document.data_changed.connect(self._show_messages)
@@ -108,7 +115,7 @@ class FitWorkspace(Workspace):
         view = {"camera": (self._saved_pose or self.view.pose).values()}
         return PointsState(document.recipe, document.drawn_data, outcome, view)
 
-    def restore(self, state: PointsState | ImagesState | None) -> None:
+    def restore(self, state: State | None) -> None:
         state = state if isinstance(state, PointsState) else PointsState(Recipe(), None)
         self._saved_pose = Pose.from_values(state.view["camera"]) if state.view else None
         self.document.restore(state.recipe, state.data, state.outcome)
@@ -214,4 +221,4 @@ class FitWorkspace(Workspace):
             remedies["Standardise"] = partial(self.document.rework, standardise)
         warnings += outcome.fit.warnings if outcome else ()
         warnings += self.meshing.drawing.mesh.warnings if self.meshing.drawing else ()
-        self.warning.say(warnings, remedies)
+        self.warning.say(warnings + self.adviser.warnings, remedies)

@@ -1,8 +1,5 @@
 """Exporting the grid, its scores and a row's frames."""
 
-from collections.abc import Callable
-from pathlib import Path
-
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from manifit.images.figure import FIGURE_KINDS, write_figure, write_scores
@@ -10,12 +7,9 @@ from manifit.io.frames.writing import KINDS, write_frames
 from manifit_gui.model.exports import Exporter
 from manifit_gui.model.image_recipe import AS_IT_IS, BAND, NOISY
 from manifit_gui.widgets.basics import Choice
-from manifit_gui.widgets.dialogs import FormDialog
+from manifit_gui.widgets.dialogs import Ask, FormDialog
 from manifit_gui.wording import counted
 from manifit_gui.workspaces.images.looking import Looking
-
-Ask = Callable[[str, str, dict[str, tuple[str, ...]]], Path | None]
-"""From a dialog's title, the end of a file name and the kinds of file, to where to save."""
 
 
 class FramesDialog(FormDialog):

@@ -13,7 +13,7 @@ from manifit.io.frames.source import Preparation
 from manifit_gui.model.image_data import ASTRONAUT, load_images, load_sample, load_unasked
 from manifit_gui.model.image_document import ImageDocument
 from manifit_gui.model.image_recipe import AS_IT_IS, EVERYWHERE, NOISY, ORIGINAL, ImageRecipe
-from manifit_gui.model.project import ImagesState, PointsState
+from manifit_gui.model.project import ImagesState, State
 from manifit_gui.model.scripts import denoise_command, denoise_python
 from manifit_gui.scene.camera import Pose
 from manifit_gui.theme import Theme
@@ -84,7 +84,7 @@ class ImagesWorkspace(Workspace):
         view = {"camera": self.view.pose.values(), **self.looking.values()}
         return ImagesState(document.recipe, tuple(filter(None, answers)), view)
 
-    def restore(self, state: PointsState | ImagesState | None) -> None:
+    def restore(self, state: State | None) -> None:
         state = state if isinstance(state, ImagesState) else ImagesState(ImageRecipe())
         self.film_bar.pause()
         self.document.restore(state.recipe, state.answers)

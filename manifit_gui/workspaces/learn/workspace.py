@@ -18,7 +18,7 @@ from manifit_gui.lesson.story import Story, paper_story
 from manifit_gui.lesson.what_if import WHAT_IFS
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document, Recipe
-from manifit_gui.model.project import ImagesState, PointsState
+from manifit_gui.model.project import PointsState, State
 from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.view import NOMINAL_SIDE
 from manifit_gui.theme import Theme
@@ -110,7 +110,7 @@ class LearnWorkspace(Workspace):
         view = self._saved_view or {"time": self.player.time, "camera": camera}
         return PointsState(self.document.recipe, self.document.drawn_data, None, view)
 
-    def restore(self, state: PointsState | ImagesState | None) -> None:
+    def restore(self, state: State | None) -> None:
         self.player.pause()
         if isinstance(state, PointsState):
             self._saved_view = state.view

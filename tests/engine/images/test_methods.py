@@ -10,8 +10,8 @@ import manifit
 from manifit.images import IMAGE_METHODS, atlas
 from manifit.images.corruption import with_band
 from manifit.images.first_look import first_look
-from manifit.images.isomap import embed
 from manifit.images.scores import score
+from manifit.methods.embedding import embed
 from manifit.work import Work
 from tests.support.clouds import sample
 from tests.support.stacks import heads, noisy, psnr

@@ -94,6 +94,18 @@ def load_stack(source: Source, choice: Preparation, work: Work) -> Stack:
     return replace(stack, from_array=source.from_array, warnings=tuple(notes))
 
 
+def load_as_it_is(source: Source, work: Work) -> tuple[Stack, Preparation]:
+    """Flat images are taken in their likeliest shape, with a warning."""
+    choice = Preparation(layout=next(iter(source.layouts()), None))
+    stack = load_stack(source, choice, work)
+    if (layout := choice.layout) is not None:
+        guess = (
+            f"The table was taken as images of {layout.height}×{layout.width}, its likeliest shape."
+        )
+        stack = replace(stack, warnings=(*stack.warnings, guess))
+    return stack, choice
+
+
 def preview(source: Source, index: int, choice: Preparation) -> Singles | None:
     """About that frame, not cropped, and no larger than a screen needs."""
     if (frame := source.glimpse(index, choice.layout)) is None:

@@ -1,0 +1,20 @@
+"""Every experiment at full size, as the manual's page on them."""
+
+import textwrap
+
+from manifit.experiments import EXPERIMENTS
+from manifit.work import Work
+
+
+def report() -> str:
+    sections = []
+    for name, experiment in EXPERIMENTS.items():
+        findings = experiment.run({}, False, Work())
+        paragraphs = [
+            f"### {experiment.title}",
+            f"`manifit experiment {name} -o results` ({findings.seconds:.0f} s)",
+            f"{experiment.section}: *{experiment.claim}* **It {findings.verdict}.**",
+            " ".join(findings.reasons),
+        ]
+        sections += [textwrap.fill(each, 100, break_on_hyphens=False) for each in paragraphs]
+    return "\n\n".join(sections)
