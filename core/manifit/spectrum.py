@@ -62,7 +62,7 @@ def eigenvalues(points: Floats, count: int, work: Work) -> Floats:
         tol=1e-8,
         return_eigenvectors=False,
     )
-    return np.sort(found).clip(0)
+    return np.sort(np.where(found < 1e-6 * shift, 0, found))
 
 
 def _local_triangles(points: Floats, work: Work) -> Indices:

@@ -18,8 +18,9 @@ from manifit.methods.cloud import Cloud
 from manifit.methods.result import Fit
 from manifit.work import Work
 
-_PROBES = 150
+_PROBES, _MOST_NEIGHBOURS = 150, 2000
 _HIGHEST_DIM = 6
+_CURVED = 0.9  # the condition must hold everywhere, so the most curved parts decide
 
 
 class Geometry(NamedTuple):
@@ -88,7 +89,7 @@ def second_forms(around: Floats, dim: int) -> Floats:
 
 
 def advise(cloud: Cloud, fit: Fit, work: Work) -> Advice | None:
-    """From the median curvature of the automatic fit. None where that cannot be measured."""
+    """From the curvature of the automatic fit. None where that cannot be measured."""
     terms = (fit.dim + 1) * (fit.dim + 2) // 2
     if fit.dim > _HIGHEST_DIM or len(cloud.rows) < 10 * terms:
         return None
@@ -100,14 +101,18 @@ def advise(cloud: Cloud, fit: Fit, work: Work) -> Advice | None:
         tree = build_tree(
             cloud.to_local(smooth.points[smooth.workings.surface.on_it]), work.part(0.8, 0.9)
         )
-        k = min(int(np.clip(len(tree.rows) // 100, 5 * terms, 2000)), len(tree.rows))
-        near = k_nearest(
-            tree, tree.columns[:, :: len(tree.rows) // _PROBES + 1], k, work.part(0.9, 1)
-        )[0]
+        probes, stage = tree.columns[:, :: len(tree.rows) // _PROBES + 1], work.part(0.9, 0.9)
+        k, most = max(len(tree.rows) // 100, 5 * terms), max(len(tree.rows) // 3, 5 * terms)
+        # In a patch smaller than the noise, the fit's own ripples would pass for curvature.
+        while True:
+            near, reach = k_nearest(tree, probes, min(k, len(tree.rows), _MOST_NEIGHBOURS), stage)
+            if k >= min(most, _MOST_NEIGHBOURS) or np.median(reach) > 3 * smooth.noise / cloud.unit:
+                break
+            k = round(1.4 * k)
         constants = [
             curvature_constants(second_forms(tree.columns.T[each], fit.dim)) for each in near
         ]
-        return tuple(np.median(constants, axis=0).tolist())
+        return tuple(np.quantile(constants, _CURVED, axis=0).tolist())
 
     constants = cloud.stage("curvature", fit.dim, measure)
     geometry = Geometry(fit.dim, cloud.ambient, fit.noise / cloud.unit, *constants)

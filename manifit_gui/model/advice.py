@@ -24,7 +24,7 @@ class Adviser(QObject):
         if self.advice is None or self.advice.neighbours is not None:
             return []
         return [
-            "The paper's curvature–noise condition fails: Kσ² is "
+            "The paper's curvature–noise condition fails at the sharpest bends: Kσ² is "
             f"{self.advice.geometry.strain:.1f} times its limit, so no neighbourhood is sure to "
             "find the tangent. Check the dimension d, or use the automatic method."
         ]

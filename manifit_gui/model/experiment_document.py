@@ -73,9 +73,7 @@ class ExperimentDocument(Editable[ExperimentRecipe]):
             self.runs[experiment.name] = Run(findings, full)
             self._follow_recipe()
 
-        self.fitting.submit(
-            experiment.title, lambda work: experiment.run(given, quick, work, data), keep
-        )
+        self.fitting.submit("Starting", lambda work: experiment.run(given, quick, work, data), keep)
 
     def _in_full(self) -> Settings:
         recipe = self.recipe

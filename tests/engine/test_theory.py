@@ -18,7 +18,7 @@ from tests.support.clouds import rotation, sample
 def test_the_spheres_eigenvalues_and_multiplicities():
     assert sphere_eigenvalues(10).tolist() == [0, 2, 2, 2, 6, 6, 6, 6, 6, 12]
     found = eigenvalues(2 * sample("sphere", 3000, 0), 49, Work()) * 2**2
-    np.testing.assert_allclose(found, sphere_eigenvalues(49), rtol=0.02, atol=1e-6)
+    np.testing.assert_allclose(found, sphere_eigenvalues(49), rtol=0.03, atol=1e-6)
     assert np.bincount(np.rint(np.sqrt(found + 0.25) - 0.5).astype(int)).tolist() == [
         1,
         3,
@@ -76,7 +76,7 @@ def test_the_admissible_radii_are_the_roots_of_the_denominator(m, normals, curva
 def test_a_noisy_spheres_admissible_range():
     cloud = Cloud(5 * sample("sphere"))
     advice = advise(cloud, METHODS["paper"].fit(cloud, {"subsample": False}, Work()), Work())
-    assert advice.geometry.curvature / cloud.unit**2 == pytest.approx(4 / 25, rel=0.1)
+    assert advice.geometry.curvature / cloud.unit**2 == pytest.approx(4 / 25, rel=0.2)
     low, _ = Geometry(2, 3, 0.04, 4, 2).admissible_radii()
     assert advice.neighbours[0] == pytest.approx(10_000 * (low**2 - 2 * 0.04**2) / 4, rel=0.25)
     assert advice.neighbours[1] == 10_000

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 import manifit
 from manifit.cli import main
 from manifit_gui.theme import LIGHT, Role
+from tests.support.clouds import sample
 from tests.support.driver import LEFT, pixels, tinted
 from tests.support.stacks import heads
 
@@ -100,7 +101,11 @@ def test_the_admissible_range_is_shaded_or_warned_of(app):
 
 
 def test_the_warning_when_the_condition_fails(app, tmp_path):
-    np.save(tmp_path / "a.npy", np.random.default_rng(0).normal(size=(400, 3)))
+    np.save(
+        tmp_path / "a.npy",
+        np.pad(sample("six-fold", 2000, 0), ((0, 0), (0, 97)))
+        + np.random.default_rng(0).normal(0, 0.08, (2000, 100)),
+    )
     app.drop(tmp_path / "a.npy")
     app.click(app.fit.method_panel.methods.buttons["paper"])
     app.type(app.method_slider("dim").box, "1")

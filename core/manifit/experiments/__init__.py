@@ -88,7 +88,7 @@ class Experiment:
 
             ensure_compiled(work)
         findings = self.function("run")(
-            {**settings, "quick": quick, "data": data}, work.part(0, 1, self.title)
+            {**settings, "quick": quick, "data": data}, work.part(0, 1, "Running the experiment")
         )
         work.report(1)
         return replace(findings, name=self.name, seconds=time.perf_counter() - started)
@@ -128,8 +128,8 @@ EXPERIMENTS = {
             "comparison",
             "Against other methods",
             "Section 5.2",
-            "On curves the method beats LLD, local PCA and Isomap; on the Swiss roll all but "
-            "Isomap work.",
+            "On curves the method beats LLD, local PCA and Isomap; on the Swiss roll it, LLD and "
+            "local PCA all work.",
             (_points(5000), SEED),
             {"count": 800},
         ),

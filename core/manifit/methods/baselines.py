@@ -103,9 +103,12 @@ def _isomap(task: _Task, work: Work) -> Floats:
 
     require_bytes(len(task.points) * (4000 + 24 * task.k), "Isomap on these points", "Use fewer")
     links, lengths = task.nearest_others(_GRAPH_LINKS, work.part(0, 0.2))
+    # In the order of the rows, so that the landmarks do not depend on the coordinate axes.
+    rows, order, seed = task.tree.rows, np.argsort(task.tree.rows), task.settings["seed"]
     near = embedded_neighbours(
-        links, lengths, task.dim, task.k, task.settings["seed"], work.part(0.2, 1)
+        rows[links[order]], lengths[order], task.dim, task.k, seed, work.part(0.2, 1)
     )
+    near = order[near[rows]]
     return np.column_stack([values[near].mean(axis=1) for values in task.tree.columns])
 
 
@@ -114,6 +117,7 @@ def _fit(
 ) -> Fit:
     if (dim := resolve_dimension(cloud, given["dim"], work.part(0, 0.1))) is None:
         raise InputError(NO_MANIFOLD, DIM.name)
+    cloud.require_points(dim, work)
     noise = given["noise"]
     if noise is None:
         noise = cloud.unit * noise_field(cloud, dim, work.part(0.1, 0.2)).typical

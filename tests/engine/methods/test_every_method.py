@@ -27,7 +27,8 @@ def test_the_seed_decides_the_result_and_the_threads_do_not(method):
     first, *others = (manifit.fit(points, method, seed=4, threads=n).points for n in (1, 2, 7))
     for other in others:
         np.testing.assert_array_equal(other, first)
-    assert not np.array_equal(manifit.fit(points, method, seed=5).points, first)
+    unseeded = method in ("local-pca", "global-pca", "lld")
+    assert np.array_equal(manifit.fit(points, method, seed=5).points, first) == unseeded
 
 
 def test_rows_that_are_not_finite_pass_through(method):

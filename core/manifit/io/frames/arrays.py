@@ -131,16 +131,21 @@ class ArraySource(Source):
     def _fits(self, layout: Layout) -> bool:
         return self._entry.shape[not layout.in_columns] == layout.height * layout.width
 
-    def _folded(self, layout: Layout, most: int | None = None) -> Array:
-        rows = self._values.T if layout.in_columns else self._values
-        rows = rows[:: len(rows) // most + 1] if most else rows
+    def _rows(self, layout: Layout) -> Array:
+        return self._values.T if layout.in_columns else self._values
+
+    def _folded(self, layout: Layout) -> Array:
         if layout.by_columns:
-            return rows.reshape(-1, layout.width, layout.height).swapaxes(1, 2)
-        return rows.reshape(-1, layout.height, layout.width)
+            return self._rows(layout).reshape(-1, layout.width, layout.height).swapaxes(1, 2)
+        return self._rows(layout).reshape(-1, layout.height, layout.width)
 
     def _roughness(self, layout: Layout) -> float:
-        images = self._folded(layout, 32).astype(np.float64)
-        if layout.height == 1 or layout.width == 1:
+        """With the right line length, values a whole line apart are more alike than half a line."""
+        rows, line = self._rows(layout), layout.height if layout.by_columns else layout.width
+        if min(layout.height, layout.width) == 1:
             return np.inf
-        steps = sum(float(np.mean(np.diff(images, axis=axis) ** 2)) for axis in (1, 2))
-        return steps / max(float(images.var(axis=(1, 2)).mean()), 1e-300)
+        rows = rows[:: len(rows) // 32 + 1].astype(np.float64)
+        whole, half = (
+            float(np.mean((rows[:, lag:] - rows[:, :-lag]) ** 2)) for lag in (line, line // 2)
+        )
+        return whole / max(half, 1e-300)
