@@ -61,6 +61,7 @@ QSlider::handle:horizontal:disabled {{ background: {t.border}; border-color: {t.
 QScrollBar:horizontal {{ background: {t.panel}; height: 10px; }}
 QScrollBar::handle:horizontal {{ background: {t.border}; border-radius: 3px; margin: 2px; }}
 QListWidget, QTableWidget {{ border: none; background: {t.panel}; outline: none; }}
+QTableWidget::item {{ padding: 0px 5px; }}
 QListWidget::item {{ padding: 4px; border-radius: 4px; }}
 QListWidget::item:selected {{ background: {t.field}; color: {t.accent}; }}
 QListWidget::item:selected:focus {{ background: {t.border}; }}
