@@ -1,5 +1,6 @@
 """Every experiment at full size, as the manual's page on them."""
 
+import math
 import textwrap
 
 from manifit.experiments import EXPERIMENTS
@@ -12,7 +13,7 @@ def report() -> str:
         findings = experiment.run({}, False, Work())
         paragraphs = [
             f"### {experiment.title}",
-            f"`manifit experiment {name} -o results` ({findings.seconds:.0f} s)",
+            f"`manifit experiment {name} -o results` ({math.ceil(findings.seconds)} s)",
             f"{experiment.section}: *{experiment.claim}* **It {findings.verdict}.**",
             " ".join(findings.reasons),
         ]

@@ -15,6 +15,7 @@ from manifit.arrays import Array
 from manifit.errors import InputError
 from manifit.io import npy
 from manifit.io.columns import listed
+from manifit.io.mat_tags import check_tags
 from manifit.memory import require_bytes
 
 EXTENSIONS = (".npy", ".npz", ".mat")
@@ -98,8 +99,10 @@ def _in_npz(path: Path) -> dict[str, Entry]:
 def _in_mat(path: Path) -> dict[str, Entry]:
     from scipy import io as matlab
 
-    if matlab.matlab.matfile_version(str(path))[0] == 2:
+    if (version := matlab.matlab.matfile_version(str(path))[0]) == 2:
         return _in_hdf5(path)
+    if version == 1:
+        check_tags(path)
 
     def fetch(name: str) -> Array:
         return matlab.loadmat(path, variable_names=[name])[name]

@@ -25,6 +25,9 @@ from manifit.work import Work
 
 _CELLS = ("Verts", "Lines", "Strips")
 _COUNTS = re.compile(rb'\n(?:POINTS|POLYGONS|CELLS|VERTICES|LINES) +(\d+)|NumberOf\w+="\s*(\d+)')
+_LEGACY = re.compile(
+    rb"# vtk DataFile Version[ \d.\r]*\n[^\n]*\n\s*(ASCII|BINARY)\s", re.IGNORECASE
+)
 _BEST_DEFLATE = 1040
 _one_listener = threading.Lock()
 
@@ -110,7 +113,7 @@ def _parse(path: Path) -> Any:
         finally:
             core.vtkOutputWindow.SetInstance(usual)
     if (
-        re.search("error|fail|premature|unrecogni", listener.GetOutput(), re.I)
+        re.search("error|fail|premature|unrecogni", str(listener.GetOutput()), re.I)
         or reader.GetOutput() is None
     ):
         raise damaged("VTK polygon data")
@@ -124,7 +127,7 @@ def _checked(path: Path) -> bool:
         start = file.read(1 << 14)
         file.seek(max(size - 200, 0))
         xml, end = b"<VTKFile" in start[:1000], file.read()
-    if b"</VTKFile>" not in end if xml else b"# vtk" not in start[:20].lower():
+    if b"</VTKFile>" not in end if xml else not _LEGACY.match(start):
         raise damaged("VTK")
     for counts in _COUNTS.findall(start):
         count = int(counts[0] or counts[1])

@@ -252,6 +252,19 @@ def test_matlab_vectors_and_columns_as_points(tmp_path):
         np.testing.assert_array_equal(manifit.read(tmp_path / f"{name}.mat").points, POINTS)
 
 
+def test_bad_type_codes_in_a_mat_file_do_not_crash(tmp_path):
+    scipy.io.savemat(path := tmp_path / "a.mat", {"p": POINTS, "q": POINTS[:, 0]})
+    content = path.read_bytes()
+    for place, byte in (
+        (145, 0x08),
+        (176, 0x39),
+        (176, 0x0E),
+    ):  # the complex flag; the values' type
+        path.write_bytes(content[:place] + bytes([byte]) + content[place + 1 :])
+        with pytest.raises(manifit.InputError, match="damaged"):
+            manifit.read(path)
+
+
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])
