@@ -26,7 +26,7 @@ from manifit.work import Work
 _CELLS = ("Verts", "Lines", "Strips")
 _COUNTS = re.compile(rb'\n(?:POINTS|POLYGONS|CELLS|VERTICES|LINES) +(\d+)|NumberOf\w+="\s*(\d+)')
 _LEGACY = re.compile(
-    rb"# vtk DataFile Version[ \d.\r]*\n[^\n]*\n\s*(ASCII|BINARY)\s", re.IGNORECASE
+    rb"# vtk DataFile Version +\d\.\d[ \r]*\n[^\n]*\n\s*(ASCII|BINARY)\s", re.IGNORECASE
 )
 _BEST_DEFLATE = 1040
 _one_listener = threading.Lock()
