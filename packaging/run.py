@@ -32,7 +32,7 @@ def main(arguments: list[str]) -> int:
         return run([str(PYTHON), "-m", "manifit_gui", *rest])
     if command == "test":
         os.chdir(ROOT)
-        return run([str(PYTHON), "-m", "pytest", *rest])
+        return run([str(PYTHON), "-m", "pytest", "--numprocesses=2", "--dist=loadfile", *rest])
     return 0
 
 

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+# BLAS's idle threads spin, and would take the core of the other test process.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 
@@ -24,8 +26,8 @@ def bunny_path(shared_data):
     return shared_data / "clouds" / "scans" / "bun000.ply"
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _compiled_kernels():
+def pytest_sessionstart():
+    """Before the worker processes start, so that they do not each compile."""
     from manifit import compilation
     from manifit.work import Work
 
