@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import os
 import shlex
 import subprocess
 import sys
@@ -10,9 +9,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-import platformdirs
 
 from manifit.arrays import Array, Singles
+from manifit.cache import cache_root
 from manifit.experiments import Experiment
 from manifit.images import IMAGE_METHODS
 from manifit.io import writable_formats
@@ -102,7 +101,7 @@ def _kept_copy(name: str, values: Array) -> Path:
     """For a sample, added noise, or a file that has since moved or changed."""
     content = io.BytesIO()
     np.save(content, values)
-    root = os.environ.get("MANIFIT_CACHE") or platformdirs.user_cache_dir("manifit", False)
+    root = cache_root()
     path = Path(
         root, "copied", f"{name}-{hashlib.sha256(content.getbuffer()).hexdigest()[:10]}.npy"
     )

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import hashlib
-import os
 import sys
 import tempfile
 from collections.abc import Callable
@@ -11,7 +10,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
+
+from manifit.cache import cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +30,7 @@ def cache_folder() -> Path | None:
     digest = hashlib.sha256(f"{here} {sys.version} {numba.__version__}".encode())
     for source in sorted(here.glob("*.py")):
         digest.update(f"{source.stat().st_mtime_ns}".encode() + source.read_bytes())
-    root = os.environ.get("MANIFIT_CACHE") or platformdirs.user_cache_dir("manifit", False)
+    root = cache_root()
     folder = Path(root, f"kernels-{digest.hexdigest()[:16]}")
     with contextlib.suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -62,8 +63,5 @@ def in_turn(
 
 def by_rows(function: Callable[[slice], object], shape: Sequence[int], work: Work) -> None:
     """Call it on slices of an array's first axis, each of about a million values."""
-    size = 1
-    for length in shape[1:]:
-        size *= length
-    chunk = max(1_000_000 // size, 1)
+    chunk = max(1_000_000 // math.prod(shape[1:]), 1)
     work.map(lambda start, stop, _: function(slice(start, stop)), shape[0], chunk=chunk)

@@ -6,6 +6,10 @@ from pathlib import Path
 
 from manifit.errors import InputError
 
+SURPLUS = "The file holds more data than its header declares; the rest was not read."
+BEST_DEFLATE = 1040
+"""No zlib stream grows by more than this factor."""
+
 
 @contextlib.contextmanager
 def reading(path: Path) -> Iterator[None]:

@@ -15,6 +15,7 @@ from manifit.arrays import Array
 from manifit.errors import InputError
 from manifit.io import npy
 from manifit.io.columns import listed
+from manifit.io.failures import BEST_DEFLATE
 from manifit.io.mat_tags import check_tags
 from manifit.memory import require_bytes
 
@@ -22,7 +23,6 @@ EXTENSIONS = (".npy", ".npz", ".mat")
 _MATLAB_TYPES = {"double": "f8", "single": "f4", "logical": "?"} | {
     f"{sign}int{bits}": f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
-_BEST_DEFLATE = 1040
 
 
 class Entry(NamedTuple):
@@ -40,9 +40,8 @@ class Entry(NamedTuple):
         )
         with _undamaged():
             array = self.fetch()
-        if (
-            array.dtype.kind in "iu" and self.dtype.kind in "fb"
-        ):  # MATLAB stores whole doubles small
+        # MATLAB stores whole doubles in a smaller type.
+        if array.dtype.kind in "iu" and self.dtype.kind in "fb":
             return array.astype(self.dtype)
         if array.dtype.kind == "c":
             raise InputError("it holds complex numbers. Save the real part, or the magnitude.")
@@ -116,7 +115,7 @@ def _in_mat(path: Path) -> dict[str, Entry]:
         entries[name] = Entry(shape, np.dtype(_MATLAB_TYPES.get(kind, "O")), partial(fetch, name))
         if kind == "char" or (kind == "cell" and math.prod(shape) == max(shape)):
             entries[name] = Entry(shape, np.dtype("U"), partial(fetch_text, name))
-        if kind in _MATLAB_TYPES and math.prod(shape) > _BEST_DEFLATE * path.stat().st_size:
+        if kind in _MATLAB_TYPES and math.prod(shape) > BEST_DEFLATE * path.stat().st_size:
             raise EOFError
     return entries
 

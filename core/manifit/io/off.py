@@ -8,7 +8,7 @@ import numpy as np
 
 from manifit.dataset import Dataset, Faces
 from manifit.io.columns import point_dataset
-from manifit.io.failures import cut_short, damage_as, damaged
+from manifit.io.failures import SURPLUS, cut_short, damage_as, damaged
 from manifit.io.fields import COLOURS, NORMALS
 from manifit.io.ply.records import item_positions
 from manifit.io.words import numbers_in, plain_bytes, whole, words_per_line
@@ -47,5 +47,5 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
         faces = Faces(sizes, whole(numbers[item_positions(starts[lines] + 1, sizes, 1)]))
     warnings = ["The faces' colours were not read."] * bool((sizes + 1 < words[lines]).any())
     if len(words) > count + face_count:
-        warnings.append("The file holds more data than its header declares; the rest was not read.")
+        warnings.append(SURPLUS)
     return point_dataset(table, columns, warnings, faces=faces if face_count else None)

@@ -17,7 +17,7 @@ from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLPolyDataWriter
 from manifit.arrays import Array
 from manifit.dataset import Dataset, Faces
 from manifit.io.columns import listed, padded_to_three, point_dataset, spread_out
-from manifit.io.failures import cut_short, damaged
+from manifit.io.failures import BEST_DEFLATE, cut_short, damaged
 from manifit.io.fields import COLOURS, NORMALS, colour_names, normal_names
 from manifit.io.text.decoding import decode
 from manifit.memory import require_bytes
@@ -28,7 +28,6 @@ _COUNTS = re.compile(rb'\n(?:POINTS|POLYGONS|CELLS|VERTICES|LINES) +(\d+)|Number
 _LEGACY = re.compile(
     rb"# vtk DataFile Version +\d\.\d[ \r]*\n[^\n]*\n\s*(ASCII|BINARY)\s", re.IGNORECASE
 )
-_BEST_DEFLATE = 1040
 _one_listener = threading.Lock()
 
 
@@ -131,7 +130,7 @@ def _checked(path: Path) -> bool:
         raise damaged("VTK")
     for counts in _COUNTS.findall(start):
         count = int(counts[0] or counts[1])
-        if count > size * (_BEST_DEFLATE if xml else 1):
+        if count > size * (BEST_DEFLATE if xml else 1):
             raise cut_short(count, "entries")
         require_bytes(50 * count, "it")
     if (

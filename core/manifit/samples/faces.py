@@ -1,12 +1,11 @@
 """Stacks of faces: one that is rendered here, and one that is downloaded."""
 
-import os
 from pathlib import Path
 
 import numpy as np
-import platformdirs
 
 from manifit.arrays import Array
+from manifit.cache import cache_root
 from manifit.errors import InputError
 from manifit.stack import Stack
 from manifit.work import Work
@@ -76,7 +75,7 @@ def download_frey(work: Work, url: str | None = None) -> Path:
     import requests
 
     url = url or FREY_URL
-    root = os.environ.get("MANIFIT_CACHE") or platformdirs.user_cache_dir("manifit", False)
+    root = cache_root()
     stage = work.part(0, 1, "Downloading the Frey faces")
 
     def fetch(address: str, destination: str, _: object) -> None:

@@ -30,9 +30,7 @@ def is_folder(path: Path) -> bool:
 
 
 def replaces_input(path: Path, inputs: Iterable[Path]) -> bool:
-    return path.exists() and any(
-        each.exists() and (path.samefile(each) or path.samefile(each.parent)) for each in inputs
-    )
+    return path.exists() and any(each.exists() and path.samefile(each) for each in inputs)
 
 
 def check_frames_destination(path: Path, merge: bool = False) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from manifit.arrays import Array
 from manifit.dataset import Dataset
 from manifit.io.columns import point_dataset, spread_out, unique_names
-from manifit.io.failures import cut_short, damage_as
+from manifit.io.failures import SURPLUS, cut_short, damage_as
 from manifit.io.fields import COLOURS
 from manifit.io.pcd.header import Column, Habits, Header, parse_header
 from manifit.io.text.decoding import decode
@@ -63,7 +63,7 @@ def _ascii(header: Header, body: memoryview, warnings: list[str], work: Work) ->
     if len(numbers) < width * header.points:
         raise cut_short(header.points)
     if len(numbers) > width * header.points:
-        warnings.append("The file holds more data than its header declares; the rest was not read.")
+        warnings.append(SURPLUS)
     parts = np.split(numbers[: width * header.points].reshape(-1, width), np.cumsum(counts)[:-1], 1)
     result = []
     for column, values, end in zip(header.columns, parts, np.cumsum(counts), strict=True):

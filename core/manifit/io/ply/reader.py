@@ -13,6 +13,7 @@ from manifit.arrays import Array, Floats, Indices
 from manifit.dataset import Dataset, Faces
 from manifit.errors import InputError
 from manifit.io.columns import assemble, choose_coordinates, unique_names
+from manifit.io.failures import SURPLUS
 from manifit.io.ply.header import GRID_REMARKS, Element, Extras, corner_list, parse_header
 from manifit.io.ply.records import cut_short, item_positions, record_size, walk_lengths
 from manifit.io.text.decoding import decode
@@ -49,7 +50,7 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
     lists = _subset(vertex, [i for i in range(len(vertex.properties)) if i not in scalars])
     warnings = []
     if position < body.end - (0 if header.byte_order is None else 2):
-        warnings.append("The file holds more data than its header declares; the rest was not read.")
+        warnings.append(SURPLUS)
     extras = Extras(header.remarks, lists, others)
     return assemble(table, chosen, warnings, extras, **_structure(extras, vertex.count))
 
