@@ -15,11 +15,11 @@ from pathlib import Path
 import numpy as np
 
 from manifit import cache
-from manifit.geometry.cells import carry, cell_means
 from manifit.geometry.jit import cache_folder
 from manifit.geometry.subsampling import measures
 from manifit.geometry.tree import build_tree, leaf_bounds
 from manifit.methods import METHODS
+from manifit.methods.automatic.cells import carry, cell_means
 from manifit.methods.cloud import Cloud
 from manifit.work import Work
 

@@ -7,9 +7,9 @@ import numpy as np
 from manifit import samples
 from manifit.arrays import Array
 from manifit.methods import METHODS
-from manifit.methods.levels import GROWTH
+from manifit.methods.automatic.levels import GROWTH
+from manifit.methods.automatic.snapshot import Snapshot
 from manifit.methods.result import Fit
-from manifit.methods.snapshot import Snapshot
 from manifit.work import Work
 from manifit_gui.lesson import props
 from manifit_gui.lesson.chapter import Chapter

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from manifit.arrays import Array
-from manifit.methods.snapshot import Snapshot
+from manifit.methods.automatic.snapshot import Snapshot
 from manifit_gui.model.colouring import PLAIN, choices
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document

@@ -25,8 +25,10 @@ def cache_folder() -> Path | None:
     folder is named after all of their source.
     """
     here = Path(__file__).parent
+    elsewhere = (here.parent / "methods").rglob("*.py")
+    sources = [*here.glob("*.py"), *(each for each in elsewhere if b"@kernel" in each.read_bytes())]
     digest = hashlib.sha256(f"{here} {sys.version} {numba.__version__}".encode())
-    for source in sorted(here.glob("*.py")):
+    for source in sorted(sources):
         digest.update(f"{source.stat().st_mtime_ns}".encode() + source.read_bytes())
     return writable_folder(f"kernels-{digest.hexdigest()[:16]}")
 

@@ -43,7 +43,7 @@ METHODS = {
     for method in (
         Method(
             "auto",
-            "automatic.fit",
+            "automatic.method.fit",
             "Automatic",
             "Fits every point, and finds the right scale for each.",
             (p.NOISE, p.DIM),

@@ -11,8 +11,8 @@ from manifit.errors import InputError
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree
 from manifit.memory import require_bytes
+from manifit.methods.automatic.estimates import NO_MANIFOLD, noise_field, resolve_dimension
 from manifit.methods.cloud import Cloud
-from manifit.methods.estimates import NO_MANIFOLD, noise_field, resolve_dimension
 from manifit.methods.paper import uncertainty_beside_automatic
 from manifit.methods.parameters import DIM, NEIGHBOURS
 from manifit.methods.result import Fit, Workings

@@ -12,9 +12,9 @@ from manifit.geometry import subsampling
 from manifit.geometry.polynomials import term_count
 from manifit.geometry.projection import project
 from manifit.geometry.tree import Tree, boxed, subtree
-from manifit.methods.automatic import fit as fit_automatic
+from manifit.methods.automatic.estimates import NO_MANIFOLD, noise_field, resolve_dimension
+from manifit.methods.automatic.method import fit as fit_automatic
 from manifit.methods.cloud import Cloud
-from manifit.methods.estimates import NO_MANIFOLD, noise_field, resolve_dimension
 from manifit.methods.parameters import DEGREE, DIM, NEIGHBOURS, THRESHOLD
 from manifit.methods.replay import Projecting, Subsampling
 from manifit.methods.result import Fit, Workings

@@ -7,7 +7,7 @@ import pytest
 
 import manifit
 from manifit import memory
-from manifit.methods import large
+from manifit.methods.automatic import large
 from manifit.samples import SHAPES
 from tests.support import clouds
 from tests.support.clouds import cube, cube_distance, error, sample

@@ -6,9 +6,9 @@ import numpy as np
 
 from manifit.arrays import Floats, Mask
 from manifit.geometry.neighbours import k_nearest
-from manifit.geometry.probes import sound
 from manifit.geometry.projection import project
 from manifit.geometry.tree import Tree, build_tree
+from manifit.methods.automatic.probes import sound
 from manifit.work import Work
 
 _NEIGHBOURS_PER_AXIS = 8

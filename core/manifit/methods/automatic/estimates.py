@@ -5,9 +5,9 @@ import numpy as np
 from manifit.arrays import Indices
 from manifit.errors import InputError
 from manifit.geometry.tree import in_tree_order
+from manifit.methods.automatic.dimension import estimate_dimension
+from manifit.methods.automatic.noise import NoiseField, estimate_noise
 from manifit.methods.cloud import Cloud
-from manifit.methods.dimension import estimate_dimension
-from manifit.methods.noise import NoiseField, estimate_noise
 from manifit.methods.parameters import DIM
 from manifit.work import Work
 
@@ -19,7 +19,7 @@ NO_MANIFOLD = (
 _ESTIMATE_SEED = 0
 
 
-def _shuffled(cloud: Cloud, work: Work) -> Indices:
+def shuffled_positions(cloud: Cloud, work: Work) -> Indices:
     """The core's points in a random order that does not depend on the coordinate axes."""
     tree = cloud.core(work).tree
     generator = np.random.default_rng(_ESTIMATE_SEED)
@@ -43,7 +43,7 @@ def resolve_dimension(cloud: Cloud, given: int | None, work: Work) -> int | None
     def estimate() -> int | None:
         tree = cloud.core(work.part(0, 0.4, "Finding neighbours")).tree
         span, stage = len(tree.columns), work.part(0.4, 1, "Estimating the dimension")
-        shuffled = _shuffled(cloud, stage)
+        shuffled = shuffled_positions(cloud, stage)
         found = estimate_dimension(tree, shuffled, stage) if span > 1 else None
         return span if found is None and span < cloud.ambient else found
 
@@ -57,5 +57,7 @@ def noise_field(cloud: Cloud, dim: int, work: Work) -> NoiseField:
     if dim >= len(tree.columns):
         return NoiseField(0.0)
     return cloud.stage(
-        "noise", dim, lambda: estimate_noise(tree, _shuffled(cloud, stage), dim, stage.part(0.3, 1))
+        "noise",
+        dim,
+        lambda: estimate_noise(tree, shuffled_positions(cloud, stage), dim, stage.part(0.3, 1)),
     )

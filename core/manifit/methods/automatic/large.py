@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from manifit.arrays import Floats, Indices, Mask
-from manifit.geometry.cells import carry, cell_means
-from manifit.geometry.charts import Charts
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree, build_tree, leaf_bounds
-from manifit.methods.smoothing import Smoothed, Task, Watcher, smooth
+from manifit.methods.automatic.cells import carry, cell_means
+from manifit.methods.automatic.charts import Charts
+from manifit.methods.automatic.smoothing import Smoothed, Task, Watcher, smooth
 from manifit.work import Work
 
 FROM_POINTS = 150_000

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from manifit.arrays import Array, Floats, Indices, Mask
-from manifit.geometry.charts import Charts
 from manifit.geometry.tree import Tree, subtree
-from manifit.methods.levels import fresh_points, refine
-from manifit.methods.outliers import find_strays, heights_above_neighbours
+from manifit.methods.automatic.charts import Charts
+from manifit.methods.automatic.levels import fresh_points, refine
+from manifit.methods.automatic.outliers import find_strays, heights_above_neighbours
 from manifit.work import Work
 
 Watcher = Callable[[Charts, Callable[[], Floats], Callable[[], Floats]], object]

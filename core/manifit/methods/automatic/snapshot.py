@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from manifit.arrays import Floats, Indices
-from manifit.geometry.blending import BLEND_REACH
-from manifit.geometry.charts import Charts
 from manifit.geometry.polynomials import monomials
+from manifit.methods.automatic.blending import BLEND_REACH
+from manifit.methods.automatic.charts import Charts
 from manifit.methods.cloud import Cloud, Core
 
 

@@ -6,14 +6,15 @@ from collections.abc import Callable
 import numpy as np
 
 from manifit.arrays import Floats
-from manifit.geometry.charts import Charts
-from manifit.methods import large
+from manifit.methods.automatic import large
+from manifit.methods.automatic.charts import Charts
+from manifit.methods.automatic.estimates import NO_MANIFOLD, noise_field, resolve_dimension
+from manifit.methods.automatic.noise import NoiseField
+from manifit.methods.automatic.roughness import Roughness, measure_roughness
+from manifit.methods.automatic.smoothing import Smoothed, Task, smooth
+from manifit.methods.automatic.snapshot import Snapshot
 from manifit.methods.cloud import Cloud
-from manifit.methods.estimates import NO_MANIFOLD, noise_field, resolve_dimension
-from manifit.methods.noise import NoiseField
 from manifit.methods.result import Fit, Workings
-from manifit.methods.smoothing import Smoothed, Task, smooth
-from manifit.methods.snapshot import Snapshot
 from manifit.methods.surface import Surface
 from manifit.parameters import Settings
 from manifit.work import Work
@@ -43,6 +44,12 @@ def fit(cloud: Cloud, settings: Settings, work: Work) -> Fit:
         NAME, (task, settings["noise"]), lambda: _smoothed(cloud, field, task, stage)
     )
     return _as_fit(cloud, resolved, result, stage)
+
+
+def roughness_of(cloud: Cloud, settings: Settings, work: Work) -> Roughness:
+    """The curve on which a fit with these resolved settings has its noise marked."""
+    dim = settings["dim"]
+    return cloud.stage("roughness", dim, lambda: measure_roughness(cloud, dim, work))
 
 
 def _smoothed(cloud: Cloud, field: NoiseField, task: Task, work: Work) -> Smoothed:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from manifit.arrays import Floats, Indices, Mask
-from manifit.geometry.charts import Charts, Points, weigh
 from manifit.geometry.frames import normals_of
 from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import search_buffers
+from manifit.methods.automatic.charts import Charts, Points, weigh
 from manifit.work import Work
 
 BLEND_REACH = 0.8

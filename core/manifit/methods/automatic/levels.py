@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from manifit.arrays import Floats, Indices
-from manifit.geometry.blending import blend
-from manifit.geometry.charts import CLEARANCE, CLEARANCE_POWER, Charts, Points, fit_charts
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.tree import Tree, boxed
+from manifit.methods.automatic.blending import blend
+from manifit.methods.automatic.charts import CLEARANCE, CLEARANCE_POWER, Charts, Points, fit_charts
 from manifit.work import Work
 
 GROWTH = 1.4

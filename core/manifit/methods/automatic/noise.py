@@ -14,8 +14,8 @@ import numpy as np
 from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.polynomials import chart_degree, term_count
-from manifit.geometry.probes import Soundings, sound
 from manifit.geometry.tree import Tree, build_tree, subtree
+from manifit.methods.automatic.probes import Soundings, sound
 from manifit.work import Work
 
 _POINTS_PER_PROBE, _FEWEST_PROBES, _MOST_PROBES = 15, 200, 2000

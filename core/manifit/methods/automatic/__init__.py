@@ -1,0 +1,1 @@
+"""The automatic method. `method.py` is the place to start reading."""
