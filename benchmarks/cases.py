@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats
+from manifit.arrays import Floats, Indices
 from manifit.samples import SHAPES, Shape, draw
 from manifit.samples.shapes import turned_into
 
@@ -51,14 +51,27 @@ def high_dimensions(seed: int) -> Iterator[Case]:
     yield Case("3-sphere", points, clean, 3, 0.03, lambda p: np.abs(np.linalg.norm(p, axis=1) - 1))
 
 
-def mesh_case(path: Path, noise: float, seed: int, count: int = 10_000) -> Case:
-    """Centred on its bounding box, scaled to radius 1, and sampled uniformly by area."""
+def unit_mesh(path: Path) -> tuple[Floats, Indices]:
+    """Vertices and triangles, centred on their bounding box and scaled to radius 1."""
     import open3d
 
     mesh = open3d.io.read_triangle_mesh(str(path))
-    vertices, faces = np.asarray(mesh.vertices), np.asarray(mesh.triangles)
+    vertices = np.asarray(mesh.vertices)
     vertices = vertices - (vertices.min(axis=0) + vertices.max(axis=0)) / 2
-    vertices /= np.linalg.norm(vertices, axis=1).max()
+    return vertices / np.linalg.norm(vertices, axis=1).max(), np.array(mesh.triangles, np.int64)
+
+
+def distance_to(vertices: Floats, faces: Indices) -> Callable[[Floats], Floats]:
+    import open3d
+
+    scene = open3d.t.geometry.RaycastingScene()
+    scene.add_triangles(vertices.astype(np.float32), faces.astype(np.uint32))
+    return lambda points: scene.compute_distance(points.astype(np.float32)).numpy().astype(float)
+
+
+def mesh_case(path: Path, noise: float, seed: int, count: int = 10_000) -> Case:
+    """Sampled uniformly by area."""
+    vertices, faces = unit_mesh(path)
     corners, generator = vertices[faces], np.random.default_rng(seed)
     areas = np.linalg.norm(
         np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1
@@ -67,14 +80,10 @@ def mesh_case(path: Path, noise: float, seed: int, count: int = 10_000) -> Case:
     points, clean = np.split(
         np.einsum("nc,nci->ni", generator.dirichlet([1, 1, 1], 2 * count), chosen), 2
     )
-    scene = open3d.t.geometry.RaycastingScene()
-    scene.add_triangles(vertices.astype(np.float32), faces.astype(np.uint32))
-
-    def distance(others: Floats) -> Floats:
-        return scene.compute_distance(others.astype(np.float32)).numpy().astype(float)
-
     points = points + generator.normal(0, noise, points.shape)
-    return Case(f"{path.stem}, σ = {noise:g}", points, clean, 2, noise, distance)
+    return Case(
+        f"{path.stem}, σ = {noise:g}", points, clean, 2, noise, distance_to(vertices, faces)
+    )
 
 
 def meshes(seed: int, noises: tuple[float, ...] = MESH_NOISES) -> Iterator[Case]:
