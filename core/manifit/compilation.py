@@ -84,7 +84,7 @@ def compile_here() -> None:
         tree,
         bounds,
         tree,
-        *cell_means(tree, bounds, np.ones(len(points), np.bool_), Work()),
+        *cell_means(tree, bounds, np.ones(len(points), np.bool_), np.inf, Work()),
         1,
         Work(),
     )

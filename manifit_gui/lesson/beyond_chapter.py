@@ -7,8 +7,8 @@ import numpy as np
 from manifit import samples
 from manifit.arrays import Array
 from manifit.methods import METHODS
-from manifit.methods.automatic.levels import GROWTH
 from manifit.methods.automatic.snapshot import Snapshot
+from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.result import Fit
 from manifit.work import Work
 from manifit_gui.lesson import props
@@ -29,7 +29,7 @@ LISTING = Listing(
         "   fit each chart to the raw points",
         "   Z ← a blend, favouring good fits",
         "   move Y to Z where noise explains it",
-        f"   h ← {GROWTH} h",
+        f"   h ← {Tuning().growth} h",
         "until nearly every point has stopped",
     ),
 )

@@ -60,7 +60,7 @@ analysis = Analysis(
     # Only the Python API's transformer needs scikit-learn; the others are tools for development.
     excludes=["sklearn", "tkinter", "pytest", "mypy", "hypothesis", "pandas", "trimesh", "plyfile"],
     # numba caches a kernel only if its source is there.
-    module_collection_mode={"manifit.geometry": "py"},
+    module_collection_mode={"manifit.geometry": "py", "manifit.methods.automatic": "py"},
 )
 if sys.platform.startswith("linux"):
     # The graphics driver is the system's, and may need newer versions of these than ours.

@@ -7,29 +7,23 @@ from manifit.geometry.frames import normals_of
 from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import search_buffers
 from manifit.methods.automatic.charts import Charts, Points, weigh
+from manifit.methods.automatic.tuning import Tuning
 from manifit.work import Work
-
-BLEND_REACH = 0.8
-_FAVOUR = 0.6
-"""How strongly the blend prefers accepted charts: at an edge, those that lie on one face."""
-_UNTRUSTED_WEIGHT = 0.02
-_UNUSUAL = 2.6
-"""In σ beyond the usual distance of X from the manifold: there its weight is halved."""
-_FARTHEST = 6.7
-"""In units of a point's remaining noise: the move that is half plausible."""
 
 
 def blend(
-    places: Floats, points: Points, charts: Charts, active: Indices, work: Work
+    places: Floats, points: Points, charts: Charts, active: Indices, tuning: Tuning, work: Work
 ) -> tuple[Floats, Floats]:
     """The new (D, n) estimate, and the (n,) share of the step that each point took.
 
     Also brings the active ones of `points` up to date.
     """
     moved, steps = places.copy(), np.zeros(places.shape[1])
-    merits = (charts.verdicts.acceptance**_FAVOUR + 1e-12) / charts.verdicts.variance
-    normals = normals_of(charts.axes) if len(points.normals) else np.empty((len(merits), 0))
-    work.map(_blend, len(active), active, points, charts, merits, normals, moved, steps)
+    chart_weights = (charts.scores.acceptance**tuning.favour + 1e-12) / charts.scores.variance
+    normals = normals_of(charts.axes) if len(points.normals) else np.empty((len(chart_weights), 0))
+    work.map(
+        _blend, len(active), active, points, charts, chart_weights, normals, moved, steps, tuning
+    )
     return moved, steps
 
 
@@ -41,31 +35,38 @@ def _blend(
     active: Indices,
     points: Points,
     charts: Charts,
-    merits: Floats,
+    chart_weights: Floats,
     chart_normals: Floats,
     places: Floats,
     steps: Floats,
+    tuning: Tuning,
 ) -> None:
-    scale, anchors, terms, means, axes, coefficients, verdicts = charts
-    acceptances, readinesses, variances, biases, splits = verdicts
+    scale, anchors, terms, means, axes, coefficients, scores = charts
+    acceptances, readinesses, variances, biases, splits = scores
     raw, normals = points.raw, points.normals
     found, weights = search_buffers(anchors)
     _, dim, ambient = axes.shape
     place, proposal = np.empty(ambient), np.empty(ambient)
-    target, facing, tilted = np.empty(ambient), np.empty(len(normals)), np.empty(len(normals))
+    target, normal_sum, local_normal = (
+        np.empty(ambient),
+        np.empty(len(normals)),
+        np.empty(len(normals)),
+    )
     basis, slopes = np.ones(len(terms)), np.empty(dim)
     for i in active[start:stop]:
         if halt[0]:
             return
         for axis in range(ambient):
             place[axis], target[axis] = places[axis, i], 0.0
-        for axis in range(len(facing)):
-            facing[axis] = 0.0
+        for axis in range(len(normal_sum)):
+            normal_sum[axis] = 0.0
         total = step = readiness = variance = bias = 0.0
         farthest2 = (
-            _FARTHEST**2 * (points.variance[i] + points.roughness) * (0.6 + 0.4 * (ambient - dim))
+            tuning.farthest_move**2
+            * (points.variance[i] + points.shared_variance)
+            * (0.6 + 0.4 * (ambient - dim))
         )
-        count, closest = weigh(anchors, place, BLEND_REACH * scale, found, weights), 0
+        count, closest = weigh(anchors, place, tuning.blend_reach * scale, found, weights), 0
         for j in range(count):
             closest = j if weights[j] > weights[closest] else closest
         for j in range(count):
@@ -90,14 +91,14 @@ def _blend(
                 distance2 += (proposal[axis] - place[axis]) ** 2
             # A point moves no further than its own noise explains.
             plausibility = 1 / (1 + min(distance2 / farthest2, 1e4) ** 3)
-            weight = weights[j] * merits[chart] * (plausibility + 1e-9)
+            weight = weights[j] * chart_weights[chart] * (plausibility + 1e-9)
             total += weight
             step += weight * plausibility * acceptances[chart]
             readiness = max(readiness, readinesses[chart])
             variance += weight * variances[chart]
             bias += weight * biases[chart]
 
-            if len(facing):
+            if len(normal_sum):
                 height = 0.0
                 for a in range(dim):
                     slopes[a] = 0.0
@@ -112,15 +113,15 @@ def _blend(
                 agreement = 0.0
                 for axis in range(ambient):
                     height += (raw[axis, i] - proposal[axis]) * chart_normals[chart, axis]
-                    tilted[axis] = chart_normals[chart, axis]
+                    local_normal[axis] = chart_normals[chart, axis]
                     for a in range(dim):
-                        tilted[axis] -= slopes[a] * axes[chart, a, axis]
-                    agreement += tilted[axis] * chart_normals[found[closest], axis]
+                        local_normal[axis] -= slopes[a] * axes[chart, a, axis]
+                    agreement += local_normal[axis] * chart_normals[found[closest], axis]
                 # Of two sheets, the one on the raw point's side is the likelier.
                 split = splits[chart]
                 side = split * np.tanh(height * split / points.noise[i]) if split > 0 else 0.0
                 for axis in range(ambient):
-                    facing[axis] += np.copysign(weight, agreement) * tilted[axis]
+                    normal_sum[axis] += np.copysign(weight, agreement) * local_normal[axis]
                     proposal[axis] += side * chart_normals[chart, axis]
             for axis in range(ambient):
                 target[axis] += weight * proposal[axis]
@@ -134,11 +135,11 @@ def _blend(
         points.variance[i] = kept * points.variance[i] + (1 - kept) * variance / total
         points.bias[i] = (1 - step) * points.bias[i] + step**2 * bias / total
         points.trust[i] += step * (1 - points.trust[i])
-        unusual2 = (np.sqrt(ambient - dim) + _UNUSUAL) ** 2 * points.noise[i]
+        unusual2 = (np.sqrt(ambient - dim) + tuning.unusual_residual) ** 2 * points.noise[i]
         robustness = 1 / (1 + min(residual2 / unusual2, 1e4) ** 5)
-        points.weight[i] = _UNTRUSTED_WEIGHT + points.trust[i] * robustness
+        points.weight[i] = tuning.untrusted_weight + points.trust[i] * robustness
         points.age[i] += readiness
-        _turn_normal(normals, i, facing, step)
+        _turn_normal(normals, i, normal_sum, step)
 
 
 @kernel

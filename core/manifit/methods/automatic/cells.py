@@ -11,13 +11,18 @@ from manifit.geometry.projection import fit_patch
 from manifit.geometry.tree import Tree
 from manifit.work import Work
 
-_TRIM, _TRIM_ROUNDS = 4.5, 8
+_TRIM_ROUNDS = 8
 
 
-def cell_means(tree: Tree, bounds: Indices, usable: Mask, work: Work) -> tuple[Floats, Floats]:
-    """(D, cells) means of the usable points less stragglers, and (cells,) mean squared radii."""
+def cell_means(
+    tree: Tree, bounds: Indices, usable: Mask, trim: float, work: Work
+) -> tuple[Floats, Floats]:
+    """(D, cells) means of the usable points less stragglers, and (cells,) mean squared radii.
+
+    A straggler's squared distance from the mean is more than `trim` times the mean one.
+    """
     means, radii2 = np.empty((len(tree.columns), len(bounds) - 1)), np.empty(len(bounds) - 1)
-    work.map(_cell_means, len(radii2), tree.columns, bounds, usable, means, radii2)
+    work.map(_cell_means, len(radii2), tree.columns, bounds, usable, trim, means, radii2)
     return means, radii2
 
 
@@ -40,6 +45,7 @@ def _cell_means(
     columns: Floats,
     bounds: Indices,
     usable: Mask,
+    trim: float,
     means: Floats,
     radii2: Floats,
 ) -> None:
@@ -64,7 +70,7 @@ def _cell_means(
                 spread += weights[j] * squares[j]
             radii2[cell], trimmed = spread / total, False
             for j in range(size):
-                if weights[j] > 0 and squares[j] > _TRIM * radii2[cell]:
+                if weights[j] > 0 and squares[j] > trim * radii2[cell]:
                     weights[j], trimmed = 0.0, True
             if not trimmed:
                 break

@@ -14,21 +14,11 @@ from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, gather, search_buffers, within
 from manifit.geometry.polynomials import monomials, term_table
 from manifit.geometry.tree import Tree, build_tree
+from manifit.methods.automatic.tuning import Tuning
 from manifit.work import Work
 
-# The constants were chosen together, on the cases of benchmarks/accuracy.py with other seeds.
-CLEARANCE = 4.2
-"""The least scale in σ, for one normal direction, at which a chart can tell noise from shape."""
-CLEARANCE_POWER = 0.18
-"""It grows with the number of normal directions to this power."""
-_NET_SPACING = 0.33
-_LINEAR_RIDGE, _CURVED_RIDGE = 1e-6, 0.01
-_DECONVOLUTION = 0.5  # of the full correction, whose own noise would cost more than it gains
-_SHEET_NOISE, _SHEET_SCALE, _SHEET_ANGLE = 10.0, 0.02, 2.4
-_CHANGE_TOLERANCE = 4.0
-_NOISE_TOLERANCE = 1.1
-_RAW_TEST_POWER, _RAW_TEST_SCALE = 6.0, 11.0
-_LEAST_FREEDOM = 1.5
+_LINEAR_RIDGE = 1e-6
+"""Keeps the fit solvable where the members span too few directions."""
 
 
 class Points(NamedTuple):
@@ -52,11 +42,11 @@ class Points(NamedTuple):
     """(D, n) for a hypersurface, else (0, n)."""
     mass: float
     """How many measured points each stands for."""
-    roughness: float
+    shared_variance: float
     """The variance of noise that neighbours share, which no averaging reduces."""
 
 
-class Verdicts(NamedTuple):
+class ChartScores(NamedTuple):
     """(charts,) each."""
 
     acceptance: Floats
@@ -80,17 +70,24 @@ class Charts(NamedTuple):
     """(charts, d, D)"""
     coefficients: Floats
     """(charts, D, terms) of the normal offset from the mean."""
-    verdicts: Verdicts
+    scores: ChartScores
 
 
 def fit_charts(
-    estimate: Tree, points: Points, offers: Indices, scale: float, dim: int, degree: int, work: Work
+    estimate: Tree,
+    points: Points,
+    candidates: Indices,
+    scale: float,
+    dim: int,
+    degree: int,
+    tuning: Tuning,
+    work: Work,
 ) -> Charts:
-    """Charts on a net of the offered points, which become anchors in the given order."""
+    """Charts on a net of the candidate points, which become anchors in the given order."""
     ambient, total = estimate.columns.shape
     covered, chosen = np.zeros((2, total), np.bool_)
-    arguments = (estimate, offers, _NET_SPACING * scale, covered, chosen)
-    work.part(0, 0.15).map(_pick_net, len(offers), *arguments, in_order=True)
+    arguments = (estimate, candidates, tuning.net_spacing * scale, covered, chosen)
+    work.part(0, 0.15).map(_pick_net, len(candidates), *arguments, in_order=True)
     positions = np.flatnonzero(chosen)
     anchors = build_tree(estimate.columns.take(positions, axis=1), work.part(0.15, 0.2))
     count, terms = len(positions), term_table(dim, degree)
@@ -101,9 +98,9 @@ def fit_charts(
         np.empty((count, ambient)),
         np.empty((count, dim, ambient)),
         np.empty((count, ambient, len(terms))),
-        Verdicts(*np.empty((len(Verdicts._fields), count))),
+        ChartScores(*np.empty((len(ChartScores._fields), count))),
     )
-    work.part(0.2, 1).map(_fit_charts, count, estimate, points, charts)
+    work.part(0.2, 1).map(_fit_charts, count, estimate, points, charts, tuning)
     return charts
 
 
@@ -113,18 +110,20 @@ def _pick_net(
     stop: int,
     halt: Mask,
     tree: Tree,
-    offers: Indices,
+    candidates: Indices,
     spacing: float,
     covered: Mask,
     chosen: Mask,
 ) -> None:
     found, squares = search_buffers(tree)
-    for offer in offers[start:stop]:
+    for candidate in candidates[start:stop]:
         if halt[0]:
             return
-        if not covered[offer]:
-            chosen[offer] = True
-            for j in range(within(tree, column(tree.columns, offer), spacing**2, found, squares)):
+        if not covered[candidate]:
+            chosen[candidate] = True
+            for j in range(
+                within(tree, column(tree.columns, candidate), spacing**2, found, squares)
+            ):
                 covered[found[j]] = True
 
 
@@ -139,7 +138,13 @@ def weigh(tree: Tree, centre: Floats, reach: float, found: Indices, weights: Flo
 
 @kernel
 def _fit_charts(
-    start: int, stop: int, halt: Mask, estimate: Tree, points: Points, charts: Charts
+    start: int,
+    stop: int,
+    halt: Mask,
+    estimate: Tree,
+    points: Points,
+    charts: Charts,
+    tuning: Tuning,
 ) -> None:
     found, buffer = search_buffers(estimate)
     _, dim, ambient = charts.axes.shape
@@ -153,7 +158,7 @@ def _fit_charts(
         for j in range(count):
             weights[j] *= points.weight[members[j]]
         if len(points.normals) and points.age[anchor] > 1.5:
-            _keep_to_sheet(estimate.columns, points, anchor, scale, members, weights)
+            _keep_to_sheet(estimate.columns, points, anchor, scale, members, weights, tuning)
 
         places = gather(estimate.columns, members)
         mean = centre_on_mean(places, weights)
@@ -170,7 +175,7 @@ def _fit_charts(
         factor = gram(weighted_basis, basis)
         for term in range(1, len(terms)):
             factor[term, term] += (
-                factor[0, 0] / count * (_LINEAR_RIDGE if term <= dim else _CURVED_RIDGE)
+                factor[0, 0] / count * (_LINEAR_RIDGE if term <= dim else tuning.curvature_ridge)
             )
         cholesky(factor)
         coefficients = inner_products(offsets, weighted_basis)
@@ -180,7 +185,7 @@ def _fit_charts(
             _mean_square(offsets, fitted, weights),
             _mean_square(places, fitted, weights),
         )
-        _judge(points, charts, chart, members, weights, raw_misfit, change)
+        _score(points, charts, chart, members, weights, raw_misfit, change, tuning)
 
         for axis in range(ambient):
             charts.means[chart, axis] = mean[axis]
@@ -191,18 +196,27 @@ def _fit_charts(
                 # Noise pushes the mean of a bent sheet outward, by σ²/2 times its Laplacian.
                 if term > dim and terms[term, 0] == terms[term, 1] + 1:
                     inward = (
-                        _DECONVOLUTION * points.noise[anchor] / scale**2 * coefficients[axis, term]
+                        tuning.deconvolution
+                        * points.noise[anchor]
+                        / scale**2
+                        * coefficients[axis, term]
                     )
                     charts.coefficients[chart, axis, 0] += inward
 
 
 @kernel
 def _keep_to_sheet(
-    places: Floats, points: Points, anchor: int, scale: float, members: Indices, weights: Floats
+    places: Floats,
+    points: Points,
+    anchor: int,
+    scale: float,
+    members: Indices,
+    weights: Floats,
+    tuning: Tuning,
 ) -> None:
     """Fade the members that lie on another sheet, or beyond an edge."""
     normals = points.normals
-    slack = _SHEET_NOISE * points.variance[anchor] + _SHEET_SCALE * scale**2
+    slack = tuning.sheet_noise * points.variance[anchor] + tuning.sheet_scale * scale**2
     for j in range(len(members)):
         member = np.uint64(members[j])
         cosine, above_anchor, above_member = 0.0, 0.0, 0.0
@@ -213,9 +227,9 @@ def _keep_to_sheet(
             above_member += offset * normals[axis, member]
         # Along a smooth bend the two heights cancel; across a gap they add up.
         height = 0.5 * (above_anchor + np.copysign(1.0, cosine) * above_member)
-        apart = height**2 / (slack + _SHEET_NOISE * points.variance[member]) + _SHEET_ANGLE * (
-            1 - cosine**2
-        )
+        apart = height**2 / (
+            slack + tuning.sheet_noise * points.variance[member]
+        ) + tuning.sheet_angle * (1 - cosine**2)
         weights[j] /= (1 + apart * (1 + 0.5 * apart) / 2) ** 2
 
 
@@ -231,7 +245,7 @@ def _mean_square(first: Floats, second: Floats, weights: Floats) -> float:
 
 
 @kernel
-def _judge(
+def _score(
     points: Points,
     charts: Charts,
     chart: int,
@@ -239,6 +253,7 @@ def _judge(
     weights: Floats,
     raw_misfit: float,
     change: float,
+    tuning: Tuning,
 ) -> None:
     """Compare how far X and Y lie from the chart with how far noise alone would put them."""
     _, dim, ambient = charts.axes.shape
@@ -259,24 +274,35 @@ def _judge(
     inflation = raw_misfit / (normal_count * noise * min(freedom / size, 1.0))
     chance = np.sqrt(2 / (freedom * normal_count))
     # Far above the noise, the gap between two sheets shows in Y itself.
-    relevance = 1.0 if age < 1.5 else min(_RAW_TEST_SCALE**2 * noise / charts.scale**2, 1.0)
-    acceptance = min((_NOISE_TOLERANCE + chance) / (inflation + 1e-30), 1.0) ** (
-        _RAW_TEST_POWER * relevance
+    relevance = 1.0 if age < 1.5 else min(tuning.raw_test_scale**2 * noise / charts.scale**2, 1.0)
+    acceptance = min((tuning.noise_tolerance + chance) / (inflation + 1e-30), 1.0) ** (
+        tuning.raw_test_power * relevance
     )
     # The chart shares its points with Y, so part of their noise cancels.
-    expected = max(variance - 0.6 * chart_variance, 0.3 * variance) + points.roughness
-    bias = max(change / normal_count - _CHANGE_TOLERANCE * expected, 0.0)
+    expected = (
+        max(variance - tuning.shared_with_chart * chart_variance, 0.3 * variance)
+        + points.shared_variance
+    )
+    bias = max(change / normal_count - tuning.change_tolerance * expected, 0.0)
     if age >= 1.5:
-        acceptance *= min(_CHANGE_TOLERANCE * expected * normal_count / (change + 1e-300), 1.0) ** 2
+        acceptance *= (
+            min(tuning.change_tolerance * expected * normal_count / (change + 1e-300), 1.0) ** 2
+        )
     # What the raw points spread beyond their noise is taken for two sheets.
-    excess = max(inflation - _NOISE_TOLERANCE - 0.8 * chance, 0.0) * relevance * (normal_count == 1)
+    excess = (
+        max(inflation - tuning.noise_tolerance - tuning.split_chance * chance, 0.0)
+        * relevance
+        * (normal_count == 1)
+    )
 
-    clearance = charts.scale / (CLEARANCE * np.sqrt(noise) * normal_count**CLEARANCE_POWER)
-    readiness = min(max((size - used) / _LEAST_FREEDOM, 0.0), 1.0) * min(
+    clearance = charts.scale / (
+        tuning.clearance * np.sqrt(noise) * normal_count**tuning.clearance_power
+    )
+    readiness = min(max((size - used) / tuning.least_freedom, 0.0), 1.0) * min(
         max(5 * clearance - 3.5, 0.0), 1.0
     )
-    verdicts = charts.verdicts
-    verdicts.acceptance[chart], verdicts.readiness[chart] = acceptance * readiness, readiness
-    verdicts.variance[chart] = chart_variance + 0.03 * excess * noise
-    verdicts.bias[chart] = bias + 1.2 * excess * noise
-    verdicts.split[chart] = np.sqrt(excess * noise)
+    scores = charts.scores
+    scores.acceptance[chart], scores.readiness[chart] = acceptance * readiness, readiness
+    scores.variance[chart] = chart_variance + tuning.split_variance * excess * noise
+    scores.bias[chart] = bias + tuning.split_bias * excess * noise
+    scores.split[chart] = np.sqrt(excess * noise)

@@ -12,20 +12,21 @@ import numpy as np
 from manifit.arrays import Floats, Indices
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree, build_tree
+from manifit.methods.automatic.tuning import Tuning
 from manifit.work import Work
 
 _PROBES = 96
 _FEWEST, _MOST = 12, 192
-_CONVINCING_RUN = 4
 
 
-def estimate_dimension(tree: Tree, shuffled: Indices, work: Work) -> int | None:
+def estimate_dimension(tree: Tree, shuffled: Indices, tuning: Tuning, work: Work) -> int | None:
     """None where no scale shows a gap. `shuffled` lists the tree's positions in random order."""
     found: list[int] = []
-    for gap in _gaps(tree, shuffled, work):
+    convincing = round(tuning.convincing_scales)
+    for gap in _gaps(tree, shuffled, tuning, work):
         if gap is not None:
             found.append(gap)
-        settled = len(found) >= _CONVINCING_RUN and len(set(found[-_CONVINCING_RUN:])) == 1
+        settled = len(found) >= convincing and len(set(found[-convincing:])) == 1
         if settled and gap == len(tree.columns) - 1:
             break
     if not found:
@@ -33,12 +34,12 @@ def estimate_dimension(tree: Tree, shuffled: Indices, work: Work) -> int | None:
     runs = [(dim, len(list(scales))) for dim, scales in groupby(found)]
     # A scanner's lines are curves up close, and a surface at far more scales beyond.
     first, first_length = runs[0]
-    if len(runs) > 1 and runs[1][0] > first and runs[1][1] >= max(_CONVINCING_RUN, first_length):
+    if len(runs) > 1 and runs[1][0] > first and runs[1][1] >= max(convincing, first_length):
         return runs[1][0]
     return first
 
 
-def _gaps(tree: Tree, shuffled: Indices, work: Work) -> Iterator[int | None]:
+def _gaps(tree: Tree, shuffled: Indices, tuning: Tuning, work: Work) -> Iterator[int | None]:
     """Where the spectrum has its gap, for neighbourhoods that double up to a sixth of the cloud."""
     columns, total = tree.columns, len(shuffled)
     probes = columns[:, shuffled[:_PROBES]]
@@ -55,7 +56,7 @@ def _gaps(tree: Tree, shuffled: Indices, work: Work) -> Iterator[int | None]:
         spectra = spectra[:, : max(k // 3, 2) + 1] + 1e-14 * spectra[:, :1] + 1e-300
         ratios = np.median(spectra[:, :-1] / spectra[:, 1:], axis=0)
         # Above what sampling alone, or the edge of a solid body, makes of k points.
-        significant = ratios.max() > 1.45 + 6.5 / np.sqrt(min(k, _MOST))
+        significant = ratios.max() > tuning.gap_ratio + tuning.gap_chance / np.sqrt(min(k, _MOST))
         yield int(ratios.argmax()) + 1 if significant else None
 
 

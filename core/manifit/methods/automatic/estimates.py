@@ -7,6 +7,7 @@ from manifit.errors import InputError
 from manifit.geometry.tree import in_tree_order
 from manifit.methods.automatic.dimension import estimate_dimension
 from manifit.methods.automatic.noise import NoiseField, estimate_noise
+from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
 from manifit.methods.parameters import DIM
 from manifit.work import Work
@@ -28,7 +29,9 @@ def shuffled_positions(cloud: Cloud, work: Work) -> Indices:
     )
 
 
-def resolve_dimension(cloud: Cloud, given: int | None, work: Work) -> int | None:
+def resolve_dimension(
+    cloud: Cloud, given: int | None, work: Work, tuning: Tuning = Tuning()
+) -> int | None:
     """None where none is given and the points show no manifold."""
     if given is not None and given >= cloud.ambient:
         raise InputError(
@@ -44,13 +47,13 @@ def resolve_dimension(cloud: Cloud, given: int | None, work: Work) -> int | None
         tree = cloud.core(work.part(0, 0.4, "Finding neighbours")).tree
         span, stage = len(tree.columns), work.part(0.4, 1, "Estimating the dimension")
         shuffled = shuffled_positions(cloud, stage)
-        found = estimate_dimension(tree, shuffled, stage) if span > 1 else None
+        found = estimate_dimension(tree, shuffled, tuning, stage) if span > 1 else None
         return span if found is None and span < cloud.ambient else found
 
-    return cloud.stage("dimension", (), estimate)
+    return cloud.stage("dimension", tuning, estimate)
 
 
-def noise_field(cloud: Cloud, dim: int, work: Work) -> NoiseField:
+def noise_field(cloud: Cloud, dim: int, work: Work, tuning: Tuning = Tuning()) -> NoiseField:
     """In the cloud's local units."""
     stage = work.part(0, 1, "Estimating the noise")
     tree = cloud.core(stage.part(0, 0.3)).tree
@@ -58,6 +61,8 @@ def noise_field(cloud: Cloud, dim: int, work: Work) -> NoiseField:
         return NoiseField(0.0)
     return cloud.stage(
         "noise",
-        dim,
-        lambda: estimate_noise(tree, shuffled_positions(cloud, stage), dim, stage.part(0.3, 1)),
+        (dim, tuning),
+        lambda: estimate_noise(
+            tree, shuffled_positions(cloud, stage), dim, tuning, stage.part(0.3, 1)
+        ),
     )

@@ -15,16 +15,11 @@ from manifit.geometry.tree import Tree, build_tree, leaf_bounds
 from manifit.methods.automatic.cells import carry, cell_means
 from manifit.methods.automatic.charts import Charts
 from manifit.methods.automatic.smoothing import Smoothed, Task, Watcher, smooth
+from manifit.methods.automatic.tuning import Tuning
 from manifit.work import Work
 
 FROM_POINTS = 150_000
-_GROSS = 5.0
-"""In σ beyond the usual distance: an outlier."""
-_SMOOTH_LEVELS = 2.8
-"""A cell that took fewer levels than this has detail at about its own size."""
 _RING = 10
-_NARROW = 4.0
-"""A cell's mean squared radius along the manifold, in σ²."""
 _FEWEST_CELLS = 8000
 _BLOCK_POINTS = 250_000
 
@@ -44,7 +39,9 @@ class _Cells:
     ) -> None:
         self._points, self._dim = tree, task.dim
         self.bounds, self.sizes = bounds, np.diff(bounds)
-        means, self.radii2 = cell_means(tree, bounds, usable, work.part(0, 0.05, "Averaging cells"))
+        means, self.radii2 = cell_means(
+            tree, bounds, usable, task.tuning.cell_trim, work.part(0, 0.05, "Averaging cells")
+        )
         self.tree = build_tree(means, work.part(0.05, 0.1))
         self.position = np.argsort(self.tree.rows)
         noise = noise_at(self.tree.columns)
@@ -97,9 +94,9 @@ def smooth_large(
     work: Work,
     watcher: Watcher | None = None,
 ) -> Smoothed:
-    normal_count = len(tree.columns) - task.dim
-    bounds = _cell_bounds(tree, noise_at, normal_count, work.part(0, 0, "Averaging cells"))
-    limit = (np.sqrt(normal_count) + _GROSS) ** 2
+    normal_count, tuning = len(tree.columns) - task.dim, task.tuning
+    bounds = _cell_bounds(tree, noise_at, normal_count, tuning, work.part(0, 0, "Averaging cells"))
+    limit = (np.sqrt(normal_count) + tuning.outlier_height) ** 2
     gross = np.zeros(len(tree.rows), np.bool_)
     # Outliers spoil the first means a little; with many of them, start again without.
     for start, stop in ((0, 0.25), (0.25, 0.4)):
@@ -126,11 +123,14 @@ def smooth_large(
         cells.sizes * normal_count
     )
     # A cell narrower than the noise holds one layer of it, and no detail could show at its size.
-    wide = cells.radii2 > (_NARROW + normal_count) * cells.noise**2
+    wide = cells.radii2 > (tuning.narrow_cell + normal_count) * cells.noise**2
     detailed = (
-        (cells.fit.levels_taken[cells.position] < _SMOOTH_LEVELS)
+        (cells.fit.levels_taken[cells.position] < tuning.smooth_levels)
         | (gross_share > 0.3)
-        | (wide & (inflation > 1.3 + 4.5 * np.sqrt(2 / (cells.sizes * normal_count))))
+        | (
+            wide
+            & (inflation > tuning.cell_tolerance + 4.5 * np.sqrt(2 / (cells.sizes * normal_count)))
+        )
     )
     squared_error = cells.to_points(cells.fit.squared_error)
     estimate[:, gross], squared_error[gross] = tree.columns[:, gross], moved2[gross]
@@ -154,14 +154,14 @@ def smooth_large(
 
 
 def _cell_bounds(
-    tree: Tree, noise_at: Callable[[Floats], Floats], normal_count: int, work: Work
+    tree: Tree, noise_at: Callable[[Floats], Floats], normal_count: int, tuning: Tuning, work: Work
 ) -> Indices:
     """The tree's leaves, joined in pairs for as long as they stay small beside the noise."""
     bounds, everything = leaf_bounds(tree), np.ones(len(tree.rows), np.bool_)
     least_noise = np.quantile(noise_at(tree.columns[:, :: len(tree.rows) // 1000]), 0.1)
     while len(bounds) > 2 * _FEWEST_CELLS:
-        radii2 = cell_means(tree, bounds[::2].copy(), everything, work)[1]
-        if np.median(radii2) > (2 * _NARROW + normal_count) * least_noise**2:
+        radii2 = cell_means(tree, bounds[::2].copy(), everything, tuning.cell_trim, work)[1]
+        if np.median(radii2) > (2 * tuning.narrow_cell + normal_count) * least_noise**2:
             break
         bounds = bounds[::2].copy()
     return bounds

@@ -10,12 +10,10 @@ from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.tree import Tree, boxed
 from manifit.methods.automatic.blending import blend
-from manifit.methods.automatic.charts import CLEARANCE, CLEARANCE_POWER, Charts, Points, fit_charts
+from manifit.methods.automatic.charts import Charts, Points, fit_charts
+from manifit.methods.automatic.tuning import Tuning
 from manifit.work import Work
 
-GROWTH = 1.4
-_FIRST_MEMBERS = 14
-_STOPPED_BELOW = 0.03
 _MOST_LEVELS = 40
 
 
@@ -28,7 +26,7 @@ class Level(NamedTuple):
 
 
 def fresh_points(
-    tree: Tree, noise: Floats, dim: int, mass: float = 1.0, roughness: float = 0.0
+    tree: Tree, noise: Floats, dim: int, mass: float = 1.0, shared_variance: float = 0.0
 ) -> Points:
     """For points that no level has seen yet, with the (n,) noise σ."""
     ambient, count = tree.columns.shape
@@ -45,16 +43,22 @@ def fresh_points(
         age,
         normals,
         float(mass),
-        float(roughness),
+        float(shared_variance),
     )
 
 
 def refine(
-    tree: Tree, points: Points, shuffled: Indices, dim: int, thickness: float, work: Work
+    tree: Tree,
+    points: Points,
+    shuffled: Indices,
+    dim: int,
+    thickness: float,
+    tuning: Tuning,
+    work: Work,
 ) -> Iterator[Level]:
     """Fit at growing scales; each point follows for as long as noise explains the change."""
     degree = chart_degree(dim, len(shuffled))
-    scales = _scales(tree, points, shuffled, dim, thickness, work.part(0, 0))
+    scales = _scales(tree, points, shuffled, dim, thickness, tuning, work.part(0, 0))
     estimate, active = tree.columns, np.ones(len(shuffled), np.bool_)
     for index, scale in enumerate(scales):
         # Later levels have fewer charts, and fewer points that still follow.
@@ -62,30 +66,51 @@ def refine(
             (1 - 0.8**each) / (1 - 0.8 ** len(scales)) for each in (index, index + 1)
         )
         stage = work.part(done, next_done, f"Fitting, level {index + 1} of at most {len(scales)}")
-        offers = shuffled[active[shuffled]]
+        candidates = shuffled[active[shuffled]]
         charts = fit_charts(
-            boxed(estimate, tree.rows), points, offers, scale, dim, degree, stage.part(0, 0.6)
+            boxed(estimate, tree.rows),
+            points,
+            candidates,
+            scale,
+            dim,
+            degree,
+            tuning,
+            stage.part(0, 0.6),
         )
-        estimate, step = blend(estimate, points, charts, np.flatnonzero(active), stage.part(0.6, 1))
+        estimate, step = blend(
+            estimate, points, charts, np.flatnonzero(active), tuning, stage.part(0.6, 1)
+        )
         yield Level(charts, estimate, step)
-        active &= (step > _STOPPED_BELOW) | (points.age < 3)
-        if np.mean(active * np.maximum(step, points.age < 3)) < 0.003:
+        active &= (step > tuning.least_step) | (points.age < tuning.least_levels)
+        if np.mean(active * np.maximum(step, points.age < tuning.least_levels)) < 0.003:
             return
 
 
 def _scales(
-    tree: Tree, points: Points, shuffled: Indices, dim: int, thickness: float, work: Work
+    tree: Tree,
+    points: Points,
+    shuffled: Indices,
+    dim: int,
+    thickness: float,
+    tuning: Tuning,
+    work: Work,
 ) -> list[float]:
     """From where the densest and least noisy parts can start, to one chart over the whole cloud."""
     count, some = len(shuffled), np.sort(shuffled[:500])
     terms = term_count(dim, chart_degree(dim, count))
-    k = min(round(_FIRST_MEMBERS * max(terms / 6, 1)), count)
-    crowded = k_nearest(tree, tree.columns[:, some], k, work)[1]
-    clear = CLEARANCE * np.sqrt(points.noise[some]) * (len(tree.columns) - dim) ** CLEARANCE_POWER
-    starts = np.maximum(crowded, thickness * clear)
+    k = min(round(tuning.first_members * max(terms / 6, 1)), count)
+    for_members = k_nearest(tree, tree.columns[:, some], k, work)[1]
+    for_noise = (
+        tuning.clearance
+        * np.sqrt(points.noise[some])
+        * (len(tree.columns) - dim) ** tuning.clearance_power
+    )
+    starts = np.maximum(for_members, thickness * for_noise)
     # Sampling alone spreads these by less than this; a real scan spreads them far more.
-    first = min(float(np.median(starts)), 1.7 * float(np.quantile(starts, 0.05)))
+    first = min(
+        float(np.median(starts)), tuning.first_scale_spread * float(np.quantile(starts, 0.05))
+    )
     size = 2 * np.quantile(np.linalg.norm(np.diff(tree.columns[:, shuffled[:500]]), axis=0), 0.8)
-    levels = int(np.clip(np.log(size / first) / np.log(GROWTH), 0, _MOST_LEVELS)) + 1
+    levels = int(np.clip(np.log(size / first) / np.log(tuning.growth), 0, _MOST_LEVELS)) + 1
     # The first scale comes twice: its frames were drawn from the raw points.
-    return [first, *(first * GROWTH**index for index in range(levels))]
+    return [first, *(first * tuning.growth**index for index in range(levels))]

@@ -13,6 +13,7 @@ from manifit.methods.automatic.noise import NoiseField
 from manifit.methods.automatic.roughness import Roughness, measure_roughness
 from manifit.methods.automatic.smoothing import Smoothed, Task, smooth
 from manifit.methods.automatic.snapshot import Snapshot
+from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Fit, Workings
 from manifit.methods.surface import Surface
@@ -20,25 +21,27 @@ from manifit.parameters import Settings
 from manifit.work import Work
 
 NAME = "auto"
-_SHARED_NOISE = 0.15
-_WALL_THICKNESS = 0.17
 
 
-def fit(cloud: Cloud, settings: Settings, work: Work) -> Fit:
-    dim = resolve_dimension(cloud, settings["dim"], work.part(0, 0.15))
+def fit(cloud: Cloud, settings: Settings, work: Work, tuning: Tuning = Tuning()) -> Fit:
+    dim = resolve_dimension(cloud, settings["dim"], work.part(0, 0.15), tuning)
     if dim is None:
         return _unmoved(cloud, {**settings, "dim": cloud.ambient, "noise": 0.0}, [NO_MANIFOLD])
-    measured = noise_field(cloud, dim, work.part(0.15, 0.25))
+    measured = noise_field(cloud, dim, work.part(0.15, 0.25), tuning)
     noise = cloud.unit * measured.typical if settings["noise"] is None else settings["noise"]
     resolved = {**settings, "dim": dim, "noise": noise}
     if dim >= len(cloud.core(work).tree.columns):
         return _unmoved(cloud, resolved, [])
-    field, roughness = measured, 0.0
+    field, shared = measured, 0.0
     if settings["noise"] is not None:
         field = NoiseField(min(noise / cloud.unit, 1e6))
         # Noise that is said to be there, but does not show between neighbours, is shared by them.
-        roughness = _SHARED_NOISE * max(field.typical**2 - (1.5 * measured.typical) ** 2, 0)
-    task = Task(dim, settings["seed"], roughness, 1 + _WALL_THICKNESS * field.walled)
+        shared = tuning.shared_share * max(
+            field.typical**2 - (tuning.shared_from * measured.typical) ** 2, 0
+        )
+    task = Task(
+        dim, settings["seed"], shared, 1 + tuning.wall_thickness * field.close_walls, tuning=tuning
+    )
     stage = work.part(0.25, 1)
     result = cloud.stage(
         NAME, (task, settings["noise"]), lambda: _smoothed(cloud, field, task, stage)
@@ -57,7 +60,7 @@ def _smoothed(cloud: Cloud, field: NoiseField, task: Task, work: Work) -> Smooth
 
     def watch(charts: Charts, estimate: Callable[[], Floats], steps: Callable[[], Floats]) -> None:
         if work.preview is not None:
-            work.preview(Snapshot(cloud, core, charts, estimate, steps))
+            work.preview(Snapshot(cloud, core, charts, estimate, steps, task.tuning.blend_reach))
 
     noise_at = functools.partial(field.at, work=Work(cancel=work.cancel, threads=work.threads))
     if len(core.tree.rows) < large.FROM_POINTS:

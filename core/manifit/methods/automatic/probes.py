@@ -14,7 +14,9 @@ from manifit.geometry.tree import Tree
 from manifit.work import Work
 
 
-class Soundings(NamedTuple):
+class ProbeFits(NamedTuple):
+    """One polynomial through the k nearest points of each of m probes."""
+
     means: Floats
     """(D, m) of each probe's neighbours."""
     variance: Floats
@@ -29,17 +31,24 @@ class Soundings(NamedTuple):
     """(m,) the distance to the farthest."""
 
 
-def sound(tree: Tree, probes: Floats, dim: int, k: int, degree: int, work: Work) -> Soundings:
+def fit_probes(tree: Tree, probes: Floats, dim: int, k: int, degree: int, work: Work) -> ProbeFits:
     count = probes.shape[1]
-    result = Soundings(np.empty(probes.shape), *np.empty((5, count)))
+    result = ProbeFits(np.empty(probes.shape), *np.empty((5, count)))
     work.map(
-        _sound, count, tree, np.ascontiguousarray(probes), dim, k, term_table(dim, degree), result
+        _fit_probes,
+        count,
+        tree,
+        np.ascontiguousarray(probes),
+        dim,
+        k,
+        term_table(dim, degree),
+        result,
     )
     return result
 
 
 @kernel
-def _sound(
+def _fit_probes(
     start: int,
     stop: int,
     halt: Mask,
@@ -48,7 +57,7 @@ def _sound(
     dim: int,
     k: int,
     terms: Indices,
-    result: Soundings,
+    result: ProbeFits,
 ) -> None:
     found, squares = search_buffers(tree)
     ambient, weights = len(probes), np.ones(k)

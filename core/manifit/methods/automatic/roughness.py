@@ -8,7 +8,7 @@ from manifit.arrays import Floats
 from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.tree import build_tree
 from manifit.methods.automatic.estimates import shuffled_positions
-from manifit.methods.automatic.probes import sound
+from manifit.methods.automatic.probes import fit_probes
 from manifit.methods.cloud import Cloud
 from manifit.work import Work
 
@@ -36,6 +36,6 @@ def measure_roughness(cloud: Cloud, dim: int, work: Work) -> Roughness:
         stage, size = work.part(step / steps, (step + 1) / steps), 2 * terms << step
         k = min(size, _NEIGHBOURS_PER_TERM * terms)
         tree = build_tree(columns[:, shuffled[: total * k // size]], stage.part(0, 0.5))
-        found = sound(tree, probes, dim, k, degree, stage.part(0.5, 1))
+        found = fit_probes(tree, probes, dim, k, degree, stage.part(0.5, 1))
         curve[:, step] = np.median(found.reach), np.sqrt(np.median(found.variance))
     return Roughness(*cloud.unit * curve)

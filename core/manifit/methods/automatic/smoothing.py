@@ -11,6 +11,7 @@ from manifit.geometry.tree import Tree, subtree
 from manifit.methods.automatic.charts import Charts
 from manifit.methods.automatic.levels import fresh_points, refine
 from manifit.methods.automatic.outliers import find_strays, heights_above_neighbours
+from manifit.methods.automatic.tuning import Tuning
 from manifit.work import Work
 
 Watcher = Callable[[Charts, Callable[[], Floats], Callable[[], Floats]], object]
@@ -21,10 +22,13 @@ Watcher = Callable[[Charts, Callable[[], Floats], Callable[[], Floats]], object]
 class Task:
     dim: int
     seed: int
-    roughness: float = 0.0
+    shared_variance: float = 0.0
+    """The variance of noise that neighbours share, which no averaging reduces."""
     thickness: float = 1.0
     """The cloud's thickness in units of σ, which the first scale must clear."""
     mass: float = 1.0
+    """How many measured points each point stands for."""
+    tuning: Tuning = Tuning()
 
 
 @dataclass(eq=False)
@@ -48,12 +52,14 @@ def smooth(
     tree: Tree, noise: Floats, task: Task, work: Work, watcher: Watcher | None = None
 ) -> Smoothed:
     ambient, count = tree.columns.shape
-    strays = find_strays(tree, noise, task.dim, work.part(0, 0.1, "Looking for outliers"))
+    strays = find_strays(
+        tree, noise, task.dim, task.tuning, work.part(0, 0.1, "Looking for outliers")
+    )
     kept, own = np.arange(count), tree
-    if (strays.scattered | strays.tangled).any():
+    if (strays.scattered | strays.volumetric).any():
         numbered = tree._replace(rows=kept)
         own = subtree(
-            numbered, np.flatnonzero(~(strays.scattered | strays.tangled)), work.part(0.1, 0.1)
+            numbered, np.flatnonzero(~(strays.scattered | strays.volumetric)), work.part(0.1, 0.1)
         )
         kept = own.rows
 
@@ -64,11 +70,13 @@ def smooth(
         full[..., kept] = values
         return full
 
-    # Offered by input row, so that the order does not depend on the coordinate axes.
+    # Shuffled by input row, so that the order does not depend on the coordinate axes.
     shuffled = np.random.default_rng(task.seed).permutation(np.argsort(tree.rows[kept]))
-    points = fresh_points(own, noise[kept], task.dim, task.mass, task.roughness)
+    points = fresh_points(own, noise[kept], task.dim, task.mass, task.shared_variance)
     log_scale, taken, placed = np.zeros(len(kept)), np.zeros(len(kept)), []
-    for level in refine(own, points, shuffled, task.dim, task.thickness, work.part(0.1, 0.97)):
+    for level in refine(
+        own, points, shuffled, task.dim, task.thickness, task.tuning, work.part(0.1, 0.97)
+    ):
         log_scale += (
             np.where(taken < 1e-3, 1, level.step)
             * (np.log(level.charts.scale) - log_scale)
@@ -88,7 +96,13 @@ def smooth(
     if len(refused := np.flatnonzero(points.trust < 0.5)):
         raw = own.columns[:, refused]
         high, heights2 = heights_above_neighbours(
-            own, strays.reach[kept], raw, noise[kept[refused]], task.dim, work.part(0.97, 1)
+            own,
+            strays.reach[kept],
+            raw,
+            noise[kept[refused]],
+            task.dim,
+            task.tuning,
+            work.part(0.97, 1),
         )
         outliers[refused[high]], squared_error[refused[high]] = True, heights2[high]
         estimate[:, refused[high]] = raw[:, high]

@@ -7,8 +7,8 @@ import numpy as np
 
 from manifit.arrays import Floats, Indices
 from manifit.geometry.polynomials import monomials
-from manifit.methods.automatic.blending import BLEND_REACH
 from manifit.methods.automatic.charts import Charts
+from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud, Core
 
 
@@ -19,6 +19,7 @@ class Snapshot:
     charts: Charts
     estimate: Callable[[], Floats]
     core_steps: Callable[[], Floats]
+    blend_reach: float = Tuning().blend_reach
 
     @property
     def scale(self) -> float:
@@ -39,7 +40,7 @@ class Snapshot:
         """The charts that are blended for a point that stood here before the level."""
         charts = self.charts
         distances = np.linalg.norm(charts.anchors.columns.T - self._in_core(point), axis=1)
-        return np.flatnonzero(distances < BLEND_REACH * charts.scale)
+        return np.flatnonzero(distances < self.blend_reach * charts.scale)
 
     def frame(self, chart: int) -> Floats:
         """(d, D)"""
@@ -50,7 +51,7 @@ class Snapshot:
         charts = self.charts
         mean, axes = charts.means[chart], charts.axes[chart]
         anchor = (charts.anchors.columns[:, chart] - mean) @ axes.T
-        along = anchor + BLEND_REACH * charts.scale * coordinates
+        along = anchor + self.blend_reach * charts.scale * coordinates
         basis = monomials(np.ascontiguousarray(along.T), charts.scale, charts.terms)
         local = mean + along @ axes + (charts.coefficients[chart] @ basis).T
         # The core has dropped what all points share, so measure from one of them.

@@ -1,0 +1,136 @@
+"""Every number of the general path that was chosen by trial."""
+
+from typing import NamedTuple
+
+
+class Tuning(NamedTuple):
+    """The values were chosen together, on other draws of the five shapes and the five meshes of
+    benchmarks/accuracy.py; those for cells, on a large torus and cube.
+
+    Kernels take the record at run time. All fields are floats, counts too, so that any such
+    record runs the same compiled code. σ is the noise, and h the radius of a level's charts.
+    """
+
+    # The dimension
+    gap_ratio: float = 1.45
+    """Successive eigenvalues of a large neighbourhood show a gap from this ratio."""
+    gap_chance: float = 6.5
+    """Among k points, sampling alone adds up to this over √k to that ratio."""
+    convincing_scales: float = 4.0
+    """A dimension is settled once this many scales in a row show it."""
+
+    # The noise
+    probe_growth: float = 1.5
+    """The factor between successive numbers of a probe's neighbours."""
+    pooled_probes: float = 32.0
+    """The local σ is estimated from this many nearby probes."""
+    floor_reach: float = 3.5
+    """A neighbourhood with a radius of fewer σ is a ball of noise, and gives no estimate."""
+    local_width: float = 2.7
+    """Use the local σ where the tangent spread is at least this many σ."""
+    plateau: float = 1.17
+    """A residual variance that grows by less than this from size to size is noise."""
+    same_noise: float = 1.25
+    """A local σ within this factor of the typical one is replaced by it."""
+    different_noise: float = 1.6
+    """A local σ beyond this factor of the typical one is used as measured."""
+    walls_kurtosis: float = 2.75
+    """Residuals with a kurtosis below this come from two close walls."""
+    one_wall_kurtosis: float = 2.87
+    """Residuals with a kurtosis above this come from one."""
+    unresolved_discount: float = 0.88
+    """Scales σ where no place gives a local estimate: even the thinnest parts then hold shape."""
+    walls_discount: float = 0.8
+    """Scales σ among close walls, where too little noise harms less than too much."""
+    dip_share: float = 0.16
+    """With a smaller share of the residuals near zero there are two sheets; a Gaussian has 0.27."""
+    shared_from: float = 1.5
+    """A given σ beyond this many times the measured one is noise that neighbours share."""
+    shared_share: float = 0.15
+    """The share of that variance which no averaging is expected to remove."""
+
+    # The scales
+    first_members: float = 14.0
+    """The points in a surface's first charts."""
+    first_scale_spread: float = 1.7
+    """The first h is at most this many times that which the densest twentieth could start at."""
+    clearance: float = 4.2
+    """The least h in σ, for one normal direction, at which a chart can tell noise from shape."""
+    clearance_power: float = 0.18
+    """It grows with the number of normal directions to this power."""
+    wall_thickness: float = 0.17
+    """Among close walls, the first h is larger by this share."""
+    growth: float = 1.4
+    """The factor between successive h."""
+    least_levels: float = 3.0
+    """A point takes part in this many levels that are large enough to judge it."""
+    least_step: float = 0.03
+    """After those, it stops at the first level of which it takes a smaller share."""
+
+    # A chart
+    net_spacing: float = 0.33
+    """The distance between anchors, in h."""
+    curvature_ridge: float = 0.01
+    """The ridge on the quadratic terms, in units of a member's mean weight."""
+    deconvolution: float = 0.5
+    """The share of the outward bias of a bent sheet that is undone; all of it would add noise."""
+    sheet_noise: float = 10.0
+    """Members fade at a squared height above the anchor's sheet of this many noise variances,"""
+    sheet_scale: float = 0.02
+    """plus this many h²,"""
+    sheet_angle: float = 2.4
+    """and with this many times the squared sine between their normal and the anchor's."""
+
+    # A chart's scores
+    least_freedom: float = 1.5
+    """A chart counts in full with this many more members than its fit uses up."""
+    change_tolerance: float = 4.0
+    """A chart is accepted if it changes the estimate by up to this many times its variance."""
+    shared_with_chart: float = 0.6
+    """The share of a chart's variance that cancels in that change, as both use the same points."""
+    noise_tolerance: float = 1.1
+    """A chart is accepted if the raw points' variance about it is up to this many σ²."""
+    raw_test_power: float = 6.0
+    """Beyond that, the acceptance falls with this power."""
+    raw_test_scale: float = 11.0
+    """That test fades above an h of this many σ."""
+    split_chance: float = 0.8
+    """Variance beyond the tolerance and this many standard errors is taken for two sheets."""
+    split_variance: float = 0.03
+    """The share of that excess that counts as the chart's variance,"""
+    split_bias: float = 1.2
+    """and as its squared bias."""
+
+    # The blend
+    blend_reach: float = 0.8
+    """The radius within which a chart is blended, in h."""
+    favour: float = 0.6
+    """A chart's weight grows with its acceptance to this power, so faces draw their edge."""
+    farthest_move: float = 6.7
+    """A move of this many times a point's remaining noise is taken by half."""
+    unusual_residual: float = 2.6
+    """A raw point this many σ beyond the usual distance from the fit has half its weight."""
+    untrusted_weight: float = 0.02
+    """The weight of a point that no chart has accepted yet."""
+
+    # Outliers
+    neighbours_per_axis: float = 8.0
+    """The neighbours that a point is tested against, for each dimension of the manifold."""
+    solid_thickness: float = 0.22
+    """They fill their ball from this ratio of their thickness to its radius,"""
+    solid_noise: float = 1.8
+    """if that thickness is also this many σ."""
+    sparse_reach: float = 2.0
+    """Such a point is an outlier if its ball is this many times as wide as the manifold's."""
+    outlier_height: float = 5.0
+    """A point this many σ from the manifold is no part of it."""
+
+    # Large clouds
+    cell_trim: float = 4.5
+    """A cell's mean leaves out points beyond this many times its mean squared radius."""
+    narrow_cell: float = 4.0
+    """A cell with a smaller mean squared radius along the manifold, in σ², can show no detail."""
+    smooth_levels: float = 2.8
+    """A cell that took fewer levels than this has detail at about its own size."""
+    cell_tolerance: float = 1.3
+    """So has one whose points' variance about the fit is this many σ², beyond chance."""
