@@ -8,7 +8,8 @@ from typing import Any
 
 from manifit.errors import InputError
 
-Value = float | int | bool | None
+Position = tuple[float, float, float]
+Value = float | int | bool | str | Position | None
 Settings = Mapping[str, Any]
 
 
@@ -17,7 +18,8 @@ class Parameter:
     name: str
     label: str
     help: str
-    kind: type[float] | type[int] | type[bool] = float
+    kind: type = float
+    """float, int or bool; str for one of `choices`; tuple for a `Position`."""
     default: Value = None
     """None means automatic: the method derives the value from the data."""
     symbol: str = ""
@@ -29,6 +31,7 @@ class Parameter:
     logarithmic: bool = False
     length_power: int = 0
     unit: str = ""
+    choices: tuple[str, ...] = ()
 
     @property
     def flag(self) -> str:
@@ -46,6 +49,12 @@ class Parameter:
         if self.kind is bool:
             if value in (True, False):
                 return bool(value)
+        elif self.kind is str:
+            if isinstance(value, str) and value in self.choices:
+                return value
+        elif self.kind is tuple:
+            if (position := as_position(value)) is not None:
+                return position
         elif isinstance(value, Real) and not isinstance(value, bool) and self._admits(value):
             return float(value) if self.kind is float else int(float(value))
         raise InputError(
@@ -61,10 +70,26 @@ class Parameter:
     def _allowed(self) -> str:
         if self.kind is bool:
             return "True or False"
+        if self.kind is str:
+            return " or ".join(self.choices)
+        if self.kind is tuple:
+            return "three finite numbers X,Y,Z"
         noun = "a whole number" if self.kind is int else "a number"
         if self.high < math.inf:
             return f"{noun} from {self.low:.10g} to {self.high:.10g}"
         return f"{noun} {'of at least' if self.low_allowed else 'above'} {self.low:g}"
+
+
+def as_position(value: Any) -> Position | None:
+    """From three finite numbers, or their text as in '1,-2,3.5'; None for anything else."""
+    if isinstance(value, str):
+        text = value.replace("−", "-").strip("()[] ")
+        value = text.split(",") if "," in text else text.split()
+    try:
+        x, y, z = (float(part) for part in value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return (x, y, z) if all(map(math.isfinite, (x, y, z))) else None
 
 
 def validate_all(parameters: Iterable[Parameter], given: Settings, owner: str) -> dict[str, Any]:

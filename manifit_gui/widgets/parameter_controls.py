@@ -59,9 +59,10 @@ class ParameterSlider(QWidget):
         whole = self.parameter.kind is int and not self.parameter.logarithmic
         self.slider.set_steps(int(self._high - low) if whole else _FINE_STEPS)
 
-    def show_value(self, given: Value, resolved: Value) -> None:
+    def show_value(self, given: float | None, resolved: float | None) -> None:
         """`given` is None where the parameter is left to its default, which came to `resolved`."""
-        known = [value for value in (given, self.parameter.default, resolved) if value is not None]
+        values = given, self.parameter.default, resolved
+        known = [value for value in values if isinstance(value, int | float)]
         self.value = known[0] if known else None
         automatic = given is None and self.parameter.default is None
         self.reset.setChecked(automatic)
@@ -152,6 +153,8 @@ class ParameterForm(QWidget):
         self._defaults: dict[str, Value] = {}
         self.rows = column(self, spacing=3)
         for parameter in parameters:
+            if parameter.kind is str:
+                continue
             self._defaults[parameter.name] = parameter.default
             self.rows.addWidget(self._control(parameter))
 

@@ -21,6 +21,7 @@ SIGNATURES = {
 FITTING = (
     "--output --method --dim --noise --seed --threads --standardise --standardize --columns --json "
     "--no-subsample --radius --threshold --heat-time --neighbours --degree --iterations --stiffness"
+    " --viewpoint --sheets --even --drop-outliers"
 )
 FLAGS = {
     "info": "--columns --json",

@@ -162,9 +162,15 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
 def _add_flag(parser: "argparse._ActionsContainer", parameter: Parameter) -> None:
     text = parameter.help.replace("%", "%%")
     if parameter.kind is bool:
-        text = f"Do not {text[0].lower()}{text[1:]}"
+        text = f"Do not {text[0].lower()}{text[1:]}" if parameter.default else text
+        switched = not parameter.default
         parser.add_argument(
-            parameter.flag, dest=parameter.name, action="store_const", const=False, help=text
+            parameter.flag, dest=parameter.name, action="store_const", const=switched, help=text
+        )
+        return
+    if parameter.kind in (str, tuple):  # `Parameter.validate` reads the text
+        parser.add_argument(
+            parameter.flag, metavar="|".join(parameter.choices) or "X,Y,Z", help=text
         )
         return
     if parameter.default is not None:

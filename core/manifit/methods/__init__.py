@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from manifit.errors import InputError
 from manifit.methods import parameters as p
 from manifit.parameters import SEED, Parameter, Settings, validate_all
 from manifit.registry import loaded, named
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from manifit.methods.result import Fit
     from manifit.work import Work
 
-SHARED_PARAMETERS = (p.DIM, p.NOISE, SEED)
+SHARED_PARAMETERS = (p.DIM, p.NOISE, SEED, p.VIEWPOINT, p.DROP_OUTLIERS)
 """Every method accepts these, even where they do not change its points."""
 
 
@@ -31,9 +32,19 @@ class Method:
         return validate_all(accepted, given, f"The method '{self.name}'")
 
     def fit(self, cloud: "Cloud", given: Settings, work: "Work") -> "Fit":
-        run = loaded(f"{__name__}.{self.function}")
+        from manifit.methods import finishing
+
+        run, settings = loaded(f"{__name__}.{self.function}"), self.validate(given)
+        if settings["viewpoint"] is not None and cloud.ambient != 3:
+            raise InputError(
+                f"A viewpoint needs points with three coordinates, and these have {cloud.ambient}. "
+                "Leave it out, or choose three columns.",
+                p.VIEWPOINT.name,
+            )
         started = time.perf_counter()
-        fit = run(cloud, self.validate(given), work)
+        fit = finishing.completed(cloud, run(cloud, settings, work))
+        if settings["drop_outliers"]:
+            fit = finishing.without_outliers(fit)
         work.report(1)
         return replace(fit, seconds=time.perf_counter() - started)
 
@@ -46,7 +57,7 @@ METHODS = {
             "automatic.method.fit",
             "Automatic",
             "Fits every point, and finds the right scale for each.",
-            (p.NOISE, p.DIM),
+            (p.NOISE, p.DIM, p.SHEETS, p.EVEN),
         ),
         Method(
             "paper",

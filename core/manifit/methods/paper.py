@@ -12,6 +12,7 @@ from manifit.geometry import subsampling
 from manifit.geometry.polynomials import term_count
 from manifit.geometry.projection import project
 from manifit.geometry.tree import Tree, boxed, subtree
+from manifit.methods import METHODS
 from manifit.methods.automatic.estimates import NO_MANIFOLD, noise_field, resolve_dimension
 from manifit.methods.automatic.method import fit as fit_automatic
 from manifit.methods.cloud import Cloud
@@ -156,7 +157,7 @@ def uncertainty_beside_automatic(
     A patch's residuals say little: most of the error comes from choosing neighbours around a
     noisy point, which shifts them all alike.
     """
-    shared = {"dim": settings["dim"], "noise": None, "seed": 0}
+    shared = METHODS["auto"].validate({"dim": settings["dim"]})
     reference = fit_automatic(cloud, shared, replace(work.part(0, 0.8), preview=None)).workings
     offsets = points[anchors] - reference.project(points[anchors], work.part(0.8, 1))
     uncertainty = reference.uncertainty(work)[rows]

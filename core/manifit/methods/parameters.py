@@ -102,7 +102,35 @@ SUBSAMPLE = Parameter(
     bool,
     default=True,
 )
-
+VIEWPOINT = Parameter(
+    "viewpoint",
+    "Viewpoint",
+    "Where the sensor stood, in the data's coordinates. A scan's noise lies along its rays, and "
+    "normals face it. By default from the file, or else found from the points.",
+    tuple,
+)
+SHEETS = Parameter(
+    "sheets",
+    "Double surfaces",
+    "Keep two overlapping passes over one wall as two sheets, or merge them into one. By default "
+    "the points decide.",
+    str,
+    choices=("keep", "merge"),
+)
+EVEN = Parameter(
+    "even",
+    "Space evenly",
+    "Also slide the fitted points along the manifold, to even out their spacing.",
+    bool,
+    default=False,
+)
+DROP_OUTLIERS = Parameter(
+    "drop_outliers",
+    "Drop outliers",
+    "Leave the points that are flagged as outliers out of the result.",
+    bool,
+    default=False,
+)
 
 SUBSAMPLING = (RADIUS, THRESHOLD, HEAT_TIME)
 

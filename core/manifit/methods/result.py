@@ -12,7 +12,7 @@ from manifit.dataset import as_points
 from manifit.errors import InputError
 from manifit.methods.replay import Projecting, Subsampling
 from manifit.methods.surface import Surface
-from manifit.parameters import Settings
+from manifit.parameters import Position, Settings, as_position
 from manifit.work import Work
 
 
@@ -35,6 +35,8 @@ class Workings:
     projecting: Projecting | None = None
     redo: Callable[[Work], "Fit"] | None = None
     """For a fit that was stored: run it again, for what storing it left out."""
+    unchanged: str = ""
+    """Why the fit left the points alone; empty if it moved any. It is among the warnings too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ class Fit:
     points: Floats
     """(n, D) the fitted points."""
     rows: Indices
-    """(n,) the input row of each: all rows in order, except with the paper's subsampling."""
+    """(n,) the input row of each: all rows in order, unless anchors or outliers were sorted out."""
     dim: int
     noise: float
     outliers: Mask
@@ -51,6 +53,11 @@ class Fit:
     warnings: tuple[str, ...]
     workings: Workings = field(repr=False)
     seconds: float = 0.0
+
+    @property
+    def viewpoint(self) -> Position | None:
+        """Where the sensor stood, as given or as found; None where that is not known."""
+        return as_position(self.workings.settings.get("viewpoint"))
 
     @functools.cached_property
     def uncertainty(self) -> Floats:
