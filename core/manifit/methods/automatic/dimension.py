@@ -52,12 +52,17 @@ def _gaps(tree: Tree, shuffled: Indices, tuning: Tuning, work: Work) -> Iterator
             tree = build_tree(columns[:, shuffled[: total * most // size]], stage.part(0, 0.5))
         k = min(size, most, total)
         members = k_nearest(tree, probes, k, stage.part(0.5, 1))[0]
-        spectra = np.array([_spectrum(tree.columns[:, rows], work) for rows in members])
+        near = [tree.columns[:, rows] for rows in members]
+        spectra = np.array([_spectrum(each, work) for each in near])
         spectra = spectra[:, : max(k // 3, 2) + 1] + 1e-14 * spectra[:, :1] + 1e-300
-        ratios = np.median(spectra[:, :-1] / spectra[:, 1:], axis=0)
-        # Above what sampling alone, or the edge of a solid body, makes of k points.
-        significant = ratios.max() > tuning.gap_ratio + tuning.gap_chance / np.sqrt(min(k, _MOST))
-        yield int(ratios.argmax()) + 1 if significant else None
+        ratios = spectra[:, :-1] / spectra[:, 1:]
+        typical = np.median(ratios, axis=0)
+        gap, chance = int(typical.argmax()), tuning.gap_chance / np.sqrt(min(k, _MOST))
+        # A solid's boundary shows a gap too, but not to probes in the midst of their neighbours.
+        off_centre = np.linalg.norm([each.mean(axis=1) for each in near] - probes.T, axis=1)
+        central = np.median(ratios[off_centre <= np.quantile(off_centre, 0.25), gap])
+        significant = typical[gap] > tuning.gap_ratio + chance and central > 1.1 + chance
+        yield gap + 1 if significant else None
 
 
 def _spectrum(columns: Floats, work: Work) -> Floats:

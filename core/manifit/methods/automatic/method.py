@@ -32,13 +32,10 @@ def fit(cloud: Cloud, settings: Settings, work: Work, tuning: Tuning = Tuning())
     resolved = {**settings, "dim": dim, "noise": noise}
     if dim >= len(cloud.core(work).tree.columns):
         return _unmoved(cloud, resolved, [])
-    field, shared = measured, 0.0
-    if settings["noise"] is not None:
-        field = NoiseField(min(noise / cloud.unit, 1e6))
-        # Noise that is said to be there, but does not show between neighbours, is shared by them.
-        shared = tuning.shared_share * max(
-            field.typical**2 - (tuning.shared_from * measured.typical) ** 2, 0
-        )
+    field = measured if settings["noise"] is None else NoiseField(min(noise / cloud.unit, 1e6))
+    # Noise that is known to be there, but does not show between neighbours, is shared by them.
+    white = measured.typical if measured.white is None else measured.white
+    shared = tuning.shared_share * max(field.typical**2 - (tuning.shared_from * white) ** 2, 0)
     task = Task(
         dim, settings["seed"], shared, 1 + tuning.wall_thickness * field.close_walls, tuning=tuning
     )

@@ -15,6 +15,8 @@ from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.tree import Tree, build_tree, subtree
 from manifit.methods.automatic.probes import ProbeFits, fit_probes
+from manifit.methods.automatic.rounding import rounding_step
+from manifit.methods.automatic.sparse import is_lattice, noise_bounds
 from manifit.methods.automatic.tuning import Tuning
 from manifit.work import Work
 
@@ -34,6 +36,10 @@ class NoiseField:
     """σ at the probes, in tree order; None where it is the same everywhere."""
     close_walls: float = 0.0
     """From 0 to 1: how surely the cloud consists of walls so close that their noise overlaps."""
+    white: float | None = None
+    """The σ that shows between neighbours, where they share the rest."""
+    sparse: bool = False
+    """Whether σ is 0 because what looked like noise proved to be shape."""
 
     def at(self, columns: Floats, work: Work) -> Floats:
         if self.probes is None or self.values is None:
@@ -62,18 +68,52 @@ def estimate_noise(
     """`shuffled` lists the tree's positions in random order."""
     count = np.clip(len(shuffled) // _POINTS_PER_PROBE, _FEWEST_PROBES, _MOST_PROBES)
     probes = build_tree(tree.columns[:, shuffled[:count]], work.part(0, 0))
-    steps = _probe_sizes(tree, shuffled, probes, dim, tuning, work.part(0, 0.95))
-    local = _local_deviations(steps, tuning)
+    pools = k_nearest(
+        probes, probes.columns, min(round(tuning.pooled_probes), len(probes.rows)), work.part(0, 0)
+    )[0]
+    steps = _probe_sizes(tree, shuffled, probes, pools, dim, tuning, work.part(0, 0.9))
+    field, last = _measured_field(steps, probes, dim, tuning, work.part(0.9, 0.9)), work.part(1, 1)
+    rounding = rounding_step(tree, shuffled, dim, last) / np.sqrt(12)
+    if rounding > field.typical:
+        return NoiseField(rounding, white=field.typical)
+    if rounding > 0 or field.typical == 0:
+        return field
+    # A lattice of rounded values has a noise that stays as the neighbourhood grows.
+    levels_off = np.isfinite(_plateaus(steps, tuning)).mean() > 0.5
+    if not levels_off and is_lattice(tree, shuffled, field.typical, tuning, last):
+        return NoiseField(0.0, sparse=True)
+    bounds = noise_bounds(
+        tree, shuffled, probes.columns, pools, field.typical, dim, tuning, work.part(0.9, 1)
+    )
+    return _bounded(field, probes, bounds, tuning)
+
+
+def _bounded(field: NoiseField, probes: Tree, bounds: Floats, tuning: Tuning) -> NoiseField:
+    values = np.full(len(bounds), field.typical) if field.values is None else field.values
+    if not (lowered := tuning.same_noise * bounds < values).any():
+        return field
+    if np.median(values / (bounds + 1e-300)) > tuning.sparse_factor:
+        return NoiseField(0.0, sparse=True)
+    values = np.where(lowered, bounds, values)
+    return NoiseField(float(np.median(values)), probes, values, field.close_walls)
+
+
+def _measured_field(
+    steps: list[_SizeSummary], probes: Tree, dim: int, tuning: Tuning, work: Work
+) -> NoiseField:
+    local = _local_deviations(steps, dim, tuning)
     known = np.flatnonzero(np.isfinite(local))
     # Too few places are much wider than thick: noise and shape have about the same size.
     unresolved = len(known) < 0.1 * len(local)
-    floor, close_walls = _floor(steps, unresolved, len(tree.columns) - dim == 1, tuning)
+    # The few neighbours that sparse curves need would set too low a floor.
+    larger = steps[min(2, len(steps) - 1) :] if dim == 1 else steps
+    floor, close_walls = _floor(larger, unresolved, len(probes.columns) - dim == 1, tuning)
     if unresolved:
         return NoiseField(floor, close_walls=close_walls)
 
     numbered = probes._replace(rows=np.arange(len(local)))
-    measured = subtree(numbered, known, work.part(0.95, 0.95))
-    nearest = k_nearest(measured, probes.columns, min(12, len(known)), work.part(0.95, 1))[0]
+    measured = subtree(numbered, known, work)
+    nearest = k_nearest(measured, probes.columns, min(12, len(known)), work)[0]
     values = np.median(local[measured.rows[nearest]], axis=1)
     # Most clouds have one noise. A place departs from it only by more than chance and shape can.
     usual = float(np.median(values))
@@ -112,32 +152,44 @@ def _share_of_noise(kurtosis: Floats | float) -> Floats:
     return np.maximum(1 - np.sqrt(np.maximum(3 - kurtosis, 0) / 2), 0.05)
 
 
-def _local_deviations(steps: list[_SizeSummary], tuning: Tuning) -> Floats:
-    """Each pool's σ at the first size where it is wide enough and has stopped growing; else NaN."""
+def _plateaus(steps: list[_SizeSummary], tuning: Tuning) -> Floats:
+    """Each pool's σ² at the first size where it is wide enough and has stopped growing, or NaN."""
     variances = np.array([step.variances for step in steps])
     if len(steps) < 3:
         return np.full(variances.shape[1], np.nan)
     steady = variances[1:] <= tuning.plateau * variances[:-1]
     usable = np.array([step.wide for step in steps[1:-1]]) & steady[:-1] & steady[1:]
     found = variances[1 + usable.argmax(axis=0), np.arange(variances.shape[1])]
-    found[~usable.any(axis=0)] = np.nan
+    return np.where(usable.any(axis=0), found, np.nan)
+
+
+def _local_deviations(steps: list[_SizeSummary], dim: int, tuning: Tuning) -> Floats:
+    """Each pool's σ, or NaN."""
+    found, variances = _plateaus(steps, tuning), [step.variances for step in steps]
+    if len(steps) < 3:
+        return found
     # On sparse or clean data even the fewest neighbours show shape, which grows at least as the
-    # square of their number, while noise stays.
-    shape = np.maximum(variances[2] - 1.3 * variances[0], 0) / (tuning.probe_growth**4 - 1.3)
+    # fourth power of their radius, while noise stays.
+    shape = np.maximum(variances[2] - 1.3 * variances[0], 0) / (
+        tuning.probe_growth ** max(8 / dim, 4) - 1.3
+    )
     return np.sqrt(np.where(steps[0].wide, np.maximum(variances[0] - shape, 0), found))
 
 
 def _probe_sizes(
-    tree: Tree, shuffled: Indices, probes: Tree, dim: int, tuning: Tuning, work: Work
+    tree: Tree,
+    shuffled: Indices,
+    probes: Tree,
+    pools: Indices,
+    dim: int,
+    tuning: Tuning,
+    work: Work,
 ) -> list[_SizeSummary]:
     total, normal_count = len(shuffled), len(tree.columns) - dim
     degree = chart_degree(dim, total)
     terms = term_count(dim, degree)
-    pools = k_nearest(
-        probes, probes.columns, min(round(tuning.pooled_probes), len(probes.rows)), work.part(0, 0)
-    )[0]
     size, most = (
-        float(min(max(2 * terms + 2, 14), total)),
+        float(min(max(2 * terms + 2, 14) if dim > 1 else 7, total)),
         max(_MOST_NEIGHBOURS, 3 * terms, total // _THINNING_COST),
     )
     source, centres = tree, probes.columns
@@ -154,7 +206,7 @@ def _probe_sizes(
             _summarise(found, pools, (k - terms) * normal_count, dim, normal_count == 1, tuning)
         )
         centres, size = found.means, size * tuning.probe_growth
-        settled = np.isfinite(_local_deviations(steps, tuning))
+        settled = np.isfinite(_local_deviations(steps, dim, tuning))
         # Once the reach is far beyond the floor, whatever is steady thick is shape.
         if len(steps) > 2 and (settled.mean() > 0.95 or steps[-1].reach > 150):
             break

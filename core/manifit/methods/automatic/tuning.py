@@ -44,6 +44,12 @@ class Tuning(NamedTuple):
     """Scales σ among close walls, where too little noise harms less than too much."""
     dip_share: float = 0.16
     """With a smaller share of the residuals near zero there are two sheets; a Gaussian has 0.27."""
+    smooth_residual: float = 0.6
+    """Residuals are shape where a high degree leaves less than this share of their variance."""
+    sparse_factor: float = 3.0
+    """Where it cuts σ by this factor, the points are too sparse for any chart."""
+    lattice_mismatch: float = 0.03
+    """In a lattice, distances recur to within this share of what the noise would change them."""
     shared_from: float = 1.5
     """A given σ beyond this many times the measured one is noise that neighbours share."""
     shared_share: float = 0.15
