@@ -71,8 +71,8 @@ def estimate_noise(
     pools = k_nearest(
         probes, probes.columns, min(round(tuning.pooled_probes), len(probes.rows)), work.part(0, 0)
     )[0]
-    steps = _probe_sizes(tree, shuffled, probes, pools, dim, tuning, work.part(0, 0.9))
-    field, last = _measured_field(steps, probes, dim, tuning, work.part(0.9, 0.9)), work.part(1, 1)
+    steps = _probe_sizes(tree, shuffled, probes, pools, dim, tuning, work)
+    field, last = _measured_field(steps, probes, dim, tuning, work.part(1, 1)), work.part(1, 1)
     rounding = rounding_step(tree, shuffled, dim, last) / np.sqrt(12)
     if rounding > field.typical:
         return NoiseField(rounding, white=field.typical)

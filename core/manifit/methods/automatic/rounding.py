@@ -1,4 +1,4 @@
-"""Values that were rounded to steps: each terrace is exactly flat, and the noise is in the steps."""
+"""Rounded values: each terrace is exactly flat, and the noise is in the steps."""
 
 import numpy as np
 

@@ -46,6 +46,10 @@ class Smoothed:
     frames: Floats
     levels_taken: Floats
     """The sum of each point's steps."""
+    notes: tuple[str, ...] = ()
+    """Sentences for the fit's warnings."""
+    unchanged: str = ""
+    """Why practically no point moved, if so."""
 
 
 def smooth(
