@@ -18,16 +18,18 @@ import manifit
 from manifit import samples
 from manifit.samples.faces import astronaut
 from manifit.work import Work
+from manifit_gui.model.data import engine_settings
 from manifit_gui.model.image_data import FREY, IMAGE_SAMPLES
 from manifit_gui.model.image_recipe import NOISY, noisy_answer
 from manifit_gui.theme import Role
 from manifit_gui.widgets.dialogs import OptionsDialog
+from manifit_gui.widgets.roughness_plot import RoughnessPlot
 from manifit_gui.window import MainWindow
 
 Widget = TypeVar("Widget", bound=w.QWidget)
 _LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 _KEYS = (*"BSRXZ1234", "Space", "Left", "Right", "Up", "Down", "Home", "End", "Plus", "Tab", "F5")
-_TEXTS = ("1", "2", "3", "12", "0.05", "1e-9", "500", "-1", "auto", "", "x")
+_TEXTS = ("1", "2", "3", "12", "0.05", "1e-9", "500", "-1", "auto", "", "x", "0,-1,9")
 _OFF_LIMITS = ("Quit", IMAGE_SAMPLES[FREY])  # `close` quits; the faces are a download
 _HANG_SECONDS = 60
 
@@ -88,7 +90,8 @@ class RandomUser:
         self.window.opening.files([self._random.choice([*self._files, *projects])])
 
     def drag_slider(self) -> None:
-        if slider := self._any(w.QSlider):
+        plot = self._random.random() < 0.15 and self._any(RoughnessPlot)
+        if slider := plot or self._any(w.QSlider):
             self._drag(slider)
 
     def enter_number(self) -> None:
@@ -183,10 +186,9 @@ class RandomUser:
         if not document.up_to_date:
             assert not fit.result_panel.refit.isHidden(), "an old result passes for the new one"
         elif outcome.fit.seconds < 1 and len(outcome.data.dataset.points) <= 3000:
-            again = manifit.fit(
-                outcome.data.dataset.points, recipe.method, **recipe.method_settings()
-            )
-            assert np.array_equal(again.points, outcome.fit.points, equal_nan=True), recipe
+            settings = engine_settings(outcome.data, recipe.method_settings())
+            again = manifit.fit(outcome.data.dataset.points, recipe.method, **settings)
+            assert np.array_equal(again.points, outcome.written.points, equal_nan=True), recipe
             self.done["fits repeated"] += 1
 
     def _check_others(self) -> None:

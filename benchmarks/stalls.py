@@ -79,7 +79,7 @@ def tasks(window: MainWindow, folder: Path) -> Iterator[Task]:
 
     def export(name: str) -> None:
         assert document.outcome is not None
-        window.files.exporter.export_points(document.outcome, folder / name, ["normals"], False)
+        window.files.exporter.export_points(document.outcome, folder / name, ["normals"])
 
     def each(run: Callable[[str], object], *names: str) -> None:
         for name in names:

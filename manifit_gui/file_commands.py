@@ -47,9 +47,7 @@ class FileCommands(QObject):
             title, _stem(workspace.export_name) + ending, kinds
         )
 
-    def export_points(
-        self, document: Document[Outcome], extras: list[str], without_outliers: bool
-    ) -> None:
+    def export_points(self, document: Document[Outcome], extras: list[str]) -> None:
         if (outcome := document.outcome) is None:
             return
         data = outcome.data
@@ -61,7 +59,7 @@ class FileCommands(QObject):
             # While the dialog was open, a fit may have finished, or another file arrived.
             newest = document.outcome
             outcome = newest if newest is not None and newest.data is data else outcome
-            self.exporter.export_points(outcome, path, extras, without_outliers)
+            self.exporter.export_points(outcome, path, extras)
 
     def export_mesh(self, display: Display) -> None:
         drawing, resolution = display.drawing, display.look.resolution

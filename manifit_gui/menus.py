@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from manifit.arrays import Floats
-from manifit.methods.parameters import EXTRAS
+from manifit.methods.parameters import DROP_OUTLIERS, EXTRAS
 from manifit.samples import SHAPES
 from manifit_gui.lesson.chapter import TITLES
 from manifit_gui.lesson.lesson import BOUNDS
@@ -69,6 +69,9 @@ class Menus:
         self.switch.select(window.workspace_name)
         if (outcome := window.fit.document.outcome) is not None:
             self.extras["normals"].setEnabled(outcome.fit.dim == outcome.data.cloud.ambient - 1)
+        settings = window.fit.document.recipe.method_settings()
+        self.without_outliers.setEnabled(DROP_OUTLIERS.name in settings)
+        self.without_outliers.setChecked(bool(settings.get(DROP_OUTLIERS.name)))
         for action in self._lesson_actions:
             action.setEnabled(learning)
         for name, enabled in {
@@ -124,7 +127,8 @@ class Menus:
         choices = self.exports.addMenu("&With the points")
         self.extras = {name: choices.addAction(_EXTRA_TITLES[name]) for name in EXTRAS}
         choices.addSeparator()
-        self.without_outliers = choices.addAction("Leave out the outliers' rows")
+        self.without_outliers = choices.addAction(DROP_OUTLIERS.title)
+        self.without_outliers.triggered.connect(window.fit.drop_outliers)
         for action in (*self.extras.values(), self.without_outliers):
             action.setCheckable(True)
         self._add(self.exports, "&Mesh…", partial(files.export_mesh, window.fit.display), "Ctrl+M")
@@ -168,9 +172,7 @@ class Menus:
             for name, action in self.extras.items()
             if action.isChecked() and action.isEnabled()
         ]
-        self._window.files.export_points(
-            self._window.fit.document, extras, self.without_outliers.isChecked()
-        )
+        self._window.files.export_points(self._window.fit.document, extras)
 
     def _list_recent_files(self) -> None:
         self.recent.clear()

@@ -1,5 +1,7 @@
 """The fitting functions that users call."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,7 +9,6 @@ from manifit.arrays import Indices
 from manifit.methods import method_named, paper
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Fit
-from manifit.parameters import Value
 from manifit.work import Cancel, Progress, Work, user_work
 
 
@@ -21,12 +22,16 @@ def fit(
     progress: Progress | None = None,
     cancel: Cancel | None = None,
     threads: int | None = None,
-    **parameters: Value,
+    **parameters: object,
 ) -> Fit:
     """Fit a smooth manifold to (n, D) noisy points.
 
     `dim` and `noise` (σ in each coordinate) are estimated unless given. `method="paper"` also
     takes `radius`, `threshold`, `heat_time`, `neighbours`, `degree`, `iterations` and `subsample`.
+
+    `viewpoint=(x, y, z)` says where the sensor stood, and `drop_outliers=True` leaves out the
+    flagged rows. The automatic method also takes `even=True`, and `sheets="keep"` or `"merge"`.
+    A fit that leaves the points alone says why in a `UserWarning`.
 
     `progress(fraction, message)` is called on the calling thread. `cancel` is a `threading.Event`
     or a function; once it is set or returns true, `Cancelled` is raised. Unusable points or
@@ -37,6 +42,8 @@ def fit(
     cloud = _own_cloud(points)
     result = chosen.fit(cloud, settings, user_work(progress, cancel, threads))
     cloud.forget(method)  # no second fit will want it
+    if result.workings.unchanged:
+        warnings.warn(result.workings.unchanged, UserWarning, stacklevel=2)
     return result
 
 

@@ -20,6 +20,7 @@ from manifit.geometry.subsampling import measures
 from manifit.geometry.tree import build_tree, leaf_bounds
 from manifit.methods import METHODS
 from manifit.methods.automatic.cells import carry, cell_means
+from manifit.methods.automatic.even import spaced_evenly
 from manifit.methods.cloud import Cloud
 from manifit.work import Work
 
@@ -78,6 +79,7 @@ def compile_here() -> None:
     points = np.column_stack([np.cos(angle), np.sin(angle), 0.01 * np.sin(99 * angle)])
     for method in (METHODS["auto"], METHODS["paper"]):
         method.fit(Cloud(points), {"dim": 1}, Work(threads=1))
+    spaced_evenly(points.T, np.zeros(len(points)), 1, Work(threads=1))
     tree = build_tree(points.T, Work())
     bounds = leaf_bounds(tree)
     carry(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from manifit.arrays import Array, Floats, Indices
 from manifit.errors import InputError
+from manifit.parameters import Position, as_position
 
 
 def as_points(values: ArrayLike) -> Floats:
@@ -69,6 +70,8 @@ class Dataset:
     """The arrays or sheets that the file offers, starting with the one that was read."""
     lost: tuple[str, ...] = field(default=(), kw_only=True)
     """What was dropped along with some of the rows."""
+    viewpoint: Position | None = field(default=None, kw_only=True)
+    """Where the sensor stood, in the points' coordinates."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", as_points(self.points))
@@ -86,6 +89,13 @@ class Dataset:
                 )
             if name in self.columns:
                 raise InputError(f"'{name}' names both a coordinate and a field. Rename one.")
+        if self.viewpoint is not None:
+            if (position := as_position(self.viewpoint)) is None or ambient != 3:
+                raise InputError(
+                    f"The viewpoint {self.viewpoint} does not suit points with {ambient} "
+                    "coordinates. Give three finite numbers for points in 3-D, or none."
+                )
+            object.__setattr__(self, "viewpoint", position)
         corners = np.empty(0, np.int64) if self.faces is None else self.faces.corners
         if len(corners) and not 0 <= corners.min() <= corners.max() < count:
             raise InputError("a face refers to a vertex that is not there. Export the mesh again.")
@@ -107,7 +117,11 @@ class Dataset:
         """The same data at other coordinates. `rows` says which rows they belong to."""
         kept = slice(None) if rows is None else rows
         fields = {name: values[kept] for name, values in self.fields.items()}
-        moved = replace(self, points=as_points(points), fields=fields, warnings=(), faces=None)
+        points = as_points(points)
+        viewpoint = self.viewpoint if points.shape[1] == 3 else None
+        moved = replace(
+            self, points=points, fields=fields, warnings=(), faces=None, viewpoint=viewpoint
+        )
         count = len(self.points)
         if len(moved.points) == count and (rows is None or np.array_equal(rows, np.arange(count))):
             return replace(moved, faces=self.faces)

@@ -2,22 +2,48 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+from manifit import io
 from manifit.arrays import Array, Floats
 from manifit.dataset import Dataset
 from manifit.io.fields import normal_names
 from manifit.methods.result import Fit, normals_of, tangents_of
+from manifit.parameters import Position
 from manifit.work import Work
 
 
-def fitted_dataset(
-    dataset: Dataset, fit: Fit, extras: Iterable[str], work: Work, scales: Floats | None = None
+def write_fit(
+    path: Path,
+    dataset: Dataset,
+    fit: Fit,
+    extras: Iterable[str],
+    work: Work,
+    scales: Floats | None,
+    viewpoint: Position | None,
+) -> list[str]:
+    """Returns notes on what was written. A `viewpoint` that the user gave replaces the input's."""
+    given, stage = viewpoint is not None, work.part(0, 1, "Measuring")
+    fitted, notes = _fitted_dataset(dataset, fit, extras, stage, scales, given)
+    if given and "viewpoint" in io.check_destination(path).holds:
+        fitted = replace(fitted, viewpoint=viewpoint)
+    return notes + io.write(path, fitted, progress=work.progress, cancel=work.cancel)
+
+
+def _fitted_dataset(
+    dataset: Dataset,
+    fit: Fit,
+    extras: Iterable[str],
+    work: Work,
+    scales: Floats | None,
+    sided: bool,
 ) -> tuple[Dataset, list[str]]:
     """The input at its fitted places, with the named `EXTRAS` as fields; and notes on them.
 
-    `scales` are what the columns were divided by for the fit.
+    `scales` are what the columns were divided by for the fit. If `sided`, the input's own normals
+    take the fit's side too.
     """
     points, before = fit.points, dataset.points[fit.rows]
     if scales is not None:  # adding the move leaves a point that stayed exactly as it was
@@ -30,7 +56,8 @@ def fitted_dataset(
         if (fit.dim, points.shape[1]) == (2, 3):
             fresh = _normals(fit, scales, work)
             old = np.nan_to_num(np.column_stack([fields[name] for name in stale]))
-            fresh[np.einsum("ij,ij->i", fresh, old) < 0] *= -1  # each keeps its side
+            if not sided:
+                fresh[np.einsum("ij,ij->i", fresh, old) < 0] *= -1  # each keeps its side
             for name, values in zip(stale, fresh.T, strict=True):
                 kind = np.result_type(fields[name], np.float32)
                 fields[name] = np.where(moved, values, fields[name]).astype(kind)

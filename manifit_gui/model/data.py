@@ -1,9 +1,10 @@
 """The points that are open, from a file or a sample, and what a fit made of them."""
 
 import contextlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,14 +13,16 @@ from manifit.analysis import lengths
 from manifit.arrays import Floats, Indices
 from manifit.dataset import Dataset
 from manifit.errors import InputError
-from manifit.io.columns import assemble
-from manifit.methods import Method
+from manifit.io.columns import assemble, viewpoint_among
+from manifit.methods import Method, finishing
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Fit
-from manifit.methods.units import scales_of, units_warning
-from manifit.parameters import Settings
+from manifit.methods.units import rescaled, scales_of, units_warning
+from manifit.parameters import Position, Settings
 from manifit.samples import Shape
 from manifit.work import Work
+
+_AFTERWARDS = ("even", "drop_outliers")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,8 @@ class Data:
     """The file's size and time when it was read."""
     columns: tuple[str, ...] = ()
     """What makes a reader take these coordinates; empty where it does so by itself."""
+    sensor: Mapping[str, float] = field(default_factory=dict)
+    """The file's viewpoint by column, which outlasts a choice of other coordinates."""
     memo: dict[str, Any] = field(default_factory=dict)
     """Results that refer to the cloud, and so cannot be among its stages."""
 
@@ -48,12 +53,25 @@ class Data:
 class Outcome:
     data: Data
     fit: Fit
+    """With the outliers' rows, even if they are dropped."""
+    plain: Fit
+    """Before any even spacing."""
+    written: Fit
+    """Without the rows that are dropped."""
+    viewpoint: Position | None
+    """The one that the user gave, in the file's own units."""
     usable: Indices
     """The positions in the fit that took part in it."""
     moved: Floats
     """For each of those, how far it moved."""
     errors: Floats | None
     """For each of those, its distance from the truth, where that is known."""
+
+
+class _LastFit(NamedTuple):
+    settings: Settings
+    plain: Fit
+    spaced: Fit | None
 
 
 def stamp_of(path: Path) -> tuple[int, int] | None:
@@ -69,7 +87,10 @@ def data_from(
     shape: Shape | None = None,
     scales: Floats | None = None,
 ) -> Data:
-    dataset = original if scales is None else replace(original, points=original.points / scales)
+    dataset = original
+    if scales is not None:
+        viewpoint = rescaled(original.viewpoint, scales, -1)
+        dataset = replace(original, points=original.points / scales, viewpoint=viewpoint)
     try:
         cloud = Cloud(dataset.points)
         cloud.require_points(1, work)
@@ -87,7 +108,8 @@ def load_file(path: Path, work: Work, columns: tuple[str, ...] = ()) -> Data:
     stamp = stamp_of(path)
     dataset = io.read(path, columns or None, progress=work.progress, cancel=work.cancel)
     data = data_from(path.name, dataset, work)
-    return replace(data, path=path.absolute(), stamp=stamp, columns=columns)
+    sensor = dict(zip(dataset.coordinate_names, dataset.viewpoint or (), strict=False))
+    return replace(data, path=path.absolute(), stamp=stamp, columns=columns, sensor=sensor)
 
 
 def with_columns(data: Data, names: list[str], standardise: bool, work: Work) -> Data:
@@ -96,27 +118,59 @@ def with_columns(data: Data, names: list[str], standardise: bool, work: Work) ->
     if tuple(names) != original.coordinate_names:
         chosen = assemble(original.table(), names)
         parts = {name: getattr(chosen, name) for name in ("points", "fields", "columns", "order")}
+        parts["viewpoint"] = viewpoint_among(data.sensor, names)
         original, columns = replace(original, **parts), (*original.arrays[:1], *names)
     scales = scales_of(original.points) if standardise else None
     changed = data_from(data.title, original, work, None, scales)
-    return replace(changed, path=data.path, stamp=data.stamp, columns=columns)
+    return replace(changed, path=data.path, stamp=data.stamp, columns=columns, sensor=data.sensor)
 
 
 def draw_sample(shape: Shape, settings: Settings, work: Work) -> Data:
     return data_from(shape.title, Dataset(samples.draw(shape, **settings)), work, shape)
 
 
+def engine_settings(data: Data, settings: Settings) -> Settings:
+    """With the viewpoint as given or as in the file, in the units of the fit."""
+    given = rescaled(settings.get("viewpoint"), data.scales, -1)
+    return {**settings, "viewpoint": given or data.dataset.viewpoint}
+
+
+def unfinished(settings: Settings) -> Settings:
+    """Without what only acts on a finished fit."""
+    return {name: value for name, value in settings.items() if name not in _AFTERWARDS}
+
+
 def fit_data(data: Data, method: Method, settings: Settings, work: Work) -> Outcome:
+    """Switching even spacing or the dropping of outliers takes up the last fit."""
     compilation.ensure_compiled(work)
-    return outcome_of(
-        data, method.fit(data.cloud, settings, work.part(0, 0.95)), work.part(0.95, 1)
-    )
+    last: _LastFit | None = data.memo.get("fit")
+    even = bool(settings.get("even"))
+    share = 0.75 if even else 0.95
+    if (
+        last is not None
+        and last.plain.method == method.name
+        and last.settings != settings  # or else it was asked to fit again
+        and unfinished(last.settings) == unfinished(settings)
+    ):
+        plain, spaced, share = last.plain, last.spaced, 0.0
+    else:
+        given = engine_settings(data, unfinished(settings))
+        plain, spaced = method.fit(data.cloud, given, work.part(0, share)), None
+    if even and spaced is None:
+        spaced = finishing.evened(data.cloud, plain, work.part(share, 0.95))
+    return outcome_of(data, settings, plain, spaced, work.part(0.95, 1))
 
 
-def outcome_of(data: Data, fit: Fit, work: Work) -> Outcome:
+def outcome_of(
+    data: Data, settings: Settings, plain: Fit, spaced: Fit | None, work: Work
+) -> Outcome:
+    """`spaced` is the `plain` fit with even spacing, where that has been worked out."""
+    data.memo["fit"] = _LastFit(settings, plain, spaced)
+    fit = spaced if spaced is not None and settings.get("even") else plain
+    written = finishing.without_outliers(fit) if settings.get("drop_outliers") else fit
     usable = np.flatnonzero(data.cloud.spread(np.ones(1), 0)[fit.rows])
     fitted = fit.points[usable]
     moved = lengths(fitted - data.dataset.points[fit.rows[usable]])
     measuring = work.part(0, 1, "Measuring the error")
     errors = None if data.shape is None else samples.distances(data.shape, fitted, measuring)
-    return Outcome(data, fit, usable, moved, errors)
+    return Outcome(data, fit, plain, written, settings.get("viewpoint"), usable, moved, errors)

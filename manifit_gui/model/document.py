@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 from PySide6.QtCore import QObject
 
 from manifit.methods import METHODS
+from manifit.methods.parameters import VIEWPOINT
 from manifit.parameters import Settings, Value
 from manifit.samples import Shape
 from manifit.work import Work
@@ -42,7 +43,8 @@ class Recipe:
     """Is undone and saved with the rest, though it decides no result."""
 
     def method_settings(self) -> Settings:
-        return {each.name: self.settings.get(each.name) for each in METHODS[self.method].parameters}
+        parameters = (*METHODS[self.method].parameters, VIEWPOINT)
+        return {each.name: self.settings.get(each.name) for each in parameters}
 
 
 def fit_recipe(data: Data, recipe: Recipe, work: Work) -> Outcome:
@@ -115,9 +117,9 @@ class Document(Editable[Recipe], Generic[Result]):
         self._edit(replace(self.recipe, **changes))
 
     def set_parameter(self, name: str, value: Value) -> None:
-        self._edit(
-            replace(self.recipe, settings=with_value(self.recipe.settings, name, value)), name
-        )
+        settings = with_value(self.recipe.settings, name, value)
+        slid = isinstance(value, int | float) and not isinstance(value, bool)
+        self._edit(replace(self.recipe, settings=settings), name if slid else None)
 
     def set_sample_parameter(self, name: str, value: Value) -> None:
         if isinstance(sample := self.recipe.source, Sample):

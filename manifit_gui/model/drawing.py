@@ -37,7 +37,6 @@ class Drawing:
     after: Cloudscape
     kept: Mask
     """(n,) the points that the fit kept."""
-    outliers: Mask
     anchors: Indices
     framed: Indices
     """The anchors whose frames are drawn."""
@@ -60,14 +59,12 @@ def prepare(data: Data, outcome: Outcome | None, axes: Axes, colouring: str, wor
         lambda: _cloudscape(viewpoint.place(cloud.points[cloud.rows]), None, shaded, work),
     )
     kept = np.ones(len(cloud.rows), np.bool_)
-    outliers = ~kept
     anchors = framed = np.empty(0, np.int64)
     frames = np.empty((0, 1, 3), np.float32)
     if outcome is not None:
         fit, workings = outcome.fit, outcome.fit.workings
         fitted = np.searchsorted(cloud.rows, fit.rows[outcome.usable])
-        kept = np.isin(np.arange(len(kept)), fitted, kind="table")
-        outliers[fitted] = fit.outliers[outcome.usable]
+        kept = np.isin(cloud.rows, outcome.written.rows, kind="table")
         positions = before.positions.copy()
         positions[fitted] = viewpoint.place(fit.points[outcome.usable])
         after = _cloudscape(positions, fitted, shaded, work.part(0.3, 0.7))
@@ -87,7 +84,6 @@ def prepare(data: Data, outcome: Outcome | None, axes: Axes, colouring: str, wor
         before,
         after,
         kept,
-        outliers,
         anchors,
         framed,
         frames,

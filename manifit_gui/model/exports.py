@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtCore import QBuffer, QObject, Signal
 from PySide6.QtGui import QImage
 
-from manifit import io
 from manifit.errors import InputError
 from manifit.io.atomic import replacing
-from manifit.output import fitted_dataset
+from manifit.output import write_fit
 from manifit.work import Work
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.jobs import Lane
@@ -27,21 +25,16 @@ class Exporter(QObject):
         super().__init__(parent)
         self.lane = Lane(self)
 
-    def export_points(
-        self, outcome: Outcome, path: Path, extras: list[str], without_outliers: bool
-    ) -> None:
-        fit = outcome.fit
-        kept = np.flatnonzero(~(fit.outliers & without_outliers))
+    def export_points(self, outcome: Outcome, path: Path, extras: list[str]) -> None:
+        data, fit = outcome.data, outcome.written
 
         def write(work: Work) -> list[str]:
-            fitted, notes = fitted_dataset(
-                outcome.data.original, fit, extras, work, outcome.data.scales
-            )
-            if len(kept) < len(fit.points):
-                fitted = fitted.with_points(fitted.points[kept], kept)
-            return notes + io.write(path, fitted, progress=work.progress, cancel=work.cancel)
+            return write_fit(path, data.original, fit, extras, work, data.scales, outcome.viewpoint)
 
-        self.export(counted(len(kept), "point"), path, write)
+        what = counted(len(fit.points), "point")
+        if fit is not outcome.fit:
+            what += f", without {counted(fit.workings.dropped, 'outlier')},"
+        self.export(what, path, write)
 
     def export(self, what: str, path: Path, write: Callable[[Work], list[str] | None]) -> None:
         """`write` returns what the format could not hold."""

@@ -16,11 +16,17 @@ class History(Generic[State]):
         self.future: list[State] = []
         self._gesture: str | None = None
         self._when = 0.0
+        self._held = False
+
+    def hold(self, held: bool) -> None:
+        """While a mouse button is down, its gesture goes on however long it rests."""
+        self._held, self._gesture = held, None
 
     def record(self, state: State, gesture: str | None = None) -> None:
         """Quick changes with the same `gesture`, such as one drag of a slider, undo as one."""
         now = time.monotonic()
-        if gesture is None or gesture != self._gesture or now - self._when > _SAME_GESTURE_SECONDS:
+        lapsed = now - self._when > _SAME_GESTURE_SECONDS and not self._held
+        if gesture is None or gesture != self._gesture or lapsed:
             self.past = [*self.past[1 - _DEPTH :], self.state]
         self.state, self.future, self._gesture, self._when = state, [], gesture, now
 

@@ -16,7 +16,6 @@ class Look:
     point_size: float = 1.0
     colouring: str = PLAIN
     axes: Axes = None
-    hide_outliers: bool = False
     resolution: int | None = None
     """Of the mesh."""
     ball: float | None = None

@@ -11,14 +11,19 @@ from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS, Denoised
 from manifit.images.parameters import ADDED
 from manifit.images.scores import Scores
+from manifit.io.columns import viewpoint_among
 from manifit.io.failures import damage_as, reading
+from manifit.io.pcd.header import Habits
+from manifit.io.pcd.viewpoint import viewpoint_in
 from manifit.io.project import DAMAGE, KIND, read_project, write_project
 from manifit.methods import METHODS
+from manifit.methods.finishing import with_even_points
+from manifit.methods.parameters import DROP_OUTLIERS, VIEWPOINT
 from manifit.methods.storing import restored_fit, stored_fit
 from manifit.parameters import Parameter, Settings
 from manifit.samples import SHAPES
 from manifit.work import Work
-from manifit_gui.model.data import Data, Outcome, data_from, outcome_of
+from manifit_gui.model.data import Data, Outcome, data_from, engine_settings, outcome_of, unfinished
 from manifit_gui.model.document import Recipe, Sample
 from manifit_gui.model.experiment_document import OFFERED, ExperimentRecipe, Run
 from manifit_gui.model.image_data import ImageData
@@ -104,7 +109,8 @@ def _state(name: str, stored: dict[str, Any], work: Work) -> State:
 
 
 def _stored_points(state: PointsState, work: Work) -> dict[str, Any]:
-    recipe, data, source = state.recipe, state.data, state.recipe.source
+    recipe, data, source, outcome = state.recipe, state.data, state.recipe.source, state.outcome
+    spaced = outcome.fit if outcome and outcome.fit is not outcome.plain else None
     sample = isinstance(source, Sample) and {
         "shape": source.shape.name,
         "settings": dict(source.settings),
@@ -122,18 +128,36 @@ def _stored_points(state: PointsState, work: Work) -> dict[str, Any]:
             "stamp": data.stamp,
             "columns": data.columns,
             "scales": data.scales,
+            "sensor": dict(data.sensor),
         },
         "method": recipe.method,
         "settings": dict(recipe.settings),
         "scene": recipe.scene,
         "hero": recipe.hero,
         "look": {name: value for name, value in look.items() if name not in ("blend", "ball")},
-        "fit": state.outcome and stored_fit(state.outcome.fit, work),
+        "fit": outcome and stored_fit(outcome.plain, work),
+        "even": spaced and {"points": spaced.points, "seconds": spaced.seconds},
         "view": dict(state.view),
     }
 
 
+def _upgrade_points(stored: dict[str, Any]) -> None:
+    """From format 1, which hid outliers in the view alone, and knew no viewpoint."""
+    stored["even"] = None
+    if stored["look"].pop("hide_outliers"):
+        stored["settings"][DROP_OUTLIERS.name] = True
+    if kept := stored["data"]:
+        dataset, place = kept["dataset"], None
+        if isinstance(dataset.source, Habits):
+            place = viewpoint_in(dataset.table(), dataset.source.viewpoint, dataset.grid)
+        kept["sensor"] = dict(zip("xyz", place or (), strict=False))
+        viewpoint = viewpoint_among(kept["sensor"], dataset.coordinate_names)
+        kept["dataset"] = replace(dataset, viewpoint=viewpoint)
+
+
 def _points(stored: dict[str, Any], work: Work) -> PointsState:
+    if "even" not in stored:
+        _upgrade_points(stored)
     sample = stored["sample"] and Sample(
         SHAPES[stored["sample"]["shape"]], stored["sample"]["settings"]
     )
@@ -143,20 +167,28 @@ def _points(stored: dict[str, Any], work: Work) -> PointsState:
             kept["title"], kept["dataset"], work, sample.shape if sample else None, kept["scales"]
         )
         path = kept["path"] and Path(kept["path"])
-        data = replace(data, path=path, stamp=kept["stamp"], columns=kept["columns"])
+        data = replace(
+            data, path=path, stamp=kept["stamp"], columns=kept["columns"], sensor=kept["sensor"]
+        )
     layers = frozenset(Role[name.upper()] for name in stored["look"]["layers"])
     parameters = [each for method in METHODS.values() for each in method.parameters]
     recipe = Recipe(
         sample or data,
         METHODS[stored["method"]].name,
-        _checked(stored["settings"], parameters),
+        _checked(stored["settings"], [*parameters, VIEWPOINT]),
         stored["scene"],
         stored["hero"],
         Look(**stored["look"] | {"layers": layers}),
     )
     if data and stored["fit"]:
-        fit = restored_fit(data.cloud, stored["fit"], recipe.method_settings())
-        outcome = outcome_of(data, fit, work)
+        settings, even = recipe.method_settings(), stored["even"]
+        plain = restored_fit(data.cloud, stored["fit"], engine_settings(data, unfinished(settings)))
+        if bool(even) != bool(settings.get("even")) or (
+            even and even["points"].shape != plain.points.shape
+        ):
+            raise ValueError("even spacing of other points")
+        spaced = even and with_even_points(data.cloud, plain, even["points"], even["seconds"])
+        outcome = outcome_of(data, settings, plain, spaced, work)
     return PointsState(recipe, data, outcome, stored["view"])
 
 

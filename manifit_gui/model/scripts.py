@@ -18,8 +18,9 @@ from manifit.io import writable_formats
 from manifit.io.atomic import make_folder, replacing
 from manifit.io.frames.arrays import ArraySource
 from manifit.methods import METHODS
+from manifit.methods.parameters import VIEWPOINT
 from manifit.parameters import Parameter, Settings
-from manifit_gui.model.data import Data, stamp_of
+from manifit_gui.model.data import Data, engine_settings, stamp_of
 from manifit_gui.model.document import Recipe
 from manifit_gui.model.image_recipe import AS_IT_IS, ImageRecipe
 
@@ -29,13 +30,16 @@ def fit_command(data: Data, recipe: Recipe) -> str:
     words = ["manifit", "fit", str(source), "-o", str(output), "--method", recipe.method]
     words += [f"--columns={','.join(columns)}"] * bool(columns)
     words += ["--standardise"] * (data.scales is not None)
-    return _quoted(words + _flags(METHODS[recipe.method].parameters, recipe.settings))
+    settings = recipe.method_settings()
+    if source != data.path:  # a copy of the points has no viewpoint
+        settings = {**settings, "viewpoint": settings["viewpoint"] or data.original.viewpoint}
+    return _quoted(words + _flags((*METHODS[recipe.method].parameters, VIEWPOINT), settings))
 
 
 def fit_python(data: Data, recipe: Recipe) -> str:
     source, columns, output = _points_files(data)
     down, up = ("", "") if data.scales is None else (" / scales", " * scales")
-    arguments = _arguments(recipe.method, recipe.method_settings())
+    arguments = _arguments(recipe.method, engine_settings(data, recipe.method_settings()))
     lines = [
         "import manifit\n",
         f"data = manifit.read({str(source)!r}{f', {list(columns)!r}' * bool(columns)})",
@@ -115,7 +119,8 @@ def _flags(parameters: Iterable[Parameter], settings: Settings) -> list[str]:
     words = []
     for parameter in parameters:
         if (value := settings.get(parameter.name)) is not None and value != parameter.default:
-            words += [parameter.flag] if parameter.kind is bool else [parameter.flag, repr(value)]
+            text = ",".join(map(str, value)) if parameter.kind is tuple else str(value)
+            words += [parameter.flag] if parameter.kind is bool else [parameter.flag, text]
     return words
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from manifit.arrays import Array
+from manifit.parameters import Position
 from manifit_gui.model.colouring import FILE_COLOURS
 from manifit_gui.model.data import Data
 from manifit_gui.model.drawing import MOST_DISPLACEMENTS, Cloudscape, Drawing, evenly
@@ -22,6 +23,7 @@ from manifit_gui.theme import RGB, Role, Theme
 from manifit_gui.wording import number
 
 _IN_FRONT = 3.0
+_ONE_SIDE = 0.6  # the mean of rays that fill a half-space has the length 0.5
 LINE_ROLES = (Role.FRAME, Role.DISPLACEMENT, Role.TRUTH)
 
 
@@ -58,23 +60,22 @@ class FitScene:
         style = _style(drawing, before).scaled(look.point_size)
         veil = 0.0 if story is None else 0.6
 
-        sizes = 1.0 - drawing.outliers if look.hide_outliers else 1.0
         if split:
-            self._side.show(before.positions, first, style, sizes, before.normals)
+            self._side.show(before.positions, first, style, normals=before.normals)
         if Role.FITTED in layers:
             final = _style(drawing, after).scaled(look.point_size)
             self._dots[Role.FITTED].show(
                 positions,
                 _mix(np.asarray(first), np.asarray(last), blend),
                 DotStyle(*_mix(np.array(style), np.array(final), blend))._replace(veil=veil),
-                sizes if drawing.kept.all() else sizes * np.where(drawing.kept, 1, 1 - blend),
+                1.0 if drawing.kept.all() else np.where(drawing.kept, 1, 1 - blend),
                 _normals(before, after, blend),
             )
         if Role.INPUT in layers:
             # A fitted curve lies inside its tube of noise, which must not hide it.
             behind = -0.3 if before.normals is None else 0.0
             small = style.scaled(0.6 if Role.FITTED in layers else 1)._replace(lift=behind)
-            self._dots[Role.INPUT].show(before.positions, theme.rgb(Role.INPUT), small, sizes)
+            self._dots[Role.INPUT].show(before.positions, theme.rgb(Role.INPUT), small)
         if Role.ANCHOR in layers:
             size = look.point_size * float(np.clip(300 / (len(drawing.anchors) + 1) ** 0.5, 4, 10))
             marks = DotStyle(size, size, lift=0.02)
@@ -124,8 +125,16 @@ class FitScene:
         return (Ball(centre, radius, theme.roles[Role.NEIGHBOURHOOD], f"r = {number(look.ball)}"),)
 
 
-def home_pose(viewpoint: Viewpoint, data: Data) -> camera.Pose:
-    """Range scans and tiles are thinnest along z, and best seen from there."""
+def home_pose(viewpoint: Viewpoint, data: Data, sensor: Position | None = None) -> camera.Pose:
+    """From the sensor's side. Without one, scans and tiles are thinnest along z, and seen so."""
+    if sensor is not None:
+        cloud = data.cloud
+        rays = cloud.to_local(np.array([sensor])) - cloud.columns[:, evenly(len(cloud.rows), 2000)]
+        back = (rays / (np.linalg.norm(rays, axis=0) + 1e-300)).mean(axis=1)
+        if (length := np.linalg.norm(back)) > _ONE_SIDE:
+            # Cameras look along z with y down, or against z with y up. Other sensors have z up.
+            up = (0, np.sign(back[2]), 0) if abs(back[2]) > 0.7 * length else (0, 0, 1)
+            return camera.home(False, camera.looking(back, up))
     scan = data.shape is None and data.cloud.ambient == 3 and viewpoint.extent.argmin() == 2
     return camera.home(viewpoint.flat, camera.FROM_Z if scan else camera.OBLIQUE)
 

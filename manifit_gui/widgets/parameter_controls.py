@@ -1,21 +1,36 @@
-"""A control for each declared parameter: a slider with a number box, or a tick box."""
+"""A control for each declared parameter: a slider with a number box, a tick box or a drop-down."""
 
 import math
 import re
 from collections.abc import Iterable
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QToolButton, QWidget
 
 from manifit.errors import InputError
 from manifit.methods.parameters import DIM
 from manifit.parameters import Parameter, Settings, Value
 from manifit_gui.model.data import Data
 from manifit_gui.widgets.basics import column, explain, label, row, tool_button
-from manifit_gui.widgets.inputs import Slider
+from manifit_gui.widgets.inputs import Choice, Slider
 from manifit_gui.widgets.style import set_kind
 
 _FINE_STEPS = 1000
+_AUTOMATIC = "automatic"
+
+
+def reset_button(parameter: Parameter) -> QToolButton:
+    """The button "auto", which stays down while Manifit chooses the value, or else "reset"."""
+    automatic = parameter.default is None
+    word = "auto" if automatic else "reset"
+    button = tool_button(word, f"{parameter.title}, {word}", checkable=automatic)
+    policy = button.sizePolicy()
+    policy.setRetainSizeWhenHidden(True)
+    button.setSizePolicy(policy)
+    button.setProperty("kind", "small")
+    button.setFixedWidth(40)
+    explain(button, "Let Manifit choose." if automatic else f"Back to {parameter.default}.")
+    return button
 
 
 class ParameterSlider(QWidget):
@@ -33,21 +48,13 @@ class ParameterSlider(QWidget):
         self.box.setAccessibleName(f"{parameter.title}, number")
         self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.box.setFixedWidth(self.fontMetrics().horizontalAdvance("0.000000") + 16)
-        automatic = parameter.default is None
-        word = "auto" if automatic else "reset"
-        self.reset = tool_button(word, f"{parameter.title}, {word}", checkable=automatic)
-        policy = self.reset.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        self.reset.setSizePolicy(policy)
-        self.reset.setProperty("kind", "small")
-        self.reset.setFixedWidth(40)
+        self.reset = reset_button(parameter)
         self.message = label(kind="error", wrap=True)
         self.message.hide()
         self.name = label(parameter.title)
         top = row(self.name, None, label(parameter.unit, "muted"), self.box, spacing=4)
         column(self, top, row(self.slider, self.reset, spacing=4), self.message, spacing=1)
         explain(self, parameter.help)
-        explain(self.reset, "Let Manifit choose." if automatic else f"Back to {parameter.default}.")
         self.slider.setAccessibleDescription(parameter.help)
         self.slider.valueChanged.connect(self._slide)
         self.box.editingFinished.connect(self._type)
@@ -150,11 +157,10 @@ class ParameterForm(QWidget):
         super().__init__()
         self.sliders: dict[str, ParameterSlider] = {}
         self.switches: dict[str, QCheckBox] = {}
+        self.choices: dict[str, Choice] = {}
         self._defaults: dict[str, Value] = {}
         self.rows = column(self, spacing=3)
         for parameter in parameters:
-            if parameter.kind is str:
-                continue
             self._defaults[parameter.name] = parameter.default
             self.rows.addWidget(self._control(parameter))
 
@@ -173,6 +179,9 @@ class ParameterForm(QWidget):
         for name, switch in self.switches.items():
             with QSignalBlocker(switch):
                 switch.setChecked(bool(given.get(name, self._defaults[name])))
+        for name, choice in self.choices.items():
+            with QSignalBlocker(choice):
+                choice.setCurrentIndex(choice.findData(given.get(name, _AUTOMATIC)))
 
     def show_problem(self, problem: InputError | None) -> None:
         for name, control in self.sliders.items():
@@ -185,9 +194,23 @@ class ParameterForm(QWidget):
             switch.setProperty("parameter", parameter.name)
             switch.toggled.connect(self._switch)
             return switch
+        if parameter.kind is str:
+            choice = self.choices[parameter.name] = Choice(parameter.title)
+            choice.offer({key: key.title() for key in (_AUTOMATIC, *parameter.choices)}, _AUTOMATIC)
+            choice.setProperty("parameter", parameter.name)
+            choice.chosen.connect(self._choose)
+            line = row(label(parameter.title), choice, spacing=12)
+            line.setContentsMargins(0, 4, 0, 4)
+            explain(line, parameter.help)
+            choice.setAccessibleDescription(parameter.help)
+            return line
         control = self.sliders[parameter.name] = ParameterSlider(parameter)
         control.edited.connect(self.edited)
         return control
 
+    def _choose(self, key: str) -> None:
+        self.edited.emit(self.sender().property("parameter"), None if key == _AUTOMATIC else key)
+
     def _switch(self, on: bool) -> None:
-        self.edited.emit(self.sender().property("parameter"), on)
+        name = self.sender().property("parameter")
+        self.edited.emit(name, None if on == self._defaults[name] else on)

@@ -25,7 +25,7 @@ FITTING = (
 )
 FLAGS = {
     "info": "--columns --json",
-    "fit": f"{FITTING} --add --format",
+    "fit": f"{FITTING} --add --format --roughness",
     "mesh": f"{FITTING} --resolution",
     "denoise": "--output --method --noise --dim --neighbours --degree --iterations --seed "
     "--threads --json --array --shape --crop --size --grey --gray --frames --overwrite --keep-type",

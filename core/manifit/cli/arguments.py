@@ -44,6 +44,11 @@ def build_parser() -> Parser:
         default=[],
         help=f"also write any of {','.join(EXTRAS)}",
     )
+    fit.add_argument(
+        "--roughness",
+        action="store_true",
+        help="also report roughness against scale, on which noise makes a shelf and shape a rise",
+    )
     _add_fitting(fit)
 
     mesh = commands.add_parser("mesh", help="fit points and write a mesh", allow_abbrev=False)

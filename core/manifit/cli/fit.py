@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from manifit import io
-from manifit.cli.fitting import fit_file, report, settings_from
+from manifit.cli.fitting import Fitted, fit_file, report, settings_from
 from manifit.cli.terminal import complain, progress_bar, warn
 from manifit.errors import InputError
 from manifit.io.atomic import make_folder
@@ -35,17 +35,44 @@ def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, 
         fitted = fit_file(
             path, arguments, work, lambda read: io.check_destination(output, read.points.shape[1])
         )
-        from manifit.output import fitted_dataset
+        from manifit.output import write_fit
 
-        dataset, fit, scales, _ = fitted
-        result, notes = fitted_dataset(
-            dataset, fit, arguments.add, work.part(0, 1, "Measuring"), scales
+        dataset, fit, scales, *_ = fitted
+        given = settings_from(arguments)["viewpoint"]
+        summary = fitted.summary(
+            write_fit(output, dataset, fit, arguments.add, work, scales, given)
         )
-        notes += io.write(output, result, progress=progress)
-    return fitted.summary(notes), (
-        f"Fitted {len(fit.points):,} points ({listed(dataset.coordinate_names, 4)}) in "
-        f"{fit.seconds:.2f} s: dimension {fit.dim}, noise {fit.noise:.3g}. Wrote {output}."
-    )
+        lines = [f"{_outcome(fitted, arguments)} Wrote {output}."]
+        if arguments.roughness:
+            radii, residuals = fit.workings.roughness(work.part(0, 1, "Measuring the roughness"))
+            summary["roughness"] = {"radii": radii.tolist(), "residuals": residuals.tolist()}
+            lines += _roughness_table(radii.tolist(), residuals.tolist(), fit.noise)
+    return summary, "\n".join(lines)
+
+
+def _outcome(fitted: Fitted, arguments: Namespace) -> str:
+    fit = fitted.fit
+    points = f"{len(fit.points):,} points ({listed(fitted.dataset.coordinate_names, 4)})"
+    if fit.workings.unchanged:
+        sentence = f"Left {points} unchanged; the warning says why."
+    else:
+        noise = f"noise {fit.noise:.3g}" if fit.noise else "no noise"
+        sentence = f"Fitted {points} in {fit.seconds:.2f} s: dimension {fit.dim}, {noise}"
+        place = ",".join(f"{value:.10g}" for value in fitted.viewpoint or ())
+        sentence += f", viewpoint {place}." if place else "."
+    if arguments.drop_outliers:
+        count = fit.workings.dropped
+        sentence += f" Dropped {count:,} outlier{'s' * (count != 1)}."
+    return sentence
+
+
+def _roughness_table(radii: list[float], residuals: list[float], noise: float) -> list[str]:
+    if not radii:
+        return ["No roughness can be measured: the points are too few, or fill their space."]
+    return [f"{'radius':>10} {'roughness':>10}"] + [
+        f"{radius:10.3g} {residual:10.3g}{'  within the noise' * (residual <= noise)}"
+        for radius, residual in zip(radii, residuals, strict=True)
+    ]
 
 
 def _fit_all(arguments: Namespace, folder: Path) -> None:

@@ -12,8 +12,8 @@ from manifit.cli.arguments import METHOD_PARAMETERS
 from manifit.dataset import Dataset
 from manifit.errors import InputError
 from manifit.methods import METHODS, SHARED_PARAMETERS
-from manifit.methods.units import scales_of, units_warning
-from manifit.parameters import Settings
+from manifit.methods.units import rescaled, scales_of, units_warning
+from manifit.parameters import Position, Settings
 from manifit.work import Work
 
 if TYPE_CHECKING:
@@ -25,6 +25,8 @@ class Fitted(NamedTuple):
     fit: "Fit"
     scales: Floats | None
     warnings: list[str]
+    viewpoint: Position | None
+    """In the file's own units."""
 
     def summary(self, notes: list[str]) -> dict[str, Any]:
         return {
@@ -34,6 +36,9 @@ class Fitted(NamedTuple):
             "points": len(self.fit.points),
             "seconds": self.fit.seconds,
             "warnings": self.warnings + notes,
+            "viewpoint": self.viewpoint,
+            "dropped": self.fit.workings.dropped,
+            "unchanged": self.fit.workings.unchanged or None,
         }
 
 
@@ -52,11 +57,15 @@ def fit_file(
     scales = scales_of(dataset.points) if arguments.standardise else None
     cloud = Cloud(dataset.points if scales is None else dataset.points / scales)
     compilation.ensure_compiled(work)
-    fit = METHODS[arguments.method].fit(cloud, settings_from(arguments), work)
+    settings = dict(settings_from(arguments))
+    viewpoint = settings["viewpoint"] or dataset.viewpoint
+    settings["viewpoint"] = rescaled(viewpoint, scales, -1)
+    fit = METHODS[arguments.method].fit(cloud, settings, work)
     cloud.forget(arguments.method)  # no second fit will want it
     units = None if arguments.standardise else units_warning(dataset)
     advice = [f"{units} (--standardise)"] if units else []
-    return Fitted(dataset, fit, scales, [*dataset.warnings, *advice, *fit.warnings])
+    warnings = [*dataset.warnings, *advice, *fit.warnings]
+    return Fitted(dataset, fit, scales, warnings, viewpoint or rescaled(fit.viewpoint, scales, 1))
 
 
 def report(arguments: Namespace, summary: dict[str, Any], sentence: str) -> None:

@@ -26,10 +26,13 @@ def run(arguments: Namespace) -> None:
             "centroid": centroid,
             "fields": list(dataset.fields),
             "columns": list(dataset.coordinate_names),
+            "viewpoint": dataset.viewpoint,
         }
         print(json.dumps(summary))
         return
     print(f"points       {count:,} ({len(finite):,} finite)")
     print(f"coordinates  {ambient}: {listed(dataset.coordinate_names)}")
     print(f"centroid     {listed(f'{value:.10g}' for value in centroid or ()) or 'none'}")
+    if dataset.viewpoint is not None:
+        print(f"viewpoint    {listed(f'{value:.10g}' for value in dataset.viewpoint)}")
     print(f"fields       {', '.join(dataset.fields) or 'none'}")

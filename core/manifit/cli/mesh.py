@@ -19,7 +19,7 @@ def run(arguments: Namespace) -> None:
         fitted = fit_file(arguments.input, arguments, work)
         from manifit.meshing import build_mesh
 
-        started, (dataset, fit, scales, _) = time.perf_counter(), fitted
+        started, (dataset, fit, scales, *_) = time.perf_counter(), fitted
         mesh = build_mesh(dataset, fit, arguments.resolution, work, scales=scales)
         seconds = fit.seconds + time.perf_counter() - started
         summary = fitted.summary([*mesh.warnings, *write_mesh(arguments.output, mesh, work)])

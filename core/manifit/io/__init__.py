@@ -32,7 +32,7 @@ class Format:
     """The name of its `write(stream, dataset, work)`."""
     most_coordinates: int | None = None
     holds: tuple[str, ...] = ()
-    """Which of a dataset's faces, crs and grid it can write."""
+    """Which of a dataset's faces, crs, grid and viewpoint it can write."""
 
     def function(self, name: str) -> Any:
         return loaded(f"{__name__}.{self.module}.{name}")
@@ -41,7 +41,7 @@ class Format:
 FORMATS = (
     Format("PLY", (".ply",), "ply", "write", 3, ("faces", "crs", "grid")),
     Format("CSV table", (".csv",), "text", "write_csv"),
-    Format("PCD", (".pcd",), "pcd", "write", 3, ("crs", "grid")),
+    Format("PCD", (".pcd",), "pcd", "write", 3, ("crs", "grid", "viewpoint")),
     Format("LAS", (".las",), "las", "write", 3, ("crs",)),
     Format("LAZ", (".laz",), "las", "write_compressed", 3, ("crs",)),
     Format("VTK polygons", (".vtp",), "vtk", "write", 3, ("faces", "crs", "grid")),
@@ -122,6 +122,8 @@ def write(
     own = isinstance(dataset.source, tuple) and type(dataset.source).__module__.split(".")[2]
     if own and own != chosen.module and str(dataset.source):
         notes.append(f"Only its own format holds the input's {dataset.source}; they were left out.")
+    elif any(dataset.viewpoint or ()) and "viewpoint" not in chosen.holds:
+        notes.append(f"{path.suffix} cannot hold the input's viewpoint. Write .pcd to keep that.")
     return notes
 
 

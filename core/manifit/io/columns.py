@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import as_strided
 from manifit.arrays import Array, Floats
 from manifit.dataset import Dataset
 from manifit.errors import InputError
+from manifit.parameters import Position, as_position
 
 _AXIS = re.compile(r"\W*(?:(?:points?|pos|position)[ _.:]?)?([xyz])(?:[ _]?[(\[].*[)\]]|_m)?")
 _LABEL = re.compile(r"(?:unnamed:? ?\d*|index|idx|row|(?:\w+[ _])?id|label|class|target)")
@@ -107,11 +108,21 @@ def point_dataset(
     wanted: Sequence[str | int] | None,
     warnings: Iterable[str] = (),
     source: object = None,
+    sensor: Position | None = None,
     **structure: Any,
 ) -> Dataset:
-    """For a format whose first columns are the coordinates, unless others are wanted."""
+    """For a format whose first columns are the coordinates, unless others are wanted.
+
+    `sensor` is where that stood, in the columns x, y and z.
+    """
     chosen = choose_coordinates(list(table), list(table), wanted, point_format=True)
-    return assemble(table, chosen, warnings, source, **structure)
+    viewpoint = viewpoint_among(dict(zip("xyz", sensor or (), strict=False)), chosen)
+    return assemble(table, chosen, warnings, source, viewpoint=viewpoint, **structure)
+
+
+def viewpoint_among(sensor: Mapping[str, float], coordinates: Sequence[str]) -> Position | None:
+    """The sensor's place, given by column, if the coordinates are just those columns."""
+    return as_position([sensor.get(name) for name in coordinates])
 
 
 def spread_out(name: str, values: Array) -> dict[str, Array]:

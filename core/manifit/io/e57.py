@@ -12,6 +12,7 @@ from manifit.dataset import Dataset
 from manifit.io.columns import listed, point_dataset
 from manifit.io.failures import damage_as, damaged
 from manifit.memory import require_bytes
+from manifit.parameters import Position, as_position
 from manifit.work import Work
 
 _CHUNK = 200_000
@@ -39,12 +40,23 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
                 _scan(file, scan, unread, work.part(index / len(scans), (index + 1) / len(scans)))
                 for index, scan in enumerate(scans)
             ]
+            sensor = _viewpoint(scans[0]) if len(scans) == 1 else None
             crs = root["coordinateMetadata"].value() if root.isDefined("coordinateMetadata") else ""
             unread += ["pictures"] * (root.isDefined("images2D") and len(root["images2D"]) > 0)
         finally:
             file.close()
     warnings = [f"The file's {listed(dict.fromkeys(unread))} were not read."] if unread else []
-    return point_dataset(_joined(tables), columns, warnings, crs=crs.strip())
+    return point_dataset(_joined(tables), columns, warnings, sensor=sensor, crs=crs.strip())
+
+
+def _viewpoint(scan: Any) -> Position | None:
+    """Exported clouds have an empty pose too, so the origin counts only for a scanner's grid."""
+    shift = _part_of_pose(scan, "translation", "xyz")
+    if shift is not None and shift.any():
+        return as_position(shift)
+    prototype = libe57.StructureNode(scan["points"].prototype())
+    raw = any(map(prototype.isDefined, ("sphericalRange", "rowIndex")))
+    return (0.0, 0.0, 0.0) if raw else None
 
 
 def _joined(tables: list[dict[str, Array]]) -> dict[str, Array]:

@@ -23,7 +23,7 @@ from manifit.memory import require_bytes
 from manifit.registry import loaded
 from manifit.work import Work
 
-EXTENSION, VERSION = ".manifit", 1
+EXTENSION, VERSION = ".manifit", 2
 KIND = "a Manifit project"
 DAMAGE = (zipfile.BadZipFile, zlib.error, TypeError, AttributeError, RuntimeError, OSError)
 _DOCUMENT, _FORMAT, _TAG = "project.json", "manifit project", "$"

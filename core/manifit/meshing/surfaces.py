@@ -65,7 +65,9 @@ def mesh_surface(points: Floats, surface: Surface, resolution: int | None, work:
             RESOLUTION.name,
         )
     used, triangles = np.unique(triangles, return_inverse=True)
-    mesh = _facing_out(Mesh(*topology.patched(vertices[used], triangles), resolution=resolution))
+    mesh = Mesh(*topology.patched(vertices[used], triangles), resolution=resolution)
+    if surface.viewpoint is None:  # otherwise the triangles face it, as the normals do
+        mesh = _facing_out(mesh)
     rough = replace(mesh, vertices=origin + cell * _relaxed(mesh, work.part(0.8, 0.85)))
     settled = replace(mesh, vertices=surface.settle(rough.vertices, work.part(0.85, 1)))
     # A patch that spans two sheets or a sharp edge can throw a vertex far, or fold a triangle.

@@ -41,8 +41,10 @@ class Method:
                 "Leave it out, or choose three columns.",
                 p.VIEWPOINT.name,
             )
-        started = time.perf_counter()
-        fit = finishing.completed(cloud, run(cloud, settings, work))
+        started, even = time.perf_counter(), settings.get("even", False)
+        fit = finishing.completed(cloud, run(cloud, settings, work.part(0, 0.8 if even else 1)))
+        if even:
+            fit = finishing.evened(cloud, fit, work.part(0.8, 1))
         if settings["drop_outliers"]:
             fit = finishing.without_outliers(fit)
         work.report(1)
@@ -57,7 +59,7 @@ METHODS = {
             "automatic.method.fit",
             "Automatic",
             "Fits every point, and finds the right scale for each.",
-            (p.NOISE, p.DIM, p.SHEETS, p.EVEN),
+            (p.NOISE, p.DIM, p.SHEETS, p.DROP_OUTLIERS, p.EVEN),
         ),
         Method(
             "paper",

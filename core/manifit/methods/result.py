@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from manifit.arrays import Floats, Indices, Mask
 from manifit.dataset import as_points
 from manifit.errors import InputError
+from manifit.methods.automatic.roughness import Roughness
 from manifit.methods.replay import Projecting, Subsampling
 from manifit.methods.surface import Surface
 from manifit.parameters import Position, Settings, as_position
@@ -37,6 +38,9 @@ class Workings:
     """For a fit that was stored: run it again, for what storing it left out."""
     unchanged: str = ""
     """Why the fit left the points alone; empty if it moved any. It is among the warnings too."""
+    dropped: int = 0
+    """How many outliers' rows were left out."""
+    roughness: Callable[[Work], Roughness] = lambda _: Roughness(np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +49,7 @@ class Fit:
     points: Floats
     """(n, D) the fitted points."""
     rows: Indices
-    """(n,) the input row of each: all rows in order, unless anchors or outliers were sorted out."""
+    """(n,) the input row of each: all rows in order, but for dropped outliers and subsampling."""
     dim: int
     noise: float
     outliers: Mask
@@ -63,6 +67,11 @@ class Fit:
     def uncertainty(self) -> Floats:
         """(n,) the expected RMS distance from the true manifold; infinite for unusable rows."""
         return self.workings.uncertainty(Work())
+
+    @functools.cached_property
+    def roughness(self) -> Roughness:
+        """The input's `residuals` from quadratic patches against their `radii`; may be empty."""
+        return self.workings.roughness(Work())
 
     @functools.cached_property
     def tangents(self) -> Floats:

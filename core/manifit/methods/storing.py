@@ -6,6 +6,7 @@ import numpy as np
 
 from manifit.methods import method_named
 from manifit.methods.cloud import Cloud
+from manifit.methods.finishing import completed
 from manifit.methods.result import Fit, Workings
 from manifit.methods.surface import Surface
 from manifit.parameters import Settings
@@ -22,6 +23,7 @@ def stored_fit(fit: Fit, work: Work) -> dict[str, Any]:
     return {
         **{name: getattr(fit, name) for name in _OWN},
         **{name: getattr(workings, name) for name in _WORKINGS},
+        "unchanged": workings.unchanged,
         "on_it": workings.surface.on_it,
         "uncertainty": uncertainty,
     }
@@ -49,7 +51,8 @@ def restored_fit(cloud: Cloud, stored: dict[str, Any], given: Settings) -> Fit:
 
     surface = Surface(cloud, points, stored["on_it"], stored["dim"])
     parts = {name: stored[name] for name in _WORKINGS}
+    parts["unchanged"] = stored.get("unchanged", "")  # format 1 has none
     workings = Workings(
         **parts, uncertainty=uncertainty, project=surface.project, surface=surface, redo=redo
     )
-    return Fit(**{name: stored[name] for name in _OWN}, workings=workings)
+    return completed(cloud, Fit(**{name: stored[name] for name in _OWN}, workings=workings))

@@ -10,6 +10,8 @@ from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.projection import Projection, project
 from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.cloud import Cloud
+from manifit.methods.orientation import oriented
+from manifit.parameters import Position
 from manifit.work import Work
 
 _GUIDES, _GUIDE_NEIGHBOURS = 50_000, 10
@@ -20,6 +22,14 @@ class Surface:
         """`on_it` says which of the (n, D) points count."""
         self._cloud, self._points, self.on_it, self._dim = cloud, points, on_it, dim
         self._tree: Tree | None = None
+        self.viewpoint: Position | None = None
+        """What the normals face."""
+
+    def of_rows(self, rows: Indices) -> "Surface":
+        """The same manifold, for a fit that keeps only these rows."""
+        part = Surface(self._cloud, self._points[rows], self.on_it[rows], self._dim)
+        part.viewpoint, part._tree = self.viewpoint, self._tree
+        return part
 
     def project(self, points: Floats, work: Work) -> Floats:
         # First onto the tangent space of the nearest fitted point: between two sheets, a point's
@@ -40,19 +50,21 @@ class Surface:
         return self._patches(self._cloud.to_local(points), work).axes
 
     def normals(self, points: Floats, work: Work) -> Floats:
-        """(m, D) of a hypersurface, agreeing from neighbour to neighbour, and mostly outward."""
+        """(m, D) of a hypersurface, agreeing from neighbour to neighbour, and facing the viewpoint,
+        or else mostly outward."""
         normals = normals_of(self.tangents(points, work.part(0, 0.6)))
         tree = self._built(work.part(0.6, 0.6))
         guides = build_tree(tree.columns[:, :: len(tree.rows) // _GUIDES + 1], work.part(0.6, 0.65))
         guiding = normals_of(self._patches(guides.columns, work.part(0.65, 0.7)).axes)
         k = min(_GUIDE_NEIGHBOURS, len(guiding))
-        guiding *= _signs(
-            guides.columns.T, guiding, k_nearest(guides, guides.columns, k, work.part(0.7, 0.8))[0]
-        )[:, None]
+        links = k_nearest(guides, guides.columns, k, work.part(0.7, 0.75))[0]
+        eye = self.viewpoint and self._cloud.to_local(np.array([self.viewpoint]))[:, 0]
+        found = oriented(guides.columns.T, guiding, links, eye, work.part(0.75, 0.8))
         nearest = k_nearest(guides, self._cloud.to_local(points), 1, work.part(0.8, 1))[0][:, 0]
-        return (
-            normals * np.where(np.einsum("ij,ij->i", normals, guiding[nearest]) < 0, -1, 1)[:, None]
-        )
+        toward, seen = found.normals[nearest], found.seen_whole[nearest]
+        if eye is not None:
+            toward[seen] = eye - self._cloud.to_local(points[seen]).T
+        return normals * np.where(np.einsum("ij,ij->i", normals, toward) < 0, -1, 1)[:, None]
 
     def _built(self, work: Work) -> Tree:
         if self._tree is None:
@@ -65,36 +77,3 @@ class Surface:
         degree = chart_degree(self._dim, len(tree.rows))
         k = min(4 * term_count(self._dim, degree), len(tree.rows))
         return project(tree, columns, self._dim, k, degree, work.part(0.2, 1), slopes=True)
-
-
-def _signs(points: Floats, normals: Floats, neighbours: Indices) -> Floats:
-    """Pass an orientation along the spanning tree of the most nearly parallel neighbours."""
-    from scipy.sparse import csgraph, csr_array
-
-    count, k = neighbours.shape
-    rows, others = np.repeat(np.arange(count), k), neighbours.ravel()
-    costs = 2 - np.abs(np.einsum("ij,ij->i", normals[rows], normals[others]))
-    links = csgraph.minimum_spanning_tree(csr_array((costs, (rows, others)), (count, count)))
-    _, piece = csgraph.connected_components(links, directed=False)
-    # One more node holds all pieces together, for a single walk.
-    roots, pairs = np.unique(piece, return_index=True)[1], links.tocoo()
-    ends = (
-        np.concatenate([pairs.row, np.full(len(roots), count)]),
-        np.concatenate([pairs.col, roots]),
-    )
-    joined = csr_array((np.ones(len(ends[0])), ends), (count + 1, count + 1))
-    order, parents = csgraph.breadth_first_order(joined, count, directed=False)
-    flips = np.einsum("ij,ij->i", normals, normals[np.minimum(parents[:-1], count - 1)]) < 0
-    signs = [1.0] * (count + 1)
-    for node, parent, flip in zip(
-        order[1:].tolist(), parents[order[1:]].tolist(), flips[order[1:]].tolist(), strict=True
-    ):
-        signs[node] = -signs[parent] if flip else signs[parent]
-    middles = (
-        np.array([np.bincount(piece, values) for values in points.T]).T
-        / np.bincount(piece)[:, None]
-    )
-    outward = np.bincount(
-        piece, signs[:-1] * np.einsum("ij,ij->i", normals, points - middles[piece])
-    )
-    return np.array(signs[:-1]) * np.where(outward < 0, -1, 1)[piece]

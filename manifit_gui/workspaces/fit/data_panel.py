@@ -9,6 +9,7 @@ from manifit_gui.model.document import Document, Sample
 from manifit_gui.widgets.basics import column, explain, label, row, show_title, small_button
 from manifit_gui.widgets.parameter_controls import ParameterForm
 from manifit_gui.widgets.tab_order import tab_as_laid_out
+from manifit_gui.workspaces.fit.viewpoint_control import ViewpointControl
 
 _SAMPLE_SLIDERS = ("count", "sigma")
 
@@ -21,7 +22,9 @@ class DataPanel(QWidget):
         self.details = label(kind="muted", wrap=True)
         self.columns = small_button("Columns…", "Preview the table, and choose the coordinates.")
         self._about, self.more = QWidget(), label(kind="muted", wrap=True)
-        column(self._about, row(self.details, self.columns), self.more, spacing=2)
+        self.viewpoint = ViewpointControl(document)
+        self.viewpoint.setContentsMargins(0, 6, 0, 0)
+        column(self._about, row(self.details, self.columns), self.more, self.viewpoint, spacing=2)
         self.columns.setFixedSize(self.columns.sizeHint())
         self.form: ParameterForm | None = None
         self._shape: samples.Shape | None = None

@@ -46,10 +46,6 @@ class LayersPanel(QWidget):
             explain(box, _LAYERS[role])
             box.toggled.connect(self._choose_layers)
             grid.addWidget(box, *divmod(index, 2))
-        self.hide_outliers = QCheckBox("Hide outliers")
-        explain(self.hide_outliers, "Leave out of the view the points that lie far from the fit.")
-        self.hide_outliers.toggled.connect(lambda hidden: display.change(hide_outliers=hidden))
-        grid.addWidget(self.hide_outliers, *divmod(len(_LAYERS), 2))
         self.resolution = ParameterSlider(RESOLUTION)
         self._form = QFormLayout()
         self._form.setVerticalSpacing(6)
@@ -90,8 +86,6 @@ class LayersPanel(QWidget):
             with QSignalBlocker(box):
                 box.setChecked(role in look.layers)
         self.layers[Role.TRUTH].setEnabled(bool(data and data.shape))
-        drawing = self._display.drawing
-        self.hide_outliers.setVisible(drawing is not None and bool(drawing.outliers.any()))
         mesh, problem = self._meshing.drawing, self._meshing.problem
         self.resolution.setVisible(Role.MESH in look.layers)
         self.resolution.show_value(look.resolution, mesh.mesh.resolution if mesh else None)

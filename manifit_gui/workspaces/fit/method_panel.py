@@ -64,7 +64,9 @@ class MethodPanel(QWidget):
 
     def _resolved(self) -> Settings:
         outcome = self._document.outcome
-        return {} if outcome is None else outcome.fit.workings.settings
+        if outcome is None or outcome.fit.dim >= outcome.data.cloud.ambient:
+            return {}  # without a manifold, neither d nor σ was estimated
+        return outcome.fit.workings.settings
 
     def _refresh(self) -> None:
         document, data = self._document, self._document.data
@@ -123,5 +125,5 @@ class MethodPanel(QWidget):
         )
 
     def _use_printed_threshold(self) -> None:
-        dim = self._document.recipe.settings.get("dim") or self._resolved()["dim"]
+        dim = self._document.recipe.settings.get("dim") or self._resolved().get("dim", 1)
         self._edit(declared.THRESHOLD.name, declared.printed_threshold(dim))

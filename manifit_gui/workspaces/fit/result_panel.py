@@ -12,16 +12,17 @@ from manifit_gui.theme import DARK, Role, Theme
 from manifit_gui.widgets.basics import column, explain, label, row, small_button
 from manifit_gui.widgets.charts import Histogram, binned
 from manifit_gui.wording import number
+from manifit_gui.workspaces.fit.roughness_panel import RoughnessPanel
 
 _FIGURES = {
     "Dimension": "The manifold's own dimension: 1 for a curve, 2 for a surface; then the space's.",
     "Noise σ": "The standard deviation of the noise in each coordinate, in the data's units.",
     "Anchors": "The points at which a local frame and a patch were fitted.",
+    "Outliers": "The points that lie far from the manifold. They stay as they are, unless dropped.",
     "Time": "How long the fit took. Stages that a change did not affect are reused.",
     "Error before": "The mean squared distance of the input from the true shape.",
     "Error after": "The mean squared distance of the fitted points from the true shape.",
 }
-_NO_NOISE = "No noise was found. To smooth the points all the same, set the noise σ."
 
 
 class ResultPanel(QWidget):
@@ -29,7 +30,6 @@ class ResultPanel(QWidget):
         super().__init__()
         self._document, self._theme, self._brief = document, DARK, False
         self.headline = label(kind="headline", wrap=True)
-        self.note = label(kind="muted", wrap=True)
         self.state = label(kind="muted")
         self.refit = QPushButton("Fit again")
         self.refit.setProperty("kind", "small")
@@ -46,10 +46,10 @@ class ResultPanel(QWidget):
         explain(self.errors, "Grey is the input and blue the fit, each scaled to full height.")
         heading = row(label("RESULT", "heading"), None, self.state, self.refit, self.spectrum)
         heading.setFixedHeight(self.fontMetrics().height() + 8)
-        rows = column(self, heading, self.headline, self.note, *self._rows.values())
-        for histogram in (self.moved, self.errors):
-            rows.addSpacing(4)
-            rows.addWidget(histogram)
+        self.roughness = RoughnessPanel(document)
+        rows = column(self, heading, self.headline, *self._rows.values(), spacing=3)
+        for chart in (self.roughness, self.moved, self.errors):
+            rows.addWidget(chart)
 
         self.refit.clicked.connect(document.refit)
         document.data_changed.connect(self._refresh)
@@ -59,10 +59,11 @@ class ResultPanel(QWidget):
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
+        self.roughness.set_theme(theme)
         self._refresh()
 
     def set_brief(self, brief: bool) -> None:
-        """Leave out the histograms, to make room."""
+        """Leave out the charts, to make room."""
         if brief != self._brief:
             self._brief = brief
             self._refresh()
@@ -84,16 +85,18 @@ class ResultPanel(QWidget):
         for name, value in self.values.items():
             value.setText(figures.get(name, "–"))
             self._rows[name].setVisible("Error" not in name or bool(data and data.shape))
-        still = outcome is not None and outcome.fit.noise == 0 and not outcome.moved.any()
-        self.note.setText(
-            _NO_NOISE if still and outcome and outcome.fit.dim < outcome.data.cloud.ambient else ""
-        )
-        self.note.setVisible(bool(self.note.text()))
+        automatic = (outcome.fit if outcome else self._document.recipe).method == "auto"
+        self._rows["Anchors"].setVisible(not automatic)
+        self._rows["Outliers"].setVisible(automatic)
+        self.roughness.setVisible(automatic and not self._brief)
+        unchanged = outcome.fit.workings.unchanged if outcome else ""
+        explain(self.headline, unchanged)
         moved = errors = None
         if outcome is not None:
             self.headline.setText(_headline(outcome))
         if outcome is not None and not self._brief:
-            moved = None if still else binned("Distance moved", (Role.FITTED, outcome.moved))
+            if not unchanged and not (automatic and outcome.data.shape):  # two charts fit
+                moved = binned("Distance moved", (Role.FITTED, outcome.moved))
             if outcome.errors is not None and outcome.data.errors is not None:
                 series = (Role.INPUT, outcome.data.errors), (Role.FITTED, outcome.errors)
                 errors = binned("Distance from the truth", *series)
@@ -107,7 +110,7 @@ def _mean_square(distances: Floats) -> float:
 
 
 def _headline(outcome: Outcome) -> str:
-    if not outcome.moved.any():
+    if outcome.fit.workings.unchanged:
         return "Nothing moved"
     if outcome.errors is None or outcome.data.errors is None:
         typical = lengths(outcome.moved[None, :])[0] / np.sqrt(len(outcome.moved))
@@ -122,10 +125,12 @@ def _headline(outcome: Outcome) -> str:
 
 def _figures(outcome: Outcome) -> dict[str, str]:
     fit = outcome.fit
+    found, dropped = fit.dim < fit.points.shape[1], outcome.written is not fit
     figures = {
-        "Dimension": f"{fit.dim} in {fit.points.shape[1]}",
-        "Noise σ": number(fit.noise),
-        "Anchors": f"{len(fit.workings.anchors):,}" if fit.method in ("auto", "paper") else "–",
+        "Dimension": f"{fit.dim} in {fit.points.shape[1]}" if found else "none found",
+        "Noise σ": (number(fit.noise) if fit.noise else "none") if found else "not estimated",
+        "Anchors": f"{len(fit.workings.anchors):,}" if fit.method == "paper" else "–",
+        "Outliers": f"{fit.outliers.sum():,}{' dropped' * dropped}" if found else "–",
         "Time": f"{number(fit.seconds, 2)} s",
     }
     if outcome.errors is not None and outcome.data.errors is not None:

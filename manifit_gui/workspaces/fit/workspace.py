@@ -9,6 +9,7 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
+from manifit.methods.parameters import DROP_OUTLIERS
 from manifit.samples import SHAPES, Shape
 from manifit_gui.model.advice import Adviser
 from manifit_gui.model.data import Outcome, with_columns
@@ -62,6 +63,7 @@ class FitWorkspace(Workspace):
             ResultPanel(document),
             LayersPanel(self.display, self.meshing),
         )
+        self.lanes.append(self.result_panel.roughness.source.lane)
         self.compare_bar = CompareBar(self.display)
         self.arrange(
             side_panel(self.data_panel, self.method_panel),
@@ -72,6 +74,7 @@ class FitWorkspace(Workspace):
         self._shown: Drawing | None = None
         self._inviting, self._glimpsed = True, False
         self._saved_pose: Pose | None = None
+        self._home: Pose | None = None
 
         self.display.look_changed.connect(self._follow_look)
         self.display.drawing_changed.connect(self._follow_drawing)
@@ -107,6 +110,9 @@ class FitWorkspace(Workspace):
         )
         dialog.open()
 
+    def drop_outliers(self, dropped: bool = True) -> None:
+        self.document.set_parameter(DROP_OUTLIERS.name, dropped or None)
+
     def state(self) -> PointsState | None:
         document = self.document
         if document.recipe.source is None:
@@ -132,8 +138,10 @@ class FitWorkspace(Workspace):
         QTimer.singleShot(0, self, self._draw)  # restyling has taken long enough for one turn
 
     def reset_camera(self) -> None:
-        if self._shown is not None:
-            self.view.look_from(home_pose(self._shown.viewpoint, self._shown.data))
+        if (shown := self._shown) is not None:
+            sensor = shown.outcome.fit.viewpoint if shown.outcome else shown.data.dataset.viewpoint
+            self._home = home_pose(shown.viewpoint, shown.data, sensor)
+            self.view.look_from(self._home)
 
     def picture(self, size: QSize, theme: Theme, transparent: bool, annotated: bool) -> QImage:
         if self._shown is not None:
@@ -181,12 +189,13 @@ class FitWorkspace(Workspace):
         same = previous is not None and (previous.data.shape or previous.data) is (
             drawing.data.shape or drawing.data
         )
+        first_fit = drawing.outcome is not None and not (same and previous and previous.outcome)
         if self._saved_pose is not None:
             self.view.look_from(self._saved_pose)
             self._saved_pose, self._glimpsed = None, True
-        elif not same:
+        elif not same or (first_fit and self.view.pose is self._home):  # it may find the sensor
             self.reset_camera()
-        if drawing.outcome is not None and not (same and previous and previous.outcome):
+        if first_fit:
             self.compare_bar.reveal(at_once=self._glimpsed)
         self._glimpsed = False
         self._draw()
@@ -214,11 +223,14 @@ class FitWorkspace(Workspace):
         problem, data, outcome = self.document.problem, self.document.data, self.document.outcome
         beside_a_slider = problem is not None and problem.parameter not in (None, "columns")
         self.report(None if beside_a_slider else problem)
-        warnings, remedies = [] if data is None else list(data.dataset.warnings), {}
+        warnings = [] if data is None else list(data.dataset.warnings)
+        remedies: dict[str, Callable[[], object]] = {}
         if data is not None and data.units_warning:
             warnings.append(data.units_warning)
             standardise = partial(with_columns, data, list(data.original.coordinate_names), True)
             remedies["Standardise"] = partial(self.document.rework, standardise)
-        warnings += outcome.fit.warnings if outcome else ()
+        warnings += outcome.written.warnings if outcome else ()
+        if outcome is not None and outcome.written.outliers.any():
+            remedies[DROP_OUTLIERS.title] = self.drop_outliers
         warnings += self.meshing.drawing.mesh.warnings if self.meshing.drawing else ()
         self.warning.say(warnings + self.adviser.warnings, remedies)

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from manifit.io.failures import damaged
+from manifit.parameters import Position, as_position
 
+SENSOR_COMMENT = "# sensor at "
 USUAL_VIEWPOINT = "0 0 0 1 0 0 0"
 _END = re.compile(rb"(?:^|[\r\n])[ \t]*DATA[ \t]+(\w+)[ \t]*(?:\r\n|\n|\r|$)", re.IGNORECASE)
 
@@ -25,6 +27,8 @@ class Header(NamedTuple):
     crs: str
     encoding: str
     size: int
+    sensor: Position | None
+    """The viewpoint, where Manifit wrote the file and knew it."""
 
 
 class Habits(NamedTuple):
@@ -47,10 +51,12 @@ def parse_header(content: bytes) -> Header:
     """Raises `ValueError` or `LookupError` where it is not one."""
     if (end := _END.search(content, 0, 1 << 20)) is None:
         raise damaged("PCD")
-    said, crs = {}, ""
+    said, crs, sensor = {}, "", None
     for line in content[: end.start()].decode("utf-8", "replace").splitlines():
         if line.startswith("# crs "):
             crs = line[6:]
+        elif line.startswith(SENSOR_COMMENT):
+            sensor = as_position(line.removeprefix(SENSOR_COMMENT))
         elif words := line.split():
             said[words[0].upper()] = words[1:]
     names = said.get("FIELDS") or said["COLUMNS"]
@@ -71,4 +77,6 @@ def parse_header(content: bytes) -> Header:
     grid = (height, width) if height > 1 and height * width == points else None
     viewpoint = " ".join(f"{float(word):.17g}" for word in said.get("VIEWPOINT", ()))
     encoding = end[1].decode().lower()
-    return Header(columns, points, grid, viewpoint or USUAL_VIEWPOINT, crs, encoding, end.end())
+    return Header(
+        columns, points, grid, viewpoint or USUAL_VIEWPOINT, crs, encoding, end.end(), sensor
+    )

@@ -12,6 +12,7 @@ from manifit.io.columns import point_dataset, spread_out, unique_names
 from manifit.io.failures import SURPLUS, cut_short, damage_as
 from manifit.io.fields import COLOURS
 from manifit.io.pcd.header import Column, Habits, Header, parse_header
+from manifit.io.pcd.viewpoint import viewpoint_in
 from manifit.io.text.decoding import narrowed
 from manifit.io.words import numbers_in
 from manifit.memory import require_bytes
@@ -46,7 +47,8 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
             habits = habits._replace(
                 runs=habits.runs + ((name, column.values),) * (column.values > 1)
             )
-    return point_dataset(table, columns, warnings, habits, grid=header.grid, crs=header.crs)
+    sensor = header.sensor or viewpoint_in(table, header.viewpoint, header.grid)
+    return point_dataset(table, columns, warnings, habits, sensor, grid=header.grid, crs=header.crs)
 
 
 def _ascii(header: Header, body: memoryview, warnings: list[str], work: Work) -> list[Array]:

@@ -8,7 +8,8 @@ from manifit.arrays import Array
 from manifit.dataset import Dataset
 from manifit.io.columns import numeric_fields, padded_to_three, plain_names
 from manifit.io.fields import colour_names, colours_of, normal_names
-from manifit.io.pcd.header import Habits
+from manifit.io.pcd.header import SENSOR_COMMENT, Habits
+from manifit.io.pcd.viewpoint import ORIGIN, viewpoint_in
 from manifit.work import Work
 
 _NORMALS = ("normal_x", "normal_y", "normal_z")
@@ -46,9 +47,11 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
 
     layout = [(name, v.dtype.newbyteorder("<"), v.shape[1:]) for name, v in columns.items()]
     height, width = dataset.grid or (1, len(points))
+    pose, comment = _pose(dataset, columns, habits)
     lines = [
         "# .PCD v0.7 - Point Cloud Data file format",
         *[f"# crs {' '.join(dataset.crs.splitlines())}"] * bool(dataset.crs),
+        *comment,
         "VERSION 0.7",
         f"FIELDS {' '.join(columns)}",
         f"SIZE {' '.join(str(values.itemsize) for values in columns.values())}",
@@ -56,7 +59,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
         f"COUNT {' '.join(str(shape[0] if shape else 1) for _, _, shape in layout)}",
         f"WIDTH {width}",
         f"HEIGHT {height}",
-        f"VIEWPOINT {habits.viewpoint}",
+        f"VIEWPOINT {pose}",
         f"POINTS {len(points)}",
         "DATA binary\n",
     ]
@@ -67,6 +70,19 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     stream.write("\n".join(lines).encode())
     stream.write(records.view(np.uint8).data)
     return notes
+
+
+def _pose(dataset: Dataset, columns: dict[str, Array], habits: Habits) -> tuple[str, list[str]]:
+    """The header's VIEWPOINT, and a comment where that alone would be read as another place."""
+    pose, viewpoint = habits.viewpoint, dataset.viewpoint
+    if viewpoint is None:
+        return pose, []
+    place = " ".join(f"{value:.17g}" for value in viewpoint)
+    if viewpoint != ORIGIN:  # for points in the sensor's own frame, the pose still holds
+        turn = pose.split()[3:]
+        pose = f"{place} {' '.join(turn) if len(turn) == 4 else '1 0 0 0'}"
+    clear = viewpoint_in(columns, pose, dataset.grid) == viewpoint
+    return pose, [] if clear else [SENSOR_COMMENT + place]
 
 
 def _packed_colours(fields: dict[str, Array], habits: Habits) -> dict[str, Array]:
