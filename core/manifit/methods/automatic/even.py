@@ -39,9 +39,9 @@ class EvenTuning(NamedTuple):
     """The share of its whole move that a point gives back in each step."""
     mean_width: float = 1.7
     """The standard deviation, in h, of the weights of the neighbours' mean."""
-    inner_offset: float = 0.35
+    inner_offset: float = 0.25
     """From this offset, a point yields less to a push away from its neighbours."""
-    border_offset: float = 0.6
+    border_offset: float = 0.5
     """From this offset it does not yield at all, so borders and holes stay."""
     stray_offset: float = 0.55
     """Beyond this offset, a point at a thick and uncertain place is drawn in."""
@@ -53,8 +53,10 @@ class EvenTuning(NamedTuple):
     """A place is thick where its points lie this many h from their patch."""
     uncertain: float = 0.55
     """A place is uncertain where the fit's uncertainty is this many h."""
-    allowed_error: float = 1.5
+    allowed_error: float = 0.25
     """A point stops where sliding may have taken it this many uncertainties off the manifold."""
+    loose_error: float = 3.0
+    """At a thick and uncertain place it may be this many more."""
     least_error: float = 0.003
     """That error may always reach this many h, so that clean points move too."""
     narrow: float = 0.1
@@ -105,11 +107,11 @@ def _moves(tree: Tree, uncertainty: Floats, dim: int, tuning: EvenTuning, work: 
     # Where no patch fits, as at an edge, the tangents are wrong by about this slope.
     thickness = np.sqrt(curved.variance * (len(tree.columns) - dim))
     slope = thickness / np.sqrt(curved.width + 1e-300)
-    allowed = np.maximum(tuning.allowed_error * uncertainty, tuning.least_error * spacing)
     spanned = curved.width > (tuning.narrow * curved.reach) ** 2
     loose = np.minimum(thickness / tuning.thick, spacing) / spacing
     loose *= np.minimum(uncertainty / tuning.uncertain, spacing) / spacing
-    leeway = spanned * allowed / (slope + 1e-12)
+    allowed = (tuning.allowed_error + tuning.loose_error * loose**2) * uncertainty
+    leeway = spanned * np.maximum(allowed, tuning.least_error * spacing) / (slope + 1e-12)
     points = np.ascontiguousarray(tree.columns.T)
     places = _Places(points, neighbours, spacing, start.axes, leeway, loose**2)
 
