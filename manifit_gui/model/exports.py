@@ -32,7 +32,7 @@ class Exporter(QObject):
             return write_fit(path, data.original, fit, extras, work, data.scales, outcome.viewpoint)
 
         what = counted(len(fit.points), "point")
-        if fit is not outcome.fit:
+        if fit.workings.dropped is not None:
             what += f", without {counted(fit.workings.dropped, 'outlier')},"
         self.export(what, path, write)
 

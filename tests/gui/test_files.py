@@ -89,10 +89,17 @@ def test_outliers_are_shown_hidden_and_left_out(app, tmp_path):
     assert "are flagged" in app.fit.warning.label.text()
     app.choose(app.fit.layers_panel.colouring, "Outliers")
     assert tinted(app.drawn(), "#d55e00").sum() > 500
-    app.click(app.fit.layers_panel.hide_outliers)
+    switch = app.fit.method_panel.forms["auto"].switches["drop_outliers"]
+    app.click(app.fit.warning.buttons["Drop outliers"])
     assert tinted(app.drawn(), "#d55e00").sum() == 0
+    assert "were dropped" in app.fit.warning.label.text()
+    assert switch.isChecked()
+    assert app.window.menus.without_outliers.isChecked()
+    app.click(switch)
+    assert tinted(app.drawn(), "#d55e00").sum() > 500
     for action in (app.window.menus.extras["normals"], app.window.menus.without_outliers):
         action.trigger()
+    app.wait()
     app.answer(tmp_path / "out.csv")
     app.menu("Fitted points")
     written, fit = manifit.read(tmp_path / "out.csv"), app.document.outcome.fit

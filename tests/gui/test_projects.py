@@ -101,7 +101,7 @@ def test_newer_and_damaged_projects_leave_the_work_open(app, tmp_path):
     )
     rewritten(tmp_path / "camera.manifit", lambda text: text.replace('"reach"', '"other"'))
     rewritten(
-        tmp_path / "newer.manifit", lambda text: json.dumps(json.loads(text) | {"version": 2})
+        tmp_path / "newer.manifit", lambda text: json.dumps(json.loads(text) | {"version": 3})
     )
     for path in tmp_path.iterdir():
         app.drop(path)

@@ -102,3 +102,11 @@ def three_handles(count, sigma, seed=0):
     vertices, faces, _, _ = marching_cubes(distance, 0.35, spacing=(0.04,) * 3)
     points, _ = trimesh.sample.sample_surface(trimesh.Trimesh(vertices, faces), count, seed=seed)
     return np.array(points) + np.random.default_rng(seed).normal(0, sigma, (count, 3))
+
+
+def depth_image(size=48, seed=0):
+    """(size, size, 3) a camera's view from the origin of a slanted wall, and a plate before it."""
+    u, v = np.meshgrid(*2 * [np.linspace(-0.4, 0.4, size)])
+    depth = np.where((np.abs(u) < 0.15) & (np.abs(v) < 0.15), 1.4, 2 / (1 + 0.5 * u + 0.4 * v))
+    depth += np.random.default_rng(seed).normal(0, 0.004, depth.shape)
+    return depth[..., None] * np.dstack([u, v, np.ones_like(u)])

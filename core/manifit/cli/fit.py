@@ -42,7 +42,7 @@ def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, 
         summary = fitted.summary(
             write_fit(output, dataset, fit, arguments.add, work, scales, given)
         )
-        lines = [f"{_outcome(fitted, arguments)} Wrote {output}."]
+        lines = [f"{_outcome(fitted)} Wrote {output}."]
         if arguments.roughness:
             radii, residuals = fit.workings.roughness(work.part(0, 1, "Measuring the roughness"))
             summary["roughness"] = {"radii": radii.tolist(), "residuals": residuals.tolist()}
@@ -50,7 +50,7 @@ def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, 
     return summary, "\n".join(lines)
 
 
-def _outcome(fitted: Fitted, arguments: Namespace) -> str:
+def _outcome(fitted: Fitted) -> str:
     fit = fitted.fit
     points = f"{len(fit.points):,} points ({listed(fitted.dataset.coordinate_names, 4)})"
     if fit.workings.unchanged:
@@ -60,8 +60,7 @@ def _outcome(fitted: Fitted, arguments: Namespace) -> str:
         sentence = f"Fitted {points} in {fit.seconds:.2f} s: dimension {fit.dim}, {noise}"
         place = ",".join(f"{value:.10g}" for value in fitted.viewpoint or ())
         sentence += f", viewpoint {place}." if place else "."
-    if arguments.drop_outliers:
-        count = fit.workings.dropped
+    if (count := fit.workings.dropped) is not None:
         sentence += f" Dropped {count:,} outlier{'s' * (count != 1)}."
     return sentence
 

@@ -29,6 +29,11 @@ class Fitted(NamedTuple):
     """In the file's own units."""
 
     def summary(self, notes: list[str]) -> dict[str, Any]:
+        where_they_apply = {
+            "viewpoint": self.viewpoint,
+            "dropped": self.fit.workings.dropped,
+            "unchanged": self.fit.workings.unchanged or None,
+        }
         return {
             "method": self.fit.method,
             "dim": self.fit.dim,
@@ -36,10 +41,7 @@ class Fitted(NamedTuple):
             "points": len(self.fit.points),
             "seconds": self.fit.seconds,
             "warnings": self.warnings + notes,
-            "viewpoint": self.viewpoint,
-            "dropped": self.fit.workings.dropped,
-            "unchanged": self.fit.workings.unchanged or None,
-        }
+        } | {key: value for key, value in where_they_apply.items() if value is not None}
 
 
 def fit_file(

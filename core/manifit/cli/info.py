@@ -26,8 +26,7 @@ def run(arguments: Namespace) -> None:
             "centroid": centroid,
             "fields": list(dataset.fields),
             "columns": list(dataset.coordinate_names),
-            "viewpoint": dataset.viewpoint,
-        }
+        } | ({"viewpoint": dataset.viewpoint} if dataset.viewpoint else {})
         print(json.dumps(summary))
         return
     print(f"points       {count:,} ({len(finite):,} finite)")

@@ -11,6 +11,7 @@ from manifit.methods import METHODS
 from manifit.methods.automatic.estimates import NO_MANIFOLD
 from manifit.methods.automatic.even import spaced_evenly
 from manifit.methods.automatic.method import roughness_of
+from manifit.methods.automatic.unchanged import NO_NOISE
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Fit
 from manifit.work import Work
@@ -20,8 +21,7 @@ _OUTLIER_WARNING = "Outliers:"
 
 
 def completed(cloud: Cloud, fit: Fit) -> Fit:
-    """With its roughness on offer, normals that face its viewpoint, and a reason if it moved
-    nothing."""
+    """With its roughness, normals that face its viewpoint, and a reason if it moved nothing."""
     reason = fit.workings.unchanged or ("" if _moved(cloud, fit) else _why_unchanged(cloud, fit))
     settings = {**METHODS["auto"].validate({}), **fit.workings.settings}
     workings = replace(
@@ -90,15 +90,12 @@ def _moved(cloud: Cloud, fit: Fit) -> bool:
 
 
 def _why_unchanged(cloud: Cloud, fit: Fit) -> str:
-    """For a method that gave no reason of its own."""
+    """For a method, or a project of format 1, that gives no reason of its own."""
     if fit.dim >= cloud.ambient:
         return NO_MANIFOLD
     if fit.method == "auto":
-        return (
-            f"The points were left as they are: within a noise σ of {fit.noise:.3g}, no smoother "
-            "manifold fits them. Raise σ to smooth them all the same."
-        )
+        return NO_NOISE
     return (
-        "The points were left as they are: each lies exactly on what this method fits through its "
-        "neighbours. They have no noise, or the neighbours are too few to average it out."
+        "The points were left as they are, because each lies exactly on what this method fits "
+        "through its neighbours. They have no noise, or k is too small to average it out."
     )

@@ -9,10 +9,12 @@ from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import build_tree
 from manifit.work import Work
 
-_RAYS = 16
 _CLEARLY = 0.2
 """The cosine from which a normal faces the sensor, or faces away."""
-_HIDDEN_SHARE, _FRONT_SHARE = 0.7, 0.05
+_LEAST_FRONT, _LEAST_BACK, _LEAST_HIDDEN = 0.01, 0.1, 0.7
+"""A solid has these shares of its points on either side, and this share of its back hidden."""
+_TIE = 0.02
+"""A piece stays facing outward unless its mean visible cosine is further below 0 than this."""
 
 
 class Orientation(NamedTuple):
@@ -34,25 +36,30 @@ def oriented(
     rays = (points - viewpoint) / ranges[:, None]
     facing = -np.einsum("ij,ij->i", normals, rays)
     reach = np.linalg.norm(points[neighbours] - points[:, None], axis=2).max(axis=1)
-    hidden = _hidden(points, normals * np.sign(facing)[:, None], rays, reach, work)
+    hidden = _hidden(rays, ranges, reach, facing > 0, work)
 
-    def count(values: Array) -> Array:
-        return np.bincount(piece, values.astype(float))
+    def mean(values: Array) -> Floats:
+        return np.bincount(piece, values.astype(float)) / np.bincount(piece)
 
-    turn = np.where(count(facing * ~hidden) < 0, -1, 1)[piece]
+    turn = np.where(mean(facing * ~hidden) < -_TIE, -1, 1)[piece]
     front, back = turn * facing > _CLEARLY, turn * facing < -_CLEARLY
     # A real far side lies behind a near one. Otherwise the orientation slipped at some edge.
-    solid = count(back & hidden) > _HIDDEN_SHARE * count(back)
-    solid &= count(front) > _FRONT_SHARE * np.bincount(piece)
-    solid &= count(back) > _FRONT_SHARE * np.bincount(piece)
+    solid = mean(back & hidden) > _LEAST_HIDDEN * mean(back)
+    solid &= (mean(front) > _LEAST_FRONT) & (mean(back) > _LEAST_BACK)
     return Orientation(normals * turn[:, None], ~solid[piece])
 
 
-def _hidden(points: Floats, toward: Floats, rays: Floats, reach: Floats, work: Work) -> Mask:
-    """Where a point on nearly the same ray lies well above the tangent plane."""
-    tree = build_tree(rays.T, work.part(0, 0.3))
-    near = tree.rows[k_nearest(tree, rays.T, min(_RAYS, len(rays)), work.part(0.3, 1))[0]]
-    return np.einsum("nki,ni->nk", points[near] - points[:, None], toward).max(axis=1) > reach / 2
+def _hidden(rays: Floats, ranges: Floats, reach: Floats, front: Mask, work: Work) -> Mask:
+    """The points that lie behind the neighbourhood of one that faces the other way."""
+    hidden = np.zeros(len(rays), np.bool_)
+    if front.any() and not front.all():
+        for side, stage in ((front, work.part(0, 0.5)), (~front, work.part(0.5, 1))):
+            others = np.flatnonzero(~side)
+            tree = build_tree(rays[others].T, stage.part(0, 0.5))
+            nearest, angles = k_nearest(tree, rays[side].T, 1, stage.part(0.5, 1))
+            cover = others[tree.rows[nearest[:, 0]]]
+            hidden[side] = (angles * ranges[cover] < reach[cover]) & (ranges[cover] < ranges[side])
+    return hidden
 
 
 def _outward_signs(points: Floats, normals: Floats, neighbours: Indices) -> tuple[Floats, Array]:

@@ -38,8 +38,8 @@ class Workings:
     """For a fit that was stored: run it again, for what storing it left out."""
     unchanged: str = ""
     """Why the fit left the points alone; empty if it moved any. It is among the warnings too."""
-    dropped: int = 0
-    """How many outliers' rows were left out."""
+    dropped: int | None = None
+    """How many outliers' rows were left out, if that was asked for."""
     roughness: Callable[[Work], Roughness] = lambda _: Roughness(np.empty(0), np.empty(0))
 
 

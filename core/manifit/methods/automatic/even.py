@@ -63,6 +63,10 @@ class EvenTuning(NamedTuple):
     """Neighbours whose least tangent spread is below this share of their reach span no tangents."""
 
 
+_FOR_CURVES = EvenTuning(steps=40, repulsion_reach=4.0, restoring=0.01, mean_width=5.0)
+"""On a curve, a few spacings hold too few points to tell a chance gap from an end."""
+
+
 class _Places(NamedTuple):
     """What is known at each point's starting place, in the tree's order."""
 
@@ -83,7 +87,7 @@ def spaced_evenly(
     columns: Floats, uncertainty: Floats, dim: int, work: Work, tuning: EvenTuning | None = None
 ) -> Floats:
     """(D, n) moves for (D, n) points on a manifold. Copies of a point move together."""
-    tuning = tuning or EvenTuning()
+    tuning = tuning or (_FOR_CURVES if dim == 1 else EvenTuning())
     ambient, count = columns.shape
     needed = count * (4 * _NEIGHBOURS + 8 * ambient * (2 * dim + 8))
     require_bytes(needed, "Even spacing of these points", "Use fewer")
