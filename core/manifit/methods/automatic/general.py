@@ -1,17 +1,34 @@
 """The general path: any cloud, in any dimension."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
+from manifit.arrays import Floats, Mask
 from manifit.geometry.tree import Tree
 from manifit.methods.automatic import large, unchanged
-from manifit.methods.automatic.estimates import noise_field
-from manifit.methods.automatic.noise import NoiseField
+from manifit.methods.automatic.estimates import noise_field, shuffled_positions
+from manifit.methods.automatic.layers import Clutter, Sheets, find_layers
+from manifit.methods.automatic.noise import NoiseField, estimate_noise
 from manifit.methods.automatic.smoothing import Smoothed, Task, Watcher, smooth
+from manifit.methods.automatic.subsets import Subset
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
 from manifit.work import Work
+
+_CLUTTER = (
+    "Clutter: {count:,} points lie scattered on one side of the surface, as scrub does over "
+    "ground. They take no part in the fit, and are left where they are."
+)
+_DOUBLE = "Double surface: {share:.0%} of the points lie in two sheets about {gap:.2g} apart, "
+_KEPT = _DOUBLE + "which were kept as two. Set sheets to 'merge' to make them one."
+_MERGED = _DOUBLE + "which were merged into one. Set sheets to 'keep' to leave them as two."
+
+_PartFitter = Callable[[Mask, Floats, Work], tuple[Smoothed, float]]
+"""Fits the chosen points from these (D, n) places, and also returns their σ."""
 
 
 class Request(NamedTuple):
@@ -29,13 +46,80 @@ def smooth_cloud(
     cloud: Cloud, request: Request, work: Work, watcher: Watcher
 ) -> tuple[Smoothed, float]:
     """The fit of the cloud's core, and σ in the data's units."""
-    tree = cloud.core(work).tree
+    tree, dim, tuning = cloud.core(work).tree, request.dim, request.tuning
     given = None if request.noise is None else min(request.noise / cloud.unit, 1e6)
-    measured = noise_field(cloud, request.dim, work.part(0, 0.12), request.tuning)
-    result = _smooth_sheet(tree, measured, given, request, work.part(0.12, 1), watcher)
+    measured = noise_field(cloud, dim, work.part(0, 0.1), tuning)
+    asked, shuffled = request.sheets is not None, shuffled_positions(cloud, work)
+    layers = None
+    if given != 0 and (measured.typical > 0 or asked) and measured.white is None:
+        layers = cloud.stage(
+            "layers",
+            (dim, asked, tuning),
+            lambda: find_layers(tree, shuffled, measured, dim, asked, tuning, work.part(0.1, 0.15)),
+        )
+    stage = work.part(0.15, 1)
+
+    def smooth_part(chosen: Mask, columns: Floats, work: Work) -> tuple[Smoothed, float]:
+        part = Subset(tree, chosen, columns, work.part(0, 0.02))
+        order = np.argsort(part.tree.rows)[np.random.default_rng(0).permutation(chosen.sum())]
+        own = estimate_noise(part.tree, order, dim, tuning, work.part(0.02, 0.12))
+        fit = _smooth_sheet(
+            part.tree, own, given, request, work.part(0.12, 1), part.watching(watcher)
+        )
+        return part.restored(fit), own.typical
+
+    # A given σ that spans both layers says that they are noise.
+    spanned = layers is not None and (given or 0) > layers.gap / 2
+    if isinstance(layers, Clutter) and not spanned:
+        result, noise = _without_clutter(tree, layers, smooth_part, tuning, stage)
+    elif isinstance(layers, Sheets):
+        merge = request.sheets == "merge" or (spanned and not asked)
+        result, noise = (_merged if merge else _kept_apart)(tree, layers, smooth_part, stage)
+        note = (_MERGED if merge else _KEPT).format(
+            gap=cloud.unit * layers.gap, share=np.mean(layers.side != 0)
+        )
+        result = replace(result, notes=(note,))
+    else:
+        result = _smooth_sheet(tree, measured, given, request, stage, watcher)
+        noise = measured.typical
     reason = unchanged.reason(tree.columns, result.estimate, measured, given)
-    noise = cloud.unit * measured.typical if request.noise is None else request.noise
+    noise = cloud.unit * noise if request.noise is None else request.noise
     return replace(result, unchanged=reason), noise
+
+
+def _without_clutter(
+    tree: Tree, clutter: Clutter, smooth_part: _PartFitter, tuning: Tuning, work: Work
+) -> tuple[Smoothed, float]:
+    aside = clutter.heights > 0
+    fit, noise = smooth_part(~aside, tree.columns, work)
+    fit.squared_error[aside] = clutter.heights[aside] ** 2
+    fit.outliers |= clutter.heights > tuning.outlier_height * noise
+    return replace(fit, notes=(_CLUTTER.format(count=aside.sum()),)), noise
+
+
+def _kept_apart(
+    tree: Tree, sheets: Sheets, smooth_part: _PartFitter, work: Work
+) -> tuple[Smoothed, float]:
+    """Where there is one sheet, it takes part in both fits, and follows the one that suits it."""
+    lower, noise = smooth_part(sheets.side <= 0, tree.columns, work.part(0, 0.5))
+    upper, other_noise = smooth_part(sheets.side >= 0, tree.columns, work.part(0.5, 1))
+    up = upper.squared_error < lower.squared_error
+    for name in ("estimate", "squared_error", "scale", "outliers"):
+        np.copyto(getattr(lower, name), getattr(upper, name), where=up)
+    used = np.concatenate([~up[lower.anchors], up[upper.anchors]])
+    lower.anchors = np.concatenate([lower.anchors, upper.anchors])[used]
+    lower.frames = np.concatenate([lower.frames, upper.frames])[used]
+    return lower, (noise + other_noise) / 2
+
+
+def _merged(
+    tree: Tree, sheets: Sheets, smooth_part: _PartFitter, work: Work
+) -> tuple[Smoothed, float]:
+    fit, noise = smooth_part(
+        np.ones(len(tree.rows), np.bool_), tree.columns + sheets.to_middle, work
+    )
+    fit.estimate[:, fit.outliers] = tree.columns[:, fit.outliers]
+    return fit, noise
 
 
 def _smooth_sheet(

@@ -82,9 +82,7 @@ def estimate_noise(
     levels_off = np.isfinite(_plateaus(steps, tuning)).mean() > 0.5
     if not levels_off and is_lattice(tree, shuffled, field.typical, tuning, last):
         return NoiseField(0.0, sparse=True)
-    bounds = noise_bounds(
-        tree, shuffled, probes.columns, pools, field.typical, dim, tuning, work.part(0.9, 1)
-    )
+    bounds = noise_bounds(tree, shuffled, probes.columns, pools, field.typical, dim, tuning, last)
     return _bounded(field, probes, bounds, tuning)
 
 

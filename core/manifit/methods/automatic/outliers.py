@@ -45,12 +45,18 @@ def find_strays(tree: Tree, noise: Floats, dim: int, tuning: Tuning, work: Work)
         ]
         usual = np.quantile(found.reach[others[rest.rows[nearest]]], 0.3, axis=1)
         scattered[solid] = found.reach[solid] > tuning.sparse_reach * usual
-    return Strays(
-        scattered,
-        solid & ~scattered & (found.variance > (tuning.outlier_height * noise) ** 2),
-        thickness2,
-        found.reach,
-    )
+    # A thicket raises the local estimate of σ, so the cloud's typical one counts there.
+    far = tuning.outlier_height * np.minimum(noise, np.median(noise))
+    volumetric = solid & ~scattered & (found.variance > far**2)
+    # By chance some of its points have flat neighbourhoods.
+    unsure = np.flatnonzero(~scattered & ~volumetric & (found.variance > far**2 / 4))
+    if volumetric.any() and len(unsure):
+        k = min(2 * _neighbour_count(dim, count, tuning), count)
+        nearest = k_nearest(tree, tree.columns[:, unsure], k, work.part(1, 1))[0]
+        for _ in range(3):
+            inside = volumetric | scattered
+            volumetric[unsure] = inside[nearest].mean(axis=1) > tuning.thicket_share
+    return Strays(scattered, volumetric, thickness2, found.reach)
 
 
 def heights_above_neighbours(

@@ -59,6 +59,9 @@ def smooth(
     strays = find_strays(
         tree, noise, task.dim, task.tuning, work.part(0, 0.1, "Looking for outliers")
     )
+    if strays.volumetric.mean() > task.tuning.wooded_share:
+        # Taken for noise, undergrowth would lift the ground to its middle.
+        noise = np.minimum(noise, np.median(noise))
     kept, own = np.arange(count), tree
     if (strays.scattered | strays.volumetric).any():
         numbered = tree._replace(rows=kept)

@@ -55,6 +55,28 @@ class Tuning(NamedTuple):
     shared_share: float = 0.15
     """The share of that variance which no averaging is expected to remove."""
 
+    # Two layers
+    layer_points: float = 256.0
+    """The points in a surface's patch that is tested for two layers."""
+    layer_aspect: float = 2.5
+    """A patch must be this many times as wide as it is thick."""
+    layer_gain: float = 0.06
+    """Two layers must raise the log-likelihood of each point by this much,"""
+    layer_overlap: float = 0.6
+    """lie over each other to this degree,"""
+    least_layer: float = 0.1
+    """and each hold this share of the patch."""
+    layer_noise: float = 1.4
+    """A layer thicker than this many σ is shape that the patch cannot follow."""
+    layered_share: float = 0.04
+    """A cloud has two layers if this share of its patches do."""
+    clutter_thickness: float = 2.0
+    """A layer this many times as thick as the other is clutter."""
+    least_separation: float = 2.8
+    """Layers of like thickness can be two sheets from this many σ apart,"""
+    sheets_apart: float = 3.6
+    """and are if they are typically this many apart. Uniform noise gives about 3.3."""
+
     # The scales
     first_members: float = 14.0
     """The points in a surface's first charts."""
@@ -128,6 +150,10 @@ class Tuning(NamedTuple):
     """if that thickness is also this many σ."""
     sparse_reach: float = 2.0
     """Such a point is an outlier if its ball is this many times as wide as the manifold's."""
+    thicket_share: float = 0.4
+    """A point with this share of its neighbours in a thicket belongs to it."""
+    wooded_share: float = 0.05
+    """In a cloud with this share of thickets, places thicker than the rest are undergrowth."""
     outlier_height: float = 5.0
     """A point this many σ from the manifold is no part of it."""
 

@@ -1,0 +1,51 @@
+"""Fit some of a tree's points on their own, and put the result back among all of them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from manifit.arrays import Array, Floats, Mask
+from manifit.geometry.tree import Tree, build_tree
+from manifit.methods.automatic.charts import Charts
+from manifit.methods.automatic.smoothing import Smoothed, Watcher
+from manifit.work import Work
+
+
+class Subset:
+    def __init__(self, whole: Tree, chosen: Mask, columns: Floats, work: Work) -> None:
+        """The chosen points of the whole, standing where the (D, n) columns have them."""
+        self._whole = whole
+        # In the order of the input rows, which does not depend on the coordinate axes.
+        members = np.flatnonzero(chosen)[np.argsort(whole.rows[chosen])]
+        self.tree = build_tree(columns.take(members, axis=1), work)
+        self._positions = members[self.tree.rows]
+
+    def watching(self, watcher: Watcher) -> Watcher:
+        def watch(
+            charts: Charts, estimate: Callable[[], Floats], steps: Callable[[], Floats]
+        ) -> None:
+            watcher(
+                charts,
+                lambda: self._among_all(estimate(), self._whole.columns),
+                lambda: self._among_all(steps(), 0.0),
+            )
+
+        return watch
+
+    def restored(self, fit: Smoothed) -> Smoothed:
+        """The other points stay where they are, as if no chart had taken them."""
+        return replace(
+            fit,
+            estimate=self._among_all(fit.estimate, self._whole.columns),
+            squared_error=self._among_all(fit.squared_error, np.inf),
+            scale=self._among_all(fit.scale, np.inf),
+            outliers=self._among_all(fit.outliers, False),
+            anchors=self._positions[fit.anchors],
+            levels_taken=np.empty(0),
+        )
+
+    def _among_all(self, values: Array, elsewhere: Array | float) -> Array:
+        full = np.array(np.broadcast_to(elsewhere, (*values.shape[:-1], len(self._whole.rows))))
+        full[..., self._positions] = values
+        return full
