@@ -28,7 +28,7 @@ def oriented(
     points: Floats, normals: Floats, neighbours: Indices, viewpoint: Floats | None, work: Work
 ) -> Orientation:
     """Each connected piece turns its visible side to the viewpoint, or else faces outward."""
-    signs, piece = _outward_signs(points, normals, neighbours)
+    signs, piece = outward_signs(points, normals, neighbours)
     normals = normals * signs[:, None]
     if viewpoint is None:
         return Orientation(normals, np.zeros(len(points), np.bool_))
@@ -62,7 +62,7 @@ def _hidden(rays: Floats, ranges: Floats, reach: Floats, front: Mask, work: Work
     return hidden
 
 
-def _outward_signs(points: Floats, normals: Floats, neighbours: Indices) -> tuple[Floats, Array]:
+def outward_signs(points: Floats, normals: Floats, neighbours: Indices) -> tuple[Floats, Array]:
     """Pass an orientation along the spanning tree of the most nearly parallel neighbours.
 
     Also returns the connected piece of each point.

@@ -15,7 +15,7 @@ from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.automatic.mixtures import Mixtures, fit_mixtures
 from manifit.methods.automatic.noise import NoiseField
 from manifit.methods.automatic.tuning import Tuning
-from manifit.methods.surface import _signs
+from manifit.methods.orientation import outward_signs
 from manifit.work import Work
 
 _PROBES = 160
@@ -143,7 +143,9 @@ def _sheets(tree: Tree, found: Mixtures, layered: Mask, work: Work) -> Sheets:
     order = np.flatnonzero(layered)[centres.rows]
     links = k_nearest(centres, centres.columns, min(2 * _COVER, len(order)), work.part(0, 0))[0]
     upward = np.zeros(len(layered))  # 1 where the thicker layer is the upper one, else −1
-    upward[order] = _signs(centres.columns.T, normals[order], links) * np.sign(found.gap[order])
+    upward[order] = outward_signs(centres.columns.T, normals[order], links)[0] * np.sign(
+        found.gap[order]
+    )
 
     total, votes, moves = *np.zeros((2, len(tree.rows))), np.zeros(tree.columns.shape)
     for run, numbers, patches, above, weights in _nearby(tree, found, work):

@@ -13,7 +13,7 @@ from manifit.work import Work
 _TRIAL_ROUNDS, _ROUNDS = 6, 8
 _BLOCK = 256
 _OUTER_SHARE = 0.3
-"""EM starts with this share of the points as a layer: the lowest, and in another try the highest."""
+"""EM starts with this share of the points as a layer: the lowest, and then the highest."""
 _NOT_GAUSSIAN = 4.6
 """Nine in ten Gaussian patches have a lower Jarque–Bera statistic, and are spared the EM."""
 _WITNESSES, _BESIDE = 64, 4
