@@ -129,12 +129,16 @@ def home_pose(viewpoint: Viewpoint, data: Data, sensor: Position | None = None) 
     """From the sensor's side. Without one, scans and tiles are thinnest along z, and seen so."""
     if sensor is not None:
         cloud = data.cloud
-        rays = cloud.to_local(np.array([sensor])) - cloud.columns[:, evenly(len(cloud.rows), 2000)]
+        some = cloud.columns[:, evenly(len(cloud.rows), 2000)]
+        rays = cloud.to_local(np.array([sensor])) - some
         back = (rays / (np.linalg.norm(rays, axis=0) + 1e-300)).mean(axis=1)
         if (length := np.linalg.norm(back)) > _ONE_SIDE:
             # Cameras look along z with y down, or against z with y up. Other sensors have z up.
             up = (0, np.sign(back[2]), 0) if abs(back[2]) > 0.7 * length else (0, 0, 1)
-            return camera.home(False, camera.looking(back, up))
+            pose = camera.home(False, camera.looking(back, up))
+            seen = viewpoint.place(cloud.to_world(some)) @ pose.axes.T
+            needed = np.abs(seen[:, :2]).max(axis=1) + seen[:, 2] / camera.DISTANCE
+            return replace(pose, reach=float(np.clip(1.05 * np.quantile(needed, 0.995), 0.3, 1.1)))
     scan = data.shape is None and data.cloud.ambient == 3 and viewpoint.extent.argmin() == 2
     return camera.home(viewpoint.flat, camera.FROM_Z if scan else camera.OBLIQUE)
 

@@ -200,7 +200,7 @@ class ParameterForm(QWidget):
             choice.setProperty("parameter", parameter.name)
             choice.chosen.connect(self._choose)
             line = row(label(parameter.title), choice, spacing=12)
-            line.setContentsMargins(0, 4, 0, 4)
+            line.setContentsMargins(0, 4, 0, 6)
             explain(line, parameter.help)
             choice.setAccessibleDescription(parameter.help)
             return line

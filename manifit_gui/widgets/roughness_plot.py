@@ -1,6 +1,7 @@
 """Roughness against scale, with the noise σ as a line that can be dragged."""
 
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,9 @@ from manifit.methods.automatic.roughness import Roughness
 from manifit_gui.scene.overlay import set_font, translucent
 from manifit_gui.theme import DARK, Role, Theme
 from manifit_gui.widgets.basics import explain
-from manifit_gui.wording import number
 
 _Align, _Key = Qt.AlignmentFlag, Qt.Key
-_HEIGHT, _TEXT = 142, 14
+_HEIGHT, _TEXT = 146, 14
 _KEY_FACTORS = {
     _Key.Key_Up: 1.1,
     _Key.Key_Down: 1 / 1.1,
@@ -154,22 +154,22 @@ class RoughnessPlot(QWidget):
             y = round(self.height_of(value))
             painter.fillRect(QRectF(area.left(), y, area.width(), 1), grid)
             box = QRectF(0, max(y - _TEXT / 2, 0), area.left() - 4, _TEXT)
-            painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, number(value))
+            painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, _tick(value))
         for value in self._across.ticks(4):
             x = round(area.left() + self._across.share(value) * area.width())
             painter.fillRect(QRectF(x, area.top(), 1, area.height()), grid)
-            width = painter.fontMetrics().horizontalAdvance(text := number(value)) + 2
+            width = painter.fontMetrics().horizontalAdvance(text := _tick(value)) + 2
             left = min(x - width / 2, self.width() - width)
             painter.drawText(
                 QRectF(left, area.bottom() + 2, width, _TEXT), _Align.AlignCenter, text
             )
         below = QRectF(area.left(), self.height() - _TEXT, area.width(), _TEXT)
-        painter.drawText(below, _Align.AlignCenter, "radius of the patch")
+        painter.drawText(below, _Align.AlignCenter, "scale (radius of a patch)")
         painter.save()
         painter.translate(0, self.height())
         painter.rotate(-90)
         beside = QRectF(self.height() - area.bottom() - 20, -2, area.height() + 40, _TEXT)
-        painter.drawText(beside, _Align.AlignCenter, "RMS off the patch")
+        painter.drawText(beside, _Align.AlignCenter, "roughness (RMS)")
         painter.restore()
 
     def _paint_curve(self, painter: QPainter, area: QRectF, curve: Roughness) -> None:
@@ -198,11 +198,17 @@ class RoughnessPlot(QWidget):
         inner = area.adjusted(5, 1, -5, -1)
         painter.setPen(QColor(theme.muted))
         if y - area.top() > _TEXT:
-            kept = "shape: kept" if self.noise else "no noise: all is kept"
+            kept = "shape: kept" if self.noise else "σ = 0: all is kept"
             painter.drawText(inner, _Align.AlignTop, kept)
         if below.height() > _TEXT + 3:
             painter.setPen(QColor(theme.accent))
             painter.drawText(inner, _Align.AlignBottom | _Align.AlignRight, "noise: removed")
+
+
+def _tick(value: float) -> str:
+    """Short enough for the margin."""
+    text = f"{value:,.10g}" if 1e-4 <= value < 1e5 else f"{value:.0e}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", text)
 
 
 def _axes(curve: Roughness, noise: float) -> tuple[LogAxis, LogAxis]:
@@ -213,5 +219,5 @@ def _axes(curve: Roughness, noise: float) -> tuple[LogAxis, LogAxis]:
     if noise > 0:  # a wild σ rests on the frame, and must not flatten the curve
         low, high = min(low, max(noise, low / 100)), max(high, min(noise, high * 100))
     return LogAxis(radii.min() / 1.25, radii.max() * 1.25), LogAxis(
-        low / 3, max(1.6 * high, 4 * low)
+        low / 3, max(2.5 * high, 4 * low)
     )

@@ -22,6 +22,7 @@ class RoughnessPanel(QWidget):
         column(
             self, row(label("Roughness"), None, hint, self.reset, spacing=0), self.plot, spacing=2
         )
+        self.setContentsMargins(0, 5, 0, 3)
 
         self.plot.edited.connect(self._set_noise)
         self.plot.held.connect(self._hold)
