@@ -91,6 +91,15 @@ def rewritten(path, change):
             )
 
 
+def test_outliers_that_the_first_format_hid_are_dropped(launch, tmp_path):
+    hidden = '"hide_outliers": '
+    rewritten(tmp_path / "a.manifit", lambda text: text.replace(f"{hidden}false", f"{hidden}true"))
+    app = launch()
+    app.drop(tmp_path / "a.manifit")
+    assert app.document.up_to_date
+    assert app.fit.method_panel.forms["auto"].switches["drop_outliers"].isChecked()
+
+
 def test_newer_and_damaged_projects_leave_the_work_open(app, tmp_path):
     content, outcome = FIRST_FORMAT.read_bytes(), app.document.outcome
     (tmp_path / "cut.manifit").write_bytes(content[: len(content) // 2])

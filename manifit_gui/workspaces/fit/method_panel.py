@@ -66,7 +66,7 @@ class MethodPanel(QWidget):
         outcome = self._document.outcome
         if outcome is None or outcome.fit.dim >= outcome.data.cloud.ambient:
             return {}  # without a manifold, neither d nor σ was estimated
-        return outcome.fit.workings.settings
+        return {**outcome.fit.workings.settings, declared.NOISE.name: outcome.fit.noise or None}
 
     def _refresh(self) -> None:
         document, data = self._document, self._document.data

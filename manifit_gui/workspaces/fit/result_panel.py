@@ -81,7 +81,8 @@ class ResultPanel(QWidget):
 
     def _refresh(self) -> None:
         outcome, data = self._document.outcome, self._document.data
-        figures = {} if outcome is None else _figures(outcome)
+        given = "noise" in self._document.recipe.settings
+        figures = {} if outcome is None else _figures(outcome, given)
         for name, value in self.values.items():
             value.setText(figures.get(name, "–"))
             self._rows[name].setVisible("Error" not in name or bool(data and data.shape))
@@ -123,12 +124,15 @@ def _headline(outcome: Outcome) -> str:
     return f"Error ÷ {number(before / max(after, 1e-300))}"
 
 
-def _figures(outcome: Outcome) -> dict[str, str]:
+def _figures(outcome: Outcome, given: bool) -> dict[str, str]:
+    """`given` says whether the user set σ."""
     fit = outcome.fit
     found, dropped = fit.dim < fit.points.shape[1], outcome.written is not fit
     figures = {
         "Dimension": f"{fit.dim} in {fit.points.shape[1]}" if found else "none found",
-        "Noise σ": (number(fit.noise) if fit.noise else "none") if found else "not estimated",
+        "Noise σ": (number(fit.noise) if fit.noise or given else "none found")
+        if found
+        else "not estimated",
         "Anchors": f"{len(fit.workings.anchors):,}" if fit.method == "paper" else "–",
         "Outliers": f"{fit.outliers.sum():,}{' dropped' * dropped}" if found else "–",
         "Time": f"{number(fit.seconds, 2)} s",

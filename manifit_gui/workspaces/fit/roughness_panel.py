@@ -18,9 +18,12 @@ class RoughnessPanel(QWidget):
         self._document, self._theme = document, DARK
         self.source, self.plot = RoughnessSource(document), RoughnessPlot()
         self.reset = reset_button(NOISE)
-        hint = label("drag the line to set σ", "small")
+        self._hint = label("drag the line to set σ", "small")
         column(
-            self, row(label("Roughness"), None, hint, self.reset, spacing=0), self.plot, spacing=2
+            self,
+            row(label("Roughness"), None, self._hint, self.reset, spacing=0),
+            self.plot,
+            spacing=2,
         )
         self.setContentsMargins(0, 5, 0, 3)
 
@@ -54,4 +57,5 @@ class RoughnessPanel(QWidget):
         waiting = "Measuring…" if busy else "Appears with the fit."
         self.plot.show_curve(self.source.curve, noise, waiting, self._theme)
         self.reset.setChecked(given is None)
-        self.reset.setEnabled(self.plot.isEnabled())
+        self.reset.setVisible(self.plot.isEnabled())
+        self._hint.setVisible(self.plot.isEnabled())

@@ -59,6 +59,8 @@ class EvenTuning(NamedTuple):
     """At a thick and uncertain place it may be this many more."""
     least_error: float = 0.003
     """That error may always reach this many h, so that clean points move too."""
+    farthest: float = 0.6
+    """No point moves more than this share of the reach of its patch."""
     narrow: float = 0.1
     """Neighbours whose least tangent spread is below this share of their reach span no tangents."""
 
@@ -116,6 +118,7 @@ def _moves(tree: Tree, uncertainty: Floats, dim: int, tuning: EvenTuning, work: 
     loose *= np.minimum(uncertainty / tuning.uncertain, spacing) / spacing
     allowed = (tuning.allowed_error + tuning.loose_error * loose**2) * uncertainty
     leeway = spanned * np.maximum(allowed, tuning.least_error * spacing) / (slope + 1e-12)
+    leeway = np.minimum(leeway, tuning.farthest * curved.reach)
     points = np.ascontiguousarray(tree.columns.T)
     places = _Places(points, neighbours, spacing, start.axes, leeway, loose**2)
 
@@ -128,7 +131,9 @@ def _moves(tree: Tree, uncertainty: Floats, dim: int, tuning: EvenTuning, work: 
     end = project(tree, points.T, dim, k, degree, work.part(0.9, 1))
     drift = (end.columns - points.T) - (start.columns - tree.columns)
     explained = (1 - curved.variance / (flat.variance + 1e-300)).clip(0, 1)
-    return points - places.points + (explained**2 * drift).T
+    moves = points - places.points
+    explained *= np.linalg.norm(drift, axis=0) < np.linalg.norm(moves, axis=1)  # or another sheet
+    return moves + (explained**2 * drift).T
 
 
 def _neighbours_and_spacing(tree: Tree, dim: int, work: Work) -> tuple[Array, Floats]:
