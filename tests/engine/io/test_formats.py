@@ -186,6 +186,13 @@ def test_pcd_goes_back_as_it_came(shared_data, tmp_path, name):
         np.testing.assert_array_equal(after.pc_data[field], before.pc_data[field])
 
 
+def test_a_pcd_of_floats_stays_so_when_a_label_comes_first(tmp_path):
+    header = "FIELDS label x y z\nTYPE U F F F\nPOINTS 2\nDATA ascii\n"
+    (tmp_path / "a.pcd").write_text(f"{header}1 0.1 0.2 0.3\n2 0.4 0.5 0.6\n")
+    assert manifit.write(tmp_path / "b.pcd", manifit.read(tmp_path / "a.pcd")) == []
+    assert b"SIZE 4 4 4 4" in (tmp_path / "b.pcd").read_bytes()
+
+
 def test_an_e57_with_two_posed_scans(tmp_path):
     local, turn = RANDOM.normal(size=(2, 5, 3)), Rotation.from_rotvec([0.3, -0.2, 1.0])
     with pye57.E57(str(tmp_path / "a.e57"), "w") as file:

@@ -33,7 +33,8 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
             header, memoryview(content)[header.size :], warnings, work
         )
     table: dict[str, Array] = {}
-    habits = Habits(header.viewpoint, header.columns[0].dtype == np.float32)
+    first = next((each for each in header.columns if each.name == "x"), header.columns[0])
+    habits = Habits(header.viewpoint, first.dtype == np.float32)
     names = unique_names(column.name for column in header.columns)
     for name, column, array in zip(names, header.columns, values, strict=True):
         if name in ("rgb", "rgba") and array.itemsize == 4 and not set(COLOURS) & set(names):
