@@ -83,6 +83,18 @@ def test_the_first_format_still_opens(launch):
     assert window.images.looking.film
 
 
+def test_the_second_format_still_opens(launch):
+    app = launch()
+    app.drop(FIRST_FORMAT.with_name("version-2.manifit"))
+    outcome, given = app.document.outcome, {"even": True, "drop_outliers": True, "sheets": "keep"}
+    assert app.document.up_to_date
+    assert app.document.recipe.settings == given | {"viewpoint": (-1, 2, 4.5)}
+    assert (outcome.data.dataset.viewpoint, outcome.fit.viewpoint) == ((-1, 2, 5), (-1, 2, 4.5))
+    assert (len(outcome.fit.points), len(outcome.written.points)) == (576, 575)
+    assert (outcome.fit.points != outcome.plain.points).any(axis=1).sum() > 400
+    assert app.fit.result_panel.roughness.plot.isEnabled()
+
+
 def rewritten(path, change):
     with zipfile.ZipFile(FIRST_FORMAT) as old, zipfile.ZipFile(path, "w") as new:
         for name in old.namelist():
