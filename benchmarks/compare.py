@@ -11,6 +11,7 @@ from pathlib import Path
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 PARTS = (
+    "sensors",
     "accuracy",
     "speed",
     "images",

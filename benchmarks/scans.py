@@ -55,7 +55,7 @@ class _HeightField:
 
 def _box_faces(points: Floats, generator: np.random.Generator) -> list[_HeightField]:
     """Up to three, by RANSAC at 3 mm."""
-    faces, rest = [], points
+    faces, rest = list[_HeightField](), points
     while len(faces) < 3 and len(rest) > 0.05 * len(points):
         corners = rest[generator.integers(len(rest), size=(400, 3))]
         normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])

@@ -74,12 +74,15 @@ def _start_compiler(folder: Path) -> "subprocess.Popen[bytes]":
 
 
 def compile_here() -> None:
-    """Run both methods on a small curve, and the kernels of replays and large clouds."""
+    """Run both methods on a small curve, and the kernels of scans, replays and large clouds."""
     angle = np.linspace(0, 6, 200)
     points = np.column_stack([np.cos(angle), np.sin(angle), 0.01 * np.sin(99 * angle)])
     for method in (METHODS["auto"], METHODS["paper"]):
         method.fit(Cloud(points), {"dim": 1}, Work(threads=1))
     spaced_evenly(points.T, np.zeros(len(points)), 1, Work(threads=1))
+    rays = np.mgrid[-0.3:0.3:48j, -0.3:0.3:48j, 1:2].reshape(3, -1).T
+    scan = rays * np.random.default_rng(0).normal(1, 0.005, (len(rays), 1))
+    METHODS["auto"].fit(Cloud(scan), {}, Work(threads=1))
     tree = build_tree(points.T, Work())
     bounds = leaf_bounds(tree)
     carry(

@@ -10,6 +10,8 @@ from manifit.methods.automatic import general, unchanged
 from manifit.methods.automatic.charts import Charts
 from manifit.methods.automatic.estimates import resolve_dimension
 from manifit.methods.automatic.roughness import Roughness, measure_roughness
+from manifit.methods.automatic.scans import fitting as scans
+from manifit.methods.automatic.scans.tuning import ScanTuning
 from manifit.methods.automatic.smoothing import Smoothed
 from manifit.methods.automatic.snapshot import Snapshot
 from manifit.methods.automatic.tuning import Tuning
@@ -22,8 +24,24 @@ from manifit.work import Work
 NAME = "auto"
 
 
-def fit(cloud: Cloud, settings: Settings, work: Work, tuning: Tuning = Tuning()) -> Fit:
-    dim = resolve_dimension(cloud, settings["dim"], work.part(0, 0.15), tuning)
+def fit(
+    cloud: Cloud,
+    settings: Settings,
+    work: Work,
+    tuning: Tuning = Tuning(),
+    scan_tuning: ScanTuning = ScanTuning(),
+) -> Fit:
+    """A range scan is fitted along its rays, and any other cloud by the general path."""
+    if scan := scans.scan_of(cloud, settings, scan_tuning, work.part(0, 0.08)):
+        stage, choices = work.part(0.08, 1), (settings["noise"], settings["seed"], scan_tuning)
+        result = cloud.stage(
+            NAME,
+            (settings.get("viewpoint"), *choices),
+            lambda: scans.smoothed(cloud, scan, *choices, stage),
+        )
+        return _as_fit(cloud, scans.resolved(cloud, scan, settings), result, stage)
+
+    dim = resolve_dimension(cloud, settings["dim"], work.part(0.08, 0.15), tuning)
     if dim is None:
         return _unmoved(
             cloud, {**settings, "dim": cloud.ambient, "noise": 0.0}, unchanged.NO_MANIFOLD
@@ -49,6 +67,8 @@ def fit(cloud: Cloud, settings: Settings, work: Work, tuning: Tuning = Tuning())
 def roughness_of(cloud: Cloud, settings: Settings, work: Work) -> Roughness:
     """The curve on which a fit with these resolved settings has its noise marked."""
     dim = settings["dim"]
+    if scan := scans.scan_of(cloud, {**settings, "noise": None}, ScanTuning(), work):
+        return Roughness(cloud.unit * scan.noise.radii, cloud.unit * scan.noise.roughness)
     return cloud.stage("roughness", dim, lambda: measure_roughness(cloud, dim, work))
 
 
