@@ -7,6 +7,7 @@ import numpy as np
 from manifit import samples
 from manifit.arrays import Array
 from manifit.methods import METHODS
+from manifit.methods.automatic.scans.snapshot import ScanSnapshot
 from manifit.methods.automatic.snapshot import Snapshot
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.result import Fit
@@ -43,7 +44,7 @@ _MOST_CHARTS = 12
 @dataclass(frozen=True, eq=False)
 class AutomaticRun:
     fit: Fit
-    levels: list[Snapshot]
+    levels: list[Snapshot | ScanSnapshot]
     positions: list[Array]
     """In the view: the input, then after each level."""
     going: list[Array]
@@ -53,7 +54,7 @@ class AutomaticRun:
 
 
 def run_automatic(setting: props.Setting, work: Work) -> AutomaticRun:
-    levels: list[Snapshot] = []
+    levels: list[Snapshot | ScanSnapshot] = []
     data = setting.data
     data.cloud.forget("auto")  # a remembered fit shows no levels
     fit = METHODS["auto"].fit(data.cloud, {}, replace(work.part(0, 0.7), preview=levels.append))

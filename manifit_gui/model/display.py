@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from manifit.arrays import Array
+from manifit.methods.automatic.scans.snapshot import ScanSnapshot
 from manifit.methods.automatic.snapshot import Snapshot
 from manifit_gui.model.colouring import PLAIN, choices
 from manifit_gui.model.data import Outcome
@@ -79,7 +80,7 @@ class Display(QObject):
                 self._show,
             )
 
-    def _glimpse_at(self, snapshot: Snapshot) -> None:
+    def _glimpse_at(self, snapshot: Snapshot | ScanSnapshot) -> None:
         """Only while there is no result to show, and never more than one at a time."""
         drawing = self.drawing
         waiting = (

@@ -33,14 +33,13 @@ def recognise(
     tuning: ScanTuning,
     work: Work,
 ) -> Scan | None:
-    """For a tree of 3-D points of about unit size. Where no viewpoint is `given`, the file's
-    `origin` is tried first, and then the place that the points themselves indicate."""
+    """For a tree of 3-D points of about unit size. The `given` viewpoint is tried first, or else
+    the file's `origin`; and then the places that the points themselves indicate."""
     some, brief = tree.columns[:, shuffled[:2000]].T, work.part(0, 0)
 
     def candidates() -> Iterator[Floats]:
         yield origin if given is None else given
-        if given is None:
-            yield from intersect_rays(tree, shuffled, brief)
+        yield from intersect_rays(tree, shuffled, brief)
 
     for viewpoint in filter(_is_near, candidates()):
         if aligned_share(tree, viewpoint, brief) > tuning.aligned_share:
