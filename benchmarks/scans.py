@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter, minimum_filter
 from scipy.spatial.transform import Rotation
 
 import manifit
@@ -180,3 +180,31 @@ def kinect_frames() -> Iterator[Scan]:
 def simulations(mesh: Path, seed: int) -> Iterator[Scan]:
     for sensor in SENSORS:
         yield simulated(sensor, mesh, seed)
+
+
+def with_flying_pixels(scan: Scan, seed: int) -> tuple[Floats, Mask]:
+    """A camera's points, with those just outside the outline between the object's depth and their
+    own; and which those are."""
+    shape, ranges = _camera_rays(1).shape[:2], np.linalg.norm(scan.points, axis=1)
+    nearest = minimum_filter(np.where(scan.on_object, ranges, np.inf).reshape(shape), 3).ravel()
+    flying = np.isfinite(nearest) & ~scan.on_object
+    shares = np.random.default_rng(seed).uniform(0.1, 0.9, flying.sum())
+    points = scan.points.copy()
+    points[flying] *= (1 + shares * (nearest[flying] / ranges[flying] - 1))[:, None]
+    return points, flying
+
+
+def relief(wavelength: float, seed: int) -> Scan:
+    """A plate at 1 m with bumps 4 mm high, under 0.5 mm of independent noise."""
+
+    def depth(points: Floats) -> Floats:
+        return 1 + 0.002 * np.sin(2 * np.pi * points[:, :2] / wavelength).prod(axis=1)
+
+    rays = _camera_rays(800)[:120, :160].reshape(-1, 3)
+    measured = np.random.default_rng(seed).normal(depth(rays * depth(rays)[:, None]), 0.0005)
+    return Scan(
+        f"relief, {1000 * wavelength:g} mm",
+        rays * measured[:, None],
+        lambda points: np.abs(points[:, 2] - depth(points)),
+        np.arange(len(rays)) % 2 == 0,  # it has no backdrop, so both halves count alike
+    )
