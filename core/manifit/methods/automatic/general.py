@@ -13,6 +13,7 @@ from manifit.methods.automatic import large, unchanged
 from manifit.methods.automatic.estimates import noise_field, shuffled_positions
 from manifit.methods.automatic.layers import Clutter, Sheets, find_layers
 from manifit.methods.automatic.noise import NoiseField, estimate_noise
+from manifit.methods.automatic.shared import measured_errors
 from manifit.methods.automatic.smoothing import Smoothed, Task, Watcher, smooth
 from manifit.methods.automatic.subsets import Subset
 from manifit.methods.automatic.tuning import Tuning
@@ -135,8 +136,20 @@ def _smooth_sheet(
     white = measured.typical if measured.white is None else measured.white
     shared = tuning.shared_share * max(field.typical**2 - (tuning.shared_from * white) ** 2, 0)
     thickness = 1 + tuning.wall_thickness * field.close_walls
-    task = Task(request.dim, request.seed, shared, thickness, tuning=tuning)
+    bound = shared > 0 and measured.white is None
+    task = Task(request.dim, request.seed, shared, thickness, tuning=tuning, bound=bound)
     noise_at = functools.partial(field.at, work=Work(cancel=work.cancel, threads=work.threads))
     if len(tree.rows) < large.FROM_POINTS:
-        return smooth(tree, noise_at(tree.columns), task, work, watcher)
-    return large.smooth_large(tree, noise_at, task, work, watcher)
+        fit = smooth(tree, noise_at(tree.columns), task, work, watcher)
+    else:
+        fit = large.smooth_large(tree, noise_at, task, work, watcher)
+    if bound and (on := np.isfinite(fit.scale) & ~fit.outliers).any():
+        fit.squared_error[on] = measured_errors(
+            tree.columns[:, on],
+            fit.estimate[:, on],
+            fit.squared_error[on],
+            field.typical,
+            len(tree.columns) - request.dim,
+            work.part(1, 1),
+        )
+    return fit

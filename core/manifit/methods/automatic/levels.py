@@ -11,6 +11,7 @@ from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.tree import Tree, boxed
 from manifit.methods.automatic.blending import blend
 from manifit.methods.automatic.charts import Charts, Points, fit_charts
+from manifit.methods.automatic.shared import held_to_residuals
 from manifit.methods.automatic.tuning import Tuning
 from manifit.work import Work
 
@@ -55,11 +56,16 @@ def refine(
     thickness: float,
     tuning: Tuning,
     work: Work,
+    bound: bool = False,
 ) -> Iterator[Level]:
-    """Fit at growing scales; each point follows for as long as noise explains the change."""
+    """Fit at growing scales; each point follows for as long as noise explains the change.
+
+    With `bound`, the shared variance of the points is only an upper bound.
+    """
     degree = chart_degree(dim, len(shuffled))
     scales = _scales(tree, points, shuffled, dim, thickness, tuning, work.part(0, 0))
     estimate, active = tree.columns, np.ones(len(shuffled), np.bool_)
+    most_shared = points.shared_variance
     for index, scale in enumerate(scales):
         # Later levels have fewer charts, and fewer points that still follow.
         done, next_done = (
@@ -84,6 +90,8 @@ def refine(
         active &= (step > tuning.least_step) | (points.age < tuning.least_levels)
         if np.mean(active * np.maximum(step, points.age < tuning.least_levels)) < 0.003:
             return
+        if bound:
+            points = held_to_residuals(points, estimate, active, most_shared, tuning)
 
 
 def _scales(

@@ -29,6 +29,8 @@ class Task:
     mass: float = 1.0
     """How many measured points each point stands for."""
     tuning: Tuning = Tuning()
+    bound: bool = False
+    """Whether the shared variance is only an upper bound."""
 
 
 @dataclass(eq=False)
@@ -82,7 +84,14 @@ def smooth(
     points = fresh_points(own, noise[kept], task.dim, task.mass, task.shared_variance)
     log_scale, taken, placed = np.zeros(len(kept)), np.zeros(len(kept)), []
     for level in refine(
-        own, points, shuffled, task.dim, task.thickness, task.tuning, work.part(0.1, 0.97)
+        own,
+        points,
+        shuffled,
+        task.dim,
+        task.thickness,
+        task.tuning,
+        work.part(0.1, 0.97),
+        task.bound,
     ):
         log_scale += (
             np.where(taken < 1e-3, 1, level.step)

@@ -54,6 +54,10 @@ class Tuning(NamedTuple):
     """A given σ beyond this many times the measured one is noise that neighbours share."""
     shared_share: float = 0.15
     """The share of that variance which no averaging is expected to remove."""
+    shared_growth: float = 1.5
+    """A level expects at most this many times the variance that those before it removed."""
+    shared_cut: float = 4.5
+    """A point that they moved by this many times the usual distance has a quarter of its weight."""
 
     # Two layers
     layer_points: float = 256.0
