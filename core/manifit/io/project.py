@@ -41,6 +41,9 @@ _RECORDS = {
     "las template": "manifit.io.las.header.Template",
     "vtk leftovers": "manifit.io.vtk.reader.Leftovers",
     "headless table": "manifit.io.text.reader.Headless",
+    "table style": "manifit.io.text.style.TableStyle",
+    "geographic": "manifit.geographic.Geographic",
+    "stack metadata": "manifit.io.frames.metadata.Metadata",
 }
 _TAGS = {home: tag for tag, home in _RECORDS.items()}
 _PLAIN: dict[str, Any] = {
