@@ -1,5 +1,6 @@
 """Reading and writing. To add a format, write its module and give it a line in `FORMATS`."""
 
+import contextlib
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from manifit.dataset import Dataset, as_points
 from manifit.errors import InputError
-from manifit.io import npy
+from manifit.io import gzipped, npy
 from manifit.io.atomic import check_writable, replacing
 from manifit.io.failures import reading, require_content
 from manifit.memory import require_room
@@ -19,6 +20,7 @@ from manifit.work import Cancel, Progress, Work
 
 PathLike = str | os.PathLike[str]
 
+DEPTH_EXTENSIONS = (".png", ".tif", ".tiff", ".pgm")
 _STRUCTURE = {"faces": "faces", "crs": "coordinate system", "grid": "grid"}
 
 
@@ -33,24 +35,32 @@ class Format:
     most_coordinates: int | None = None
     holds: tuple[str, ...] = ()
     """Which of a dataset's faces, crs, grid and viewpoint it can write."""
+    needs_faces: bool = False
+    packs: bool = False
+    """Whether it is also written under gzip. Any format is read so."""
+    linked: bool = False
+    """Whether other files belong to it. `read` then also takes the path that they lie beside."""
 
     def function(self, name: str) -> Any:
         return loaded(f"{__name__}.{self.module}.{name}")
 
 
 FORMATS = (
-    Format("PLY", (".ply",), "ply", "write", 3, ("faces", "crs", "grid")),
-    Format("CSV table", (".csv",), "text", "write_csv"),
-    Format("PCD", (".pcd",), "pcd", "write", 3, ("crs", "grid", "viewpoint")),
+    Format("PLY", (".ply",), "ply", "write", 3, ("faces", "crs", "grid"), packs=True),
+    Format("CSV table", (".csv",), "text", "write_csv", packs=True),
+    Format("PCD", (".pcd",), "pcd", "write", 3, ("crs", "grid", "viewpoint"), packs=True),
     Format("LAS", (".las",), "las", "write", 3, ("crs",)),
     Format("LAZ", (".laz",), "las", "write_compressed", 3, ("crs",)),
     Format("VTK polygons", (".vtp",), "vtk", "write", 3, ("faces", "crs", "grid")),
     Format("MATLAB", (".mat",), "mat", "write", None, ("faces", "crs", "grid")),
     Format("NumPy array", (".npy",), "npy", "write"),
-    Format("Tab-separated table", (".tsv", ".txt"), "text", "write_tsv"),
-    Format("XYZ points", (".xyz", ".asc"), "text", "write_xyz", 3),
+    Format("Tab-separated table", (".tsv", ".txt"), "text", "write_tsv", packs=True),
+    Format("XYZ points", (".xyz", ".asc"), "text", "write_xyz", 3, packs=True),
     Format("PTS points", (".pts",), "text"),
     Format("E57 scans", (".e57",), "e57"),
+    Format("PTX scans", (".ptx",), "ptx"),
+    Format("KITTI or nuScenes sweep", (".bin",), "lidar"),
+    Format("Depth image", DEPTH_EXTENSIONS, "depth", linked=True),
     Format("OBJ mesh", (".obj",), "obj"),
     Format("OFF mesh", (".off",), "off"),
     Format("STL mesh", (".stl",), "stl"),
@@ -75,7 +85,7 @@ def read(
     path = Path(path)
     if isinstance(columns, str):
         columns = columns.split(",")
-    with reading(path):
+    with reading(path), contextlib.ExitStack() as stack:
         if path.is_dir():
             raise InputError("it is a folder. Choose a file in it.")
         path.stat()
@@ -83,7 +93,13 @@ def read(
         require_content(path)
         work = Work(progress, cancel, message=f"Reading {path.name}")
         work.report(0)
-        dataset: Dataset = chosen.function("read")(path, columns, work)
+        plain, home = path, [path] * chosen.linked
+        if _is_gz(path) or (chosen.packs and gzipped.is_packed(path)):
+            extension = split_name(path)[1].lower().removesuffix(gzipped.SUFFIX)
+            plain = stack.enter_context(gzipped.unpacked(path, extension, work.part(0, 0.3)))
+            require_content(plain)
+            work = work.part(0.3, 1)
+        dataset: Dataset = chosen.function("read")(plain, columns, work, *home)
         if len(dataset.points) == 0:
             raise InputError("it holds no points. Export it again with its points.")
     return dataset
@@ -103,17 +119,19 @@ def write(
     path = Path(path)
     if not isinstance(dataset, Dataset):
         dataset = Dataset(as_points(dataset))
-    chosen = check_destination(path, dataset.points.shape[1])
+    chosen = check_destination(path, dataset.points.shape[1], dataset.faces is not None)
     work = Work(progress, cancel, message=f"Writing {path.name}")
-    with replacing(path) as stream:
+    with contextlib.ExitStack() as stack:
+        stream = stack.enter_context(replacing(path))
+        if _is_gz(path):
+            stream = stack.enter_context(gzipped.packing(stream))
         notes: list[str] = chosen.function(chosen.writer or "")(stream, dataset, work)
         work.check()
+    suffix = split_name(path)[1]
     for name, words in _STRUCTURE.items():
         if getattr(dataset, name) and name not in chosen.holds:
             able = _extensions([each for each in FORMATS if name in each.holds])
-            notes.append(
-                f"{path.suffix} cannot hold the input's {words}. Write {able} to keep that."
-            )
+            notes.append(f"{suffix} cannot hold the input's {words}. Write {able} to keep that.")
     if dataset.lost:
         notes.append(
             f"Without all of its rows, the input's {' and '.join(dataset.lost)} cannot be kept."
@@ -123,7 +141,7 @@ def write(
     if own and own != chosen.module and str(dataset.source):
         notes.append(f"Only its own format holds the input's {dataset.source}; they were left out.")
     elif any(dataset.viewpoint or ()) and "viewpoint" not in chosen.holds:
-        notes.append(f"{path.suffix} cannot hold the input's viewpoint. Write .pcd to keep that.")
+        notes.append(f"{suffix} cannot hold the input's viewpoint. Write .pcd to keep that.")
     return notes
 
 
@@ -133,20 +151,52 @@ def check_size(path: Path) -> None:
         require_room(*shape)
 
 
-def writable_formats(ambient: int) -> list[Format]:
+def split_name(path: Path) -> tuple[str, str]:
+    """The stem and the extension, which under gzip has two parts: .csv.gz."""
+    if _is_gz(path) and (inner := Path(path.stem)).suffix:
+        return inner.stem, inner.suffix + path.suffix
+    return path.stem, path.suffix
+
+
+def readable_kinds() -> dict[str, tuple[str, ...]]:
+    """Titles and extensions, for a file dialog."""
+    return {each.title: each.extensions for each in FORMATS} | {"Under gzip": (gzipped.SUFFIX,)}
+
+
+def writable_formats(ambient: int, faces: bool = True) -> list[Format]:
+    """For points of this dimension, with or without faces."""
     return [
-        each for each in FORMATS if each.writer and ambient <= (each.most_coordinates or ambient)
+        each
+        for each in FORMATS
+        if each.writer
+        and ambient <= (each.most_coordinates or ambient)
+        and (faces or not each.needs_faces)
     ]
 
 
-def check_destination(path: Path, ambient: int = 1) -> Format:
-    """The format for writing points of this dimension there; `InputError` if that will fail."""
+def writable_extensions(ambient: int, faces: bool = True) -> list[str]:
+    """Those under gzip come last."""
+    formats = writable_formats(ambient, faces)
+    packed = [end + gzipped.SUFFIX for each in formats if each.packs for end in each.extensions]
+    return [end for each in formats for end in each.extensions] + packed
+
+
+def check_destination(path: Path, ambient: int = 1, faces: bool = True) -> Format:
+    """The format for writing such points there; `InputError` if that will fail."""
     try:
-        chosen = _format_for(path, writable_formats(1))
+        chosen, suffix = _format_for(path, writable_formats(1)), split_name(path)[1]
+        if _is_gz(path) and not chosen.packs:
+            able = _extensions([each for each in writable_formats(1) if each.packs])
+            raise InputError(f"only {able} is written under gzip. Leave out {path.suffix}.")
         if chosen not in writable_formats(ambient):
             raise InputError(
-                f"{path.suffix} holds at most {chosen.most_coordinates} coordinates, and these "
+                f"{suffix} holds at most {chosen.most_coordinates} coordinates, and these "
                 f"points have {ambient}. Write {_extensions(writable_formats(ambient))}."
+            )
+        if chosen.needs_faces and not faces:
+            raise InputError(
+                f"{suffix} holds only triangles, and these points have no faces. Write .ply, or "
+                "make a surface of them with `manifit mesh` or Export mesh."
             )
     except InputError as error:
         raise InputError(f"Cannot write {path.name or path}: {error}") from None
@@ -154,13 +204,19 @@ def check_destination(path: Path, ambient: int = 1) -> Format:
     return chosen
 
 
+def _is_gz(path: Path) -> bool:
+    return path.suffix.lower() == gzipped.SUFFIX
+
+
 def _format_for(path: Path, formats: Sequence[Format]) -> Format:
+    suffix = Path(path.stem).suffix if _is_gz(path) else path.suffix
     for each in formats:
-        if path.suffix.lower() in each.extensions:
+        if suffix.lower() in each.extensions:
             return each
-    cause = (
-        f"the extension {path.suffix} is not supported" if path.suffix else "it has no extension"
-    )
+    if suffix:
+        cause = f"the extension {suffix} is not supported"
+    else:
+        cause = "it has no extension" + f" before {path.suffix}" * _is_gz(path)
     raise InputError(f"{cause}. Use {_extensions(formats)}.")
 
 
