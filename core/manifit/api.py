@@ -1,14 +1,20 @@
 """The fitting functions that users call."""
 
+import functools
 import warnings
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from manifit.arrays import Indices
+from manifit.arrays import Floats, Indices
+from manifit.conversion import Conversion, conversion_of
+from manifit.dataset import as_points
+from manifit.errors import InputError
 from manifit.methods import method_named, paper
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Fit
+from manifit.parameters import Position, as_position
 from manifit.work import Cancel, Progress, Work, user_work
 
 
@@ -33,18 +39,29 @@ def fit(
     flagged rows. The automatic method also takes `even=True`, and `sheets="keep"` or `"merge"`.
     A fit that leaves the points alone says why in a `UserWarning`.
 
+    The points of a dataset in longitude and latitude are fitted in local metres, and come back in
+    degrees. Lengths such as `noise` are then in metres.
+
     `progress(fraction, message)` is called on the calling thread. `cancel` is a `threading.Event`
     or a function; once it is set or returns true, `Cancelled` is raised. Unusable points or
     parameters raise `InputError`.
     """
     chosen = method_named(method)
     settings = chosen.validate({"dim": dim, "noise": noise, "seed": seed, **parameters})
-    cloud = _own_cloud(points)
-    result = chosen.fit(cloud, settings, user_work(progress, cancel, threads))
+    conversion = conversion_of(points)
+    cloud = cloud_of(points, conversion)
+    cloud.points = np.array(cloud.points)  # the fit answers later questions from it
+    viewpoint = conversion.place_to_fit(as_position(settings["viewpoint"]))
+    work = user_work(progress, cancel, threads)
+    result = chosen.fit(cloud, {**settings, "viewpoint": viewpoint}, work)
     cloud.forget(method)  # no second fit will want it
     if result.workings.unchanged:
         warnings.warn(result.workings.unchanged, UserWarning, stacklevel=2)
-    return result
+    if not conversion:
+        return result
+    places = conversion.put_back(result.points, as_points(points), result.rows)
+    parts = {each.name: getattr(result, each.name) for each in fields(result)} | {"points": places}
+    return _ConvertedFit(**parts, local=result, conversion=conversion.of_any_rows)
 
 
 def subsample(
@@ -65,15 +82,59 @@ def subsample(
     """
     given = {"radius": radius, "threshold": threshold, "heat_time": heat_time}
     settings = method_named(paper.NAME).validate({**given, "dim": dim, "seed": seed})
-    cloud, work = Cloud(points), Work(progress, cancel)
+    cloud, work = cloud_of(points, conversion_of(points)), Work(progress, cancel)
     settings = paper.resolve_subsampling(cloud, settings, work.part(0, 0.2))
     trace = paper.choose_anchors(cloud, settings, work.part(0.2, 1)).trace
     work.report(1)
     return cloud.rows[trace.accepted]
 
 
-def _own_cloud(points: ArrayLike) -> Cloud:
-    """A fit answers later questions from its cloud, so the caller's array must stay theirs."""
-    cloud = Cloud(points)
-    cloud.points = np.array(cloud.points)
-    return cloud
+def cloud_of(points: ArrayLike, conversion: Conversion) -> Cloud:
+    """Of points as their file has them."""
+    if conversion.withheld is None:
+        return Cloud(conversion.to_fit(as_points(points)))
+    if conversion.withheld.all():
+        raise InputError(
+            "Every point is marked as withheld, so none is left to fit. Clear the marks."
+        )
+    return _PartlyWithheld(conversion.to_fit(as_points(points)), int(conversion.withheld.sum()))
+
+
+class _PartlyWithheld(Cloud):
+    def __init__(self, points: Floats, withheld: int) -> None:
+        super().__init__(points)
+        self.withheld = withheld
+
+    def warnings(self) -> list[str]:
+        missing = len(self.points) - len(self.rows) - self.withheld
+        also = f", and {missing:,} have a missing or infinite coordinate" * bool(missing)
+        return [
+            f"{self.withheld:,} of {len(self.points):,} points are marked as withheld{also}. They "
+            "take no part in the fit, and are written as they were."
+        ]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ConvertedFit(Fit):
+    """Places are as the file has them; lengths and directions are those of the `local` fit."""
+
+    local: Fit = field(repr=False)
+    conversion: Conversion = field(repr=False)
+
+    @property
+    def viewpoint(self) -> Position | None:
+        return self.conversion.place_from_fit(self.local.viewpoint)
+
+    @functools.cached_property
+    def tangents(self) -> Floats:
+        return self.local.tangents
+
+    @functools.cached_property
+    def normals(self) -> Floats:
+        return self.local.normals
+
+    def project(self, points: ArrayLike) -> Floats:
+        points = as_points(points)
+        if points.shape[1] != self.points.shape[1]:
+            return self.local.project(points)  # which refuses them
+        return self.conversion.put_back(self.local.project(self.conversion.to_fit(points)), points)

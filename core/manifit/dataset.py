@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from manifit.arrays import Array, Floats, Indices
+from manifit.conversion import Conversion
 from manifit.errors import InputError
+from manifit.geographic import Geographic
 from manifit.parameters import Position, as_position
 
 
@@ -72,6 +74,16 @@ class Dataset:
     """What was dropped along with some of the rows."""
     viewpoint: Position | None = field(default=None, kw_only=True)
     """Where the sensor stood, in the points' coordinates."""
+    geographic: Geographic | None = field(default=None, kw_only=True)
+    """Which coordinates are longitude and latitude. They are fitted in local metres."""
+    height_unit: float = field(default=1.0, kw_only=True)
+    """The height's unit, in that of the other two coordinates; beside degrees, in metres."""
+    withheld: str = field(default="", kw_only=True)
+    """The field that marks the rows which take no part in a fit."""
+    moved: tuple[float, ...] = field(default=(), kw_only=True)
+    """How far a fit typically moved the points along each axis; empty if none did."""
+    taken: str = field(default="", kw_only=True)
+    """The one of the `warnings` that says which columns became coordinates."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", as_points(self.points))
@@ -99,6 +111,35 @@ class Dataset:
         corners = np.empty(0, np.int64) if self.faces is None else self.faces.corners
         if len(corners) and not 0 <= corners.min() <= corners.max() < count:
             raise InputError("a face refers to a vertex that is not there. Export the mesh again.")
+        object.__setattr__(self, "points", self.conversion().attached_to(self.points))
+
+    def conversion(self, scales: Floats | None = None) -> Conversion:
+        """To what is fitted. `scales` standardise the columns, whatever their units."""
+        flags = self.fields.get(self.withheld) if self.withheld else None
+        withheld = flags == 1 if flags is not None and (flags == 1).any() else None
+        if scales is not None:
+            return Conversion(None, scales, withheld)
+        if self.height_unit != 1 and self.points.shape[1] == 3:
+            level = (
+                [self.geographic.longitude, self.geographic.latitude] if self.geographic else [0, 1]
+            )
+            scales = np.full(3, 1 / self.height_unit)
+            scales[level] = 1
+        return Conversion(self.geographic, scales, withheld)
+
+    def as_fitted(self, scales: Floats | None = None, points: Floats | None = None) -> "Dataset":
+        """With the points and the viewpoint as a method is given them, or with these `points`."""
+        if not (conversion := self.conversion(scales)):
+            return self
+        return replace(
+            self,
+            points=conversion.to_fit(self.points) if points is None else points,
+            viewpoint=conversion.place_to_fit(self.viewpoint),
+            warnings=tuple(each for each in self.warnings if scales is None or each != self.taken),
+            geographic=None,
+            height_unit=1.0,
+            withheld="",
+        )
 
     @property
     def coordinate_names(self) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ import numpy as np
 from manifit import io
 from manifit.arrays import Array, Floats
 from manifit.dataset import Dataset
+from manifit.io.axes import xyz_order
 from manifit.io.fields import normal_names
 from manifit.methods.result import Fit, normals_of, tangents_of
 from manifit.parameters import Position
@@ -45,16 +46,17 @@ def _fitted_dataset(
     `scales` are what the columns were divided by for the fit. If `sided`, the input's own normals
     take the fit's side too.
     """
-    points, before = fit.points, dataset.points[fit.rows]
-    if scales is not None:  # adding the move leaves a point that stayed exactly as it was
-        with np.errstate(invalid="ignore"):
-            points = before + np.nan_to_num(points - before / scales) * scales
+    conversion, before = dataset.conversion(scales), dataset.points[fit.rows]
+    points = conversion.put_back(fit.points, before)
+    # Directions stay in metres beside degrees, and x is east wherever that column stands.
+    scales = None if conversion.geographic else conversion.scales
+    order = xyz_order(dataset.coordinate_names)
     fitted = dataset.with_points(points, fit.rows)
     fields, notes = dict(fitted.fields), []
     moved = np.isfinite(before).all(axis=1) & (points != before).any(axis=1)
     if (stale := normal_names(fields)) and moved.any():
         if (fit.dim, points.shape[1]) == (2, 3):
-            fresh = _normals(fit, scales, work)
+            fresh = _normals(fit, scales, work)[:, order]
             old = np.nan_to_num(np.column_stack([fields[name] for name in stale]))
             if not sided:
                 fresh[np.einsum("ij,ij->i", fresh, old) < 0] *= -1  # each keeps its side
@@ -66,7 +68,7 @@ def _fitted_dataset(
                 "The fit is not a surface in 3-D, so the input's normals were not renewed."
             )
     for extra in extras:
-        for name, values in _extra(extra, fit, scales, work).items():
+        for name, values in _extra(extra, fit, scales, order, work).items():
             if name in fitted.table():
                 notes.append(
                     f"The input has a column {name} already, so the fit's is called {name}_fit."
@@ -76,11 +78,14 @@ def _fitted_dataset(
     return replace(fitted, fields=fields), notes
 
 
-def _extra(name: str, fit: Fit, scales: Floats | None, work: Work) -> dict[str, Array]:
+def _extra(
+    name: str, fit: Fit, scales: Floats | None, order: list[int], work: Work
+) -> dict[str, Array]:
     ambient = fit.points.shape[1]
     axes = "xyz"[:ambient] if ambient <= 3 else [str(axis + 1) for axis in range(ambient)]
     if name == "normals":
-        return dict(zip((f"n{axis}" for axis in axes), _normals(fit, scales, work).T, strict=True))
+        normals = _normals(fit, scales, work).T[order]
+        return dict(zip((f"n{axis}" for axis in axes), normals, strict=True))
     if name == "tangents":
         tangents = tangents_of(fit, work)
         if scales is not None:
@@ -90,7 +95,7 @@ def _extra(name: str, fit: Fit, scales: Floats | None, work: Work) -> dict[str, 
         return {
             f"t{number}_{axis}": values
             for number, tangent in enumerate(tangents.transpose(1, 2, 0), 1)
-            for axis, values in zip(axes, tangent, strict=True)
+            for axis, values in zip(axes, tangent[order], strict=True)
         }
     if name == "uncertainty":
         return {name: fit.workings.uncertainty(work)}

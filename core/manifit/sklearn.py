@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from manifit import api
 from manifit.arrays import Floats
+from manifit.conversion import conversion_of
 
 __all__ = ["ManifoldFitter"]
 
@@ -29,6 +30,7 @@ class ManifoldFitter(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # 
         points = validate_data(
             self, X, dtype=np.float64, ensure_min_samples=4, ensure_min_features=2
         )
+        points = conversion_of(X).attached_to(points)
         self.result_ = api.fit(points, dim=self.dim, noise=self.noise, seed=self.seed)
         self.dim_, self.noise_ = self.result_.dim, self.result_.noise
         return self

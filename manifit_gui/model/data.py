@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from manifit import compilation, io, samples
+from manifit import api, compilation, io, samples
 from manifit.analysis import lengths
 from manifit.arrays import Floats, Indices
+from manifit.conversion import Conversion
 from manifit.dataset import Dataset
 from manifit.errors import InputError
-from manifit.io.columns import assemble, viewpoint_among
+from manifit.io.columns import viewpoint_among, with_coordinates
 from manifit.methods import Method, finishing
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Fit
-from manifit.methods.units import rescaled, scales_of, units_warning
+from manifit.methods.units import scales_of, units_warning
 from manifit.parameters import Position, Settings
 from manifit.samples import Shape
 from manifit.work import Work
@@ -29,7 +30,7 @@ _AFTERWARDS = ("even", "drop_outliers")
 class Data:
     title: str
     dataset: Dataset
-    """As it is fitted and shown: standardised, where there are `scales`."""
+    """As it is fitted and shown: in local metres, or standardised where there are `scales`."""
     original: Dataset
     cloud: Cloud
     diameter: float
@@ -47,6 +48,10 @@ class Data:
     """The file's viewpoint by column, which outlasts a choice of other coordinates."""
     memo: dict[str, Any] = field(default_factory=dict)
     """Results that refer to the cloud, and so cannot be among its stages."""
+
+    @property
+    def conversion(self) -> Conversion:
+        return self.original.conversion(self.scales)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,15 +92,12 @@ def data_from(
     shape: Shape | None = None,
     scales: Floats | None = None,
 ) -> Data:
-    dataset = original
-    if scales is not None:
-        viewpoint = rescaled(original.viewpoint, scales, -1)
-        dataset = replace(original, points=original.points / scales, viewpoint=viewpoint)
     try:
-        cloud = Cloud(dataset.points)
+        cloud = api.cloud_of(original.points, original.conversion(scales))
         cloud.require_points(1, work)
     except InputError as error:
         raise InputError(f"Cannot fit {title}. {error}") from None
+    dataset = original.as_fitted(scales, cloud.points)
     errors = None if shape is None else samples.distances(shape, dataset.points, work)
     units = None if shape else units_warning(dataset)
     return Data(
@@ -116,10 +118,9 @@ def with_columns(data: Data, names: list[str], standardise: bool, work: Work) ->
     """The same table, with other coordinates or on another scale."""
     original, columns = data.original, data.columns
     if tuple(names) != original.coordinate_names:
-        chosen = assemble(original.table(), names)
-        parts = {name: getattr(chosen, name) for name in ("points", "fields", "columns", "order")}
-        parts["viewpoint"] = viewpoint_among(data.sensor, names)
-        original, columns = replace(original, **parts), (*original.arrays[:1], *names)
+        viewpoint = viewpoint_among(data.sensor, names)
+        original = replace(with_coordinates(original, names), viewpoint=viewpoint)
+        columns = (*original.arrays[:1], *names)
     scales = scales_of(original.points) if standardise else None
     changed = data_from(data.title, original, work, None, scales)
     return replace(changed, path=data.path, stamp=data.stamp, columns=columns, sensor=data.sensor)
@@ -131,7 +132,7 @@ def draw_sample(shape: Shape, settings: Settings, work: Work) -> Data:
 
 def engine_settings(data: Data, settings: Settings) -> Settings:
     """With the viewpoint as given or as in the file, in the units of the fit."""
-    given = rescaled(settings.get("viewpoint"), data.scales, -1)
+    given = data.conversion.place_to_fit(settings.get("viewpoint"))
     return {**settings, "viewpoint": given or data.dataset.viewpoint}
 
 

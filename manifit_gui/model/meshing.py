@@ -31,8 +31,8 @@ def mesh_of(
     """In the file's own units if it is to be exported."""
     from manifit.meshing import build_mesh
 
-    scales = outcome.data.scales if exported else None
-    return build_mesh(outcome.data.dataset, outcome.fit, resolution, work, viewpoint.basis, scales)
+    data, axes = outcome.data, viewpoint.basis
+    return build_mesh(data.original, outcome.fit, resolution, work, axes, data.scales, exported)
 
 
 class Meshing(QObject):

@@ -12,7 +12,7 @@ from manifit.cli.arguments import METHOD_PARAMETERS
 from manifit.dataset import Dataset
 from manifit.errors import InputError
 from manifit.methods import METHODS, SHARED_PARAMETERS
-from manifit.methods.units import rescaled, scales_of, units_warning
+from manifit.methods.units import scales_of, units_warning
 from manifit.parameters import Position, Settings
 from manifit.work import Work
 
@@ -53,21 +53,29 @@ def fit_file(
     dataset = io.read(path, arguments.columns, progress=work.progress)
     check(dataset)
 
-    from manifit import compilation
-    from manifit.methods.cloud import Cloud
+    from manifit import api, compilation
 
     scales = scales_of(dataset.points) if arguments.standardise else None
-    cloud = Cloud(dataset.points if scales is None else dataset.points / scales)
+    conversion = dataset.conversion(scales)
+    cloud = api.cloud_of(dataset.points, conversion)
     compilation.ensure_compiled(work)
     settings = dict(settings_from(arguments))
     viewpoint = settings["viewpoint"] or dataset.viewpoint
-    settings["viewpoint"] = rescaled(viewpoint, scales, -1)
+    settings["viewpoint"] = conversion.place_to_fit(viewpoint)
     fit = METHODS[arguments.method].fit(cloud, settings, work)
     cloud.forget(arguments.method)  # no second fit will want it
-    units = None if arguments.standardise else units_warning(dataset)
-    advice = [f"{units} (--standardise)"] if units else []
-    warnings = [*dataset.warnings, *advice, *fit.warnings]
-    return Fitted(dataset, fit, scales, warnings, viewpoint or rescaled(fit.viewpoint, scales, 1))
+    warnings = [*reading_warnings(dataset.as_fitted(scales, cloud.points)), *fit.warnings]
+    viewpoint = viewpoint or conversion.place_from_fit(fit.viewpoint)
+    return Fitted(dataset, fit, scales, warnings, viewpoint)
+
+
+def reading_warnings(fitted: Dataset) -> list[str]:
+    """Of a dataset in the units of its fit, with the flag for a remedy that they name."""
+    warnings = filter(None, [*fitted.warnings, units_warning(fitted)])
+    return [
+        each + " (--standardise)" * each.endswith("standardise the columns for the fit.")
+        for each in warnings
+    ]
 
 
 def report(arguments: Namespace, summary: dict[str, Any], sentence: str) -> None:

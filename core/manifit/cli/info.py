@@ -14,7 +14,7 @@ from manifit.methods.units import units_warning
 def run(arguments: Namespace) -> None:
     with progress_bar() as progress:
         dataset = io.read(arguments.input, arguments.columns, progress=progress)
-    warn(filter(None, [*dataset.warnings, units_warning(dataset)]))
+    warn(filter(None, [*dataset.warnings, units_warning(dataset.as_fitted())]))
     count, ambient = dataset.points.shape
     finite = dataset.points[np.isfinite(dataset.points).all(axis=1)]
     centroid = (finite / len(finite)).sum(axis=0).tolist() if len(finite) else None

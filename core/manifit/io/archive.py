@@ -9,9 +9,9 @@ import numpy as np
 from manifit.arrays import Array
 from manifit.dataset import Dataset, Faces
 from manifit.errors import InputError
+from manifit.io.axes import axis_names
 from manifit.io.columns import (
     assemble,
-    axis_names,
     choose_coordinates,
     listed,
     numbered_names,

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,13 @@ from numpy.lib.stride_tricks import as_strided
 from manifit.arrays import Array, Floats
 from manifit.dataset import Dataset
 from manifit.errors import InputError
+from manifit.geographic import Geographic, is_geographic, look_like_degrees
+from manifit.io.axes import axis_names, by_role, is_label, meaning_of, xyz_order
 from manifit.parameters import Position, as_position
 
-_AXIS = re.compile(r"\W*(?:(?:points?|pos|position)[ _.:]?)?([xyz])(?:[ _]?[(\[].*[)\]]|_m)?")
-_LABEL = re.compile(r"(?:unnamed:? ?\d*|index|idx|row|(?:\w+[ _])?id|label|class|target)")
+_MOST_NAMED = 4  # among more coordinates, a longitude is one measurement like the others
+_HEIGHT_TO_DEGREES = 300  # a height that varies so much more than x and y is in another unit
+_LOCAL = "fitted in local metres, and written back in degrees"
 
 
 def unique_names(names: Iterable[str]) -> list[str]:
@@ -28,15 +32,6 @@ def unique_names(names: Iterable[str]) -> list[str]:
             name = f"{stem}_{copy}"
         taken[name] = None
     return list(taken)
-
-
-def axis_names(names: Iterable[str]) -> list[str]:
-    """The columns that are called x, y and perhaps z, in that order; else none."""
-    found: dict[str, str] = {}
-    for name in names:
-        if match := _AXIS.fullmatch(name.lower()):
-            found.setdefault(match[1], name)
-    return [found[axis] for axis in "xyz" if axis in found] if {"x", "y"} <= set(found) else []
 
 
 def choose_coordinates(
@@ -53,7 +48,7 @@ def choose_coordinates(
     axes = axis_names(names)
     if len(axes) == 3 or (axes and not point_format):
         return axes
-    measured = [name for name in numeric if not _LABEL.fullmatch(name.lower())] or list(numeric)
+    measured = [name for name in numeric if not is_label(name)] or list(numeric)
     if not measured:
         raise InputError("no column holds numbers. Give a table with one point in each row.")
     return axes or (measured[:3] if point_format else measured)
@@ -64,24 +59,109 @@ def assemble(
     coordinates: Sequence[str],
     warnings: Iterable[str] = (),
     source: object = None,
+    degrees: bool | None = None,
     **structure: Any,
 ) -> Dataset:
-    """`structure` has any of a dataset's faces, crs, grid and arrays."""
+    """`structure` has any of a dataset's faces, crs, grid, arrays, height_unit and taken.
+
+    `degrees` says whether x and y are longitude and latitude, where the format itself tells.
+    """
     for name in coordinates:
         if table[name].dtype.kind not in "fiu":
-            raise InputError(f"the column '{name}' does not hold numbers. Choose other columns.")
+            raise InputError(
+                f"the column '{name}' does not hold numbers. Choose other columns.", "columns"
+            )
     points = _side_by_side([table[name] for name in coordinates])
-    taken = set(coordinates)
-    fields = {name: values for name, values in table.items() if name not in taken}
+    chosen = set(coordinates)
+    fields = {name: values for name, values in table.items() if name not in chosen}
+    if degrees is None and structure.get("crs"):
+        degrees = is_geographic(structure["crs"])
+    if globe := _geographic(points, coordinates, degrees):
+        others = [
+            n for i, n in enumerate(coordinates) if i not in (globe.longitude, globe.latitude)
+        ]
+        if len(others) == 1:
+            structure.setdefault("height_unit", meaning_of(others[0]).metres or 1.0)
+        structure["taken"] = _degrees_line(globe, coordinates, structure.get("taken", ""))
+    elif degrees or [meaning_of(name).role for name in coordinates[:3]] != list("xyz"):
+        structure.pop("height_unit", None)
+    marks = (k for k, v in fields.items() if k.lower() == "withheld" and v.dtype.kind in "fiub")
     return Dataset(
         points,
         fields,
         tuple(coordinates),
-        warnings=tuple(warnings),
+        warnings=tuple(filter(None, [structure.get("taken"), *warnings])),
         order=tuple(table),
         source=source,
+        geographic=globe,
+        withheld=next(marks, ""),
         **structure,
     )
+
+
+def with_coordinates(dataset: Dataset, names: Sequence[str]) -> Dataset:
+    """The same table, with other columns as its coordinates."""
+    rest = (each for each in dataset.warnings if each != dataset.taken)
+    same_axes = set(names) >= set(dataset.coordinate_names[:2]) and dataset.geographic
+    chosen = assemble(
+        dataset.table(), names, rest, degrees=bool(same_axes) or None, crs=dataset.crs
+    )
+    parts = (
+        "points",
+        "fields",
+        "columns",
+        "order",
+        "warnings",
+        "taken",
+        "geographic",
+        "height_unit",
+    )
+    return replace(dataset, viewpoint=None, **{name: getattr(chosen, name) for name in parts})
+
+
+def east_first(dataset: Dataset) -> Dataset:
+    """For a format with fixed axes, where x is the easting or longitude."""
+    order = xyz_order(dataset.columns)
+    if order == sorted(order):
+        return dataset
+    globe, place = dataset.geographic, dataset.viewpoint
+    return replace(
+        dataset,
+        points=dataset.points[:, order],
+        columns=tuple(dataset.columns[axis] for axis in order),
+        geographic=globe and replace(globe, longitude=0, latitude=1),
+        viewpoint=place and as_position([place[axis] for axis in order]),
+        moved=dataset.moved and tuple(dataset.moved[axis] for axis in order),
+    )
+
+
+def _geographic(points: Floats, names: Sequence[str], degrees: bool | None) -> Geographic | None:
+    if len(names) > _MOST_NAMED:
+        return None
+    found = {role: names.index(name) for role, name in by_role(names).items()}
+    if {"longitude", "latitude"} <= set(found):
+        return Geographic.around(points, found["longitude"], found["latitude"])
+    if not {"x", "y"} <= set(found):
+        return None
+    x, y = found["x"], found["y"]
+    if degrees is not None:
+        return Geographic.around(points, x, y) if degrees else None
+    if len(names) == 3 and {x, y} == {0, 1} and look_like_degrees(points, _HEIGHT_TO_DEGREES):
+        return Geographic.around(points, x, y, True) or Geographic.around(points, y, x, True)
+    return None
+
+
+def _degrees_line(globe: Geographic, names: Sequence[str], taken: str) -> str:
+    first, second = sorted((globe.longitude, globe.latitude))
+    pair = "longitude and latitude" if first == globe.longitude else "latitude and longitude"
+    taken = taken or f"Took {listed(names)} as the coordinates."
+    which = f"{names[first]} and {names[second]}"
+    if globe.guessed:
+        return (
+            f"{taken} By their values, {which} are {pair}, so they are {_LOCAL}. If they are not, "
+            "standardise the columns for the fit."
+        )
+    return f"{taken} {pair.capitalize()}{f' ({which})' * (which.lower() != pair)} are {_LOCAL}."
 
 
 def _side_by_side(columns: list[Array]) -> Floats:

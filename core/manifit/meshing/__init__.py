@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from manifit.arrays import Floats
 from manifit.dataset import Dataset
 from manifit.errors import InputError
+from manifit.io.axes import xyz_order
 from manifit.io.fields import colours_of
 from manifit.mesh import Mesh
 from manifit.meshing.curves import trace_curves
@@ -28,10 +29,12 @@ def build_mesh(
     work: Work,
     axes: Floats | None = None,
     scales: Floats | None = None,
+    exported: bool = True,
 ) -> Mesh:
     """Beyond three coordinates, it is seen along the (3, D) `axes`, or else the principal ones.
 
-    `scales` are what the columns were divided by for the fit.
+    `scales` are what the columns were divided by for the fit. Unless it is to be `exported`, the
+    mesh stays in the fit's units.
     """
     surface, ambient, work = fit.workings.surface, fit.points.shape[1], work.part(0, 1, "Meshing")
     if fit.dim > 2 or fit.dim >= ambient:
@@ -61,9 +64,20 @@ def build_mesh(
     if (colours := colours_of(dataset.fields)) is not None:
         nearest = KDTree(points, balanced_tree=False).query(seen_at)[1]
         mesh = replace(mesh, colours=colours[fit.rows[fit.workings.surface.on_it][nearest]])
-    if scales is not None and ambient <= 3:
-        mesh = replace(mesh, vertices=mesh.vertices * (axes @ scales))
+    if ambient <= 3 and exported:
+        mesh = _in_own_units(mesh, dataset, scales)
     return replace(mesh, crs=dataset.crs if ambient <= 3 else "", warnings=tuple(warnings))
+
+
+def _in_own_units(mesh: Mesh, dataset: Dataset, scales: Floats | None) -> Mesh:
+    """With the easting or longitude as x."""
+    ambient, order = dataset.points.shape[1], xyz_order(dataset.coordinate_names)
+    vertices = mesh.vertices.copy()
+    places = dataset.conversion(scales).from_fit(vertices[:, :ambient], wrapped=False)
+    vertices[:, :ambient] = places[:, order]
+    mirrored = np.linalg.det(np.eye(ambient)[order]) < 0
+    triangles = np.ascontiguousarray(mesh.triangles[:, ::-1]) if mirrored else mesh.triangles
+    return replace(mesh, vertices=vertices, triangles=triangles)
 
 
 def _principal_axes(points: Floats) -> Floats:

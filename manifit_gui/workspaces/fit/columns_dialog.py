@@ -82,7 +82,9 @@ class ColumnsDialog(FormDialog):
         if len(names) < 2:
             self._say("Tick at least two columns.", "error", ready=False)
             return
-        units = units_warning(dataset) if tuple(names) == dataset.coordinate_names else None
+        units = (
+            units_warning(dataset.as_fitted()) if tuple(names) == dataset.coordinate_names else None
+        )
         size = f"{counted(len(dataset.points), 'row')} of {len(names):,} coordinates."
         self._say(f"{size} Other columns are carried along. {units or ''}", "muted")
 

@@ -53,6 +53,7 @@ class DataPanel(QWidget):
         explain(self.title, str(data.path or data.title))
         self.details.setText(f"Coordinates: {listed(data.dataset.coordinate_names, 4)}")
         lines = ["Standardised for the fit"] * (data.scales is not None)
+        lines += ["Fitted in local metres"] * (data.conversion.geographic is not None)
         if data.dataset.fields:
             lines.append(f"Fields: {listed(data.dataset.fields, 3)}")
         self.more.setText("\n".join(lines))

@@ -6,13 +6,14 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from manifit.errors import InputError
 from manifit.methods.parameters import VIEWPOINT
-from manifit.methods.units import rescaled
 from manifit.parameters import Position, Value
 from manifit_gui.model.data import Outcome
 from manifit_gui.model.document import Document
 from manifit_gui.widgets.basics import column, explain, label, row
 from manifit_gui.widgets.parameter_controls import reset_button
 from manifit_gui.widgets.style import set_kind
+
+_DEGREES_IN_A_METRE = 1e-5
 
 
 class ViewpointControl(QWidget):
@@ -60,7 +61,7 @@ class ViewpointControl(QWidget):
         given, outcome = document.recipe.settings.get(VIEWPOINT.name), document.outcome
         found = None
         if outcome is not None and outcome.viewpoint is None:
-            found = rescaled(outcome.fit.viewpoint, data.scales, 1)
+            found = data.conversion.place_from_fit(outcome.fit.viewpoint)
         known = (given, "given"), (data.original.viewpoint, "from the file"), (found, "found")
         self._place, origin = next((each for each in known if each[0]), (None, "not known"))
         self.origin.setText(origin)
@@ -70,6 +71,7 @@ class ViewpointControl(QWidget):
             place = list(self._place or ())
             if origin == "found":  # to about a thousandth of the data's size
                 size = data.diameter * (1 if data.scales is None else data.scales.max())
+                size *= _DEGREES_IN_A_METRE if data.conversion.geographic else 1
                 place = [round(value, 3 - math.floor(math.log10(size))) + 0.0 for value in place]
             self.box.setText(", ".join(f"{value:.12g}" for value in place))
             self.box.setCursorPosition(0)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from manifit.errors import InputError
-from manifit.io.columns import axis_names
+from manifit.io.axes import axis_names
 from manifit.io.text.numbers import evident_marks, is_missing, readings
 
 COMMENT_MARKS = ("#", "//", "%")
