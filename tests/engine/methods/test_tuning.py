@@ -22,7 +22,7 @@ def test_the_kernels_agree_with_the_reference(raw, dim, shared):
     # Every number differs from its default, so that neither side can have one built in.
     generator = np.random.default_rng(0)
     tuning = Tuning(*(each * generator.uniform(0.9, 1.1) for each in Tuning()))
-    tuning = tuning._replace(least_levels=99.0, first_members=25.0)
+    tuning = tuning._replace(least_levels=99.0, first_members=25.0, arc_members=20.0)
     tree, order = build_tree(raw.T, Work()), generator.permutation(len(raw))
     points = fresh_points(tree, generator.uniform(0.04, 0.05, len(raw)), dim, 1, shared)
     levels, estimate = refine(tree, points, order, dim, 1, tuning, Work()), tree.columns
@@ -32,6 +32,7 @@ def test_the_kernels_agree_with_the_reference(raw, dim, shared):
         np.testing.assert_allclose(level.estimate.T, moved, atol=1e-8)
         np.testing.assert_allclose(level.step, steps, atol=1e-8)
         estimate = level.estimate
+    assert level.charts.arcs.any()
     assert np.abs(estimate - tree.columns).mean() > 0.01
 
 

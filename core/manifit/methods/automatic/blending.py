@@ -6,7 +6,7 @@ from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.frames import normals_of
 from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import search_buffers
-from manifit.methods.automatic.charts import Charts, Points, weigh
+from manifit.methods.automatic.charts import Charts, Points, arc_factor, weigh
 from manifit.methods.automatic.tuning import Tuning
 from manifit.work import Work
 
@@ -41,7 +41,7 @@ def _blend(
     steps: Floats,
     tuning: Tuning,
 ) -> None:
-    scale, anchors, terms, means, axes, coefficients, scores = charts
+    scale, anchors, terms, means, axes, coefficients, arcs, scores = charts
     acceptances, readinesses, variances, biases, splits = scores
     raw, normals = points.raw, points.normals
     found, weights = search_buffers(anchors)
@@ -80,8 +80,15 @@ def _blend(
                 basis[1 + a] = coordinate / scale
                 for axis in range(ambient):
                     proposal[axis] += coordinate * axes[chart, a, axis]
+            arc = 1.0
+            if arcs[chart, 0, 0] > 0:
+                slope2 = 0.0
+                for a in range(dim):
+                    for b in range(dim):
+                        slope2 += arcs[chart, a, b] * basis[1 + a] * basis[1 + b]
+                arc = arc_factor(slope2)
             for term in range(1 + dim, len(terms)):
-                basis[term] = basis[terms[term, 0]] * basis[1 + terms[term, 1]]
+                basis[term] = arc * basis[terms[term, 0]] * basis[1 + terms[term, 1]]
             for axis in range(ambient):
                 for term in range(len(terms)):
                     proposal[axis] += coefficients[chart, axis, term] * basis[term]
@@ -107,6 +114,7 @@ def _blend(
                     for axis in range(ambient):
                         value += coefficients[chart, axis, term] * chart_normals[chart, axis]
                     parent, variable = terms[term, 0], terms[term, 1]
+                    value *= arc / (2 - arc) if parent > 0 else 1.0  # an arc is steeper
                     slopes[variable] += value * basis[parent] / scale
                     if parent > 0:
                         slopes[parent - 1] += value * basis[1 + variable] / scale

@@ -19,6 +19,8 @@ from manifit.work import Work
 
 _LINEAR_RIDGE = 1e-6
 """Keeps the fit solvable where the members span too few directions."""
+_STEEPEST = 0.9
+"""The squared sine up to which an arc is followed; at 1 it would turn back."""
 
 
 class Points(NamedTuple):
@@ -70,6 +72,8 @@ class Charts(NamedTuple):
     """(charts, d, D)"""
     coefficients: Floats
     """(charts, D, terms) of the normal offset from the mean."""
+    arcs: Floats
+    """(charts, d, d) for `arc_factor`; zero where the chart is a plain quadratic."""
     scores: ChartScores
 
 
@@ -98,6 +102,7 @@ def fit_charts(
         np.empty((count, ambient)),
         np.empty((count, dim, ambient)),
         np.empty((count, ambient, len(terms))),
+        np.zeros((count, dim, dim)),
         ChartScores(*np.empty((len(ChartScores._fields), count))),
     )
     work.part(0.2, 1).map(_fit_charts, count, estimate, points, charts, tuning)
@@ -171,20 +176,32 @@ def _fit_charts(
         remove_tangent_part(offsets, axes)
         basis = monomials(remove_tangent_part(places, axes), scale, terms)
 
-        weighted_basis = weighted(basis, weights)
-        factor = gram(weighted_basis, basis)
-        for term in range(1, len(terms)):
-            factor[term, term] += (
-                factor[0, 0] / count * (_LINEAR_RIDGE if term <= dim else tuning.curvature_ridge)
-            )
-        cholesky(factor)
-        coefficients = inner_products(offsets, weighted_basis)
-        solve(factor, coefficients)
+        coefficients = _regress(basis, offsets, weights, dim, tuning)
         fitted = product(coefficients, basis)
-        raw_misfit, change = (
-            _mean_square(offsets, fitted, weights),
-            _mean_square(places, fitted, weights),
-        )
+        change = _mean_square(places, fitted, weights)
+        raw_misfit, noise = _mean_square(offsets, fitted, weights), points.noise[anchor] / scale**2
+        arcs = _squared_hessian(coefficients, terms, dim, scale)
+        _deconvolve(coefficients, terms, dim, tuning.deconvolution * noise)
+        steepness = 0.0
+        for a in range(dim):
+            steepness += arcs[a, a]
+        if count >= tuning.arc_members and steepness > tuning.arc_slope**2:
+            # A parabola overstates an arc's curvature, and arcs of that curvature understate it.
+            bent = _regress(on_arcs(basis, arcs), offsets, weights, dim, tuning)
+            again = _squared_hessian(bent, terms, dim, scale)
+            for a in range(dim):
+                for b in range(dim):
+                    arcs[a, b] = (arcs[a, b] + 3 * again[a, b]) / 4
+            basis = on_arcs(basis, arcs)
+            bent = _regress(basis, offsets, weights, dim, tuning)
+            _deconvolve(bent, terms, dim, noise)
+            fitted = product(bent, basis)
+            bent_change = _mean_square(places, fitted, weights)
+            if bent_change < change:
+                coefficients, change = bent, bent_change
+                for a in range(dim):
+                    for b in range(dim):
+                        charts.arcs[chart, a, b] = arcs[a, b]
         _score(points, charts, chart, members, weights, raw_misfit, change, tuning)
 
         for axis in range(ambient):
@@ -193,15 +210,63 @@ def _fit_charts(
                 charts.axes[chart, a, axis] = axes[a, axis]
             for term in range(len(terms)):
                 charts.coefficients[chart, axis, term] = coefficients[axis, term]
-                # Noise pushes the mean of a bent sheet outward, by σ²/2 times its Laplacian.
-                if term > dim and terms[term, 0] == terms[term, 1] + 1:
-                    inward = (
-                        tuning.deconvolution
-                        * points.noise[anchor]
-                        / scale**2
-                        * coefficients[axis, term]
-                    )
-                    charts.coefficients[chart, axis, 0] += inward
+
+
+@kernel
+def _deconvolve(coefficients: Floats, terms: Indices, dim: int, variance: float) -> None:
+    """Noise of this variance, in h², pushes a bent sheet's mean out by half its Laplacian."""
+    for axis in range(len(coefficients)):
+        for term in range(dim + 1, len(terms)):
+            if terms[term, 0] == terms[term, 1] + 1:
+                coefficients[axis, 0] += variance * coefficients[axis, term]
+
+
+@kernel
+def _regress(basis: Floats, offsets: Floats, weights: Floats, dim: int, tuning: Tuning) -> Floats:
+    weighted_basis = weighted(basis, weights)
+    factor = gram(weighted_basis, basis)
+    for term in range(1, len(basis)):
+        ridge = _LINEAR_RIDGE if term <= dim else tuning.curvature_ridge
+        factor[term, term] += factor[0, 0] / len(weights) * ridge
+    cholesky(factor)
+    coefficients = inner_products(offsets, weighted_basis)
+    solve(factor, coefficients)
+    return coefficients
+
+
+@kernel
+def _squared_hessian(coefficients: Floats, terms: Indices, dim: int, scale: float) -> Floats:
+    """(d, d) M, such that uᵀMu is the squared slope of the quadratic terms at u, in units of h."""
+    hessians = np.zeros((dim, dim * len(coefficients)))
+    for axis in range(len(coefficients)):
+        for term in range(dim + 1, len(terms)):
+            a, b = terms[term, 0] - 1, terms[term, 1]
+            hessians[a, axis * dim + b] += coefficients[axis, term] / scale
+            hessians[b, axis * dim + a] += coefficients[axis, term] / scale
+    return gram(hessians, hessians)
+
+
+@kernel
+def arc_factor(slope2: float) -> float:
+    """A circle's height over that of its osculating parabola, where that has this squared slope."""
+    return 2 / (1 + np.sqrt(1 - min(slope2, _STEEPEST)))
+
+
+@kernel
+def on_arcs(basis: Floats, arcs: Floats) -> Floats:
+    """The basis with quadratic terms that follow spheres and cylinders of this curvature."""
+    dim, count = len(arcs), basis.shape[1]
+    factors, bent = np.zeros(count), basis.copy()
+    for a in range(dim):
+        for b in range(dim):
+            for j in range(count):
+                factors[j] += arcs[a, b] * basis[1 + a, j] * basis[1 + b, j]
+    for j in range(count):
+        factors[j] = arc_factor(factors[j])
+    for term in range(dim + 1, len(basis)):
+        for j in range(count):
+            bent[term, j] *= factors[j]
+    return bent
 
 
 @kernel

@@ -18,14 +18,13 @@ from manifit.methods.automatic.probes import ProbeFits, fit_probes
 from manifit.methods.automatic.rounding import rounding_step
 from manifit.methods.automatic.sparse import is_lattice, noise_bounds
 from manifit.methods.automatic.tuning import Tuning
+from manifit.methods.automatic.variances import truncation_factor, unbiased
 from manifit.work import Work
 
 _POINTS_PER_PROBE, _FEWEST_PROBES, _MOST_PROBES = 15, 200, 2000
 _MOST_NEIGHBOURS = 160
 _THINNING_COST = 4000
 """Up to the number of points over this, more neighbours cost less than a thinner tree."""
-_DEVIATES = {0.05: -1.645, 0.35: -0.385}
-"""The standard normal distribution's quantiles."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,7 +200,9 @@ def _probe_sizes(
             )
         found = fit_probes(source, centres, dim, k, degree, stage.part(0.3, 1))
         steps.append(
-            _summarise(found, pools, (k - terms) * normal_count, dim, normal_count == 1, tuning)
+            _summarise(
+                found, pools, max((k - terms) * normal_count, 2), dim, normal_count == 1, tuning
+            )
         )
         centres, size = found.means, size * tuning.probe_growth
         settled = np.isfinite(_local_deviations(steps, dim, tuning))
@@ -215,29 +216,17 @@ def _summarise(
     found: ProbeFits, pools: Indices, freedom: int, dim: int, hypersurface: bool, tuning: Tuning
 ) -> _SizeSummary:
     clearance = np.sqrt(found.width / (found.variance + 1e-300))
-    lowest = float(_unbiased(found.variance, 0.05, freedom)) + 1e-300
+    lowest = float(unbiased(found.variance, 0.05, freedom)) + 1e-300
     thinnest = found.variance <= np.quantile(found.variance, 0.2)
     reach = float(np.median(found.reach[thinnest]) / np.sqrt(lowest))
     clearest = clearance >= np.median(clearance)
 
-    variances = _unbiased(found.variance[pools], 0.35, freedom)
+    variances = unbiased(found.variance[pools], 0.35, freedom)
     wide = np.median(clearance[pools], axis=1) >= tuning.local_width
     reaches2 = np.median(found.reach[pools], axis=1) ** 2
-    variances *= _truncation_factor(variances / reaches2, dim)
+    variances *= truncation_factor(variances / reaches2, dim)
     if hypersurface:  # two parallel sheets leave a dip between them, which no noise has
         doubled = found.middle[pools].mean(axis=1) < tuning.dip_share
         variances *= np.where(doubled, _share_of_noise(found.kurtosis[pools].mean(axis=1)), 1)
-    floor = float(np.sqrt(lowest * _truncation_factor(reach**-2, dim)))
+    floor = float(np.sqrt(lowest * truncation_factor(reach**-2, dim)))
     return _SizeSummary(floor, reach, float(found.kurtosis[clearest].mean()), variances, wide)
-
-
-def _unbiased(variances: Floats, share: float, freedom: int) -> Floats:
-    """A low quantile along the last axis, over that of unit noise (Wilson–Hilferty)."""
-    spread = 2 / (9 * max(freedom, 2))
-    usual = (1 - spread + _DEVIATES[share] * np.sqrt(spread)) ** 3
-    return np.quantile(variances, share, axis=-1) / usual
-
-
-def _truncation_factor(thickness2: Floats | float, dim: int) -> Floats | float:
-    """A ball narrows away from its middle, so it holds too few of the far residuals."""
-    return 1 + dim * thickness2

@@ -25,6 +25,8 @@ class Chart(NamedTuple):
     """(D − d, D)"""
     coefficients: Floats
     """(terms, D − d)"""
+    arcs: Floats
+    """(d, d) for `quadratic_basis`."""
     acceptance: float
     variance: float
     split: float
@@ -53,10 +55,21 @@ def taper(offsets: Floats, radius: float) -> Floats:
     return np.maximum(1 - (offsets**2).sum(axis=-1) / radius**2, 0) ** 2
 
 
-def quadratic_basis(u: Floats) -> Floats:
-    """(m, terms): 1, uᵢ and uᵢuⱼ, of (m, d) coordinates."""
-    products = [a * b for a, b in combinations_with_replacement(u.T, 2)]
+def quadratic_basis(u: Floats, arcs: Floats) -> Floats:
+    """(m, terms): 1, uᵢ and uᵢuⱼ, of (m, d) coordinates.
+
+    Where a parabola has the squared slope s = uᵀ arcs u, its circle is 2/(1 + √(1 − s)) as high.
+    """
+    factor = 2 / (1 + np.sqrt(1 - np.minimum((u @ arcs * u).sum(axis=1), 0.9)))
+    products = [factor * a * b for a, b in combinations_with_replacement(u.T, 2)]
     return np.column_stack([np.ones(len(u)), u, *products])
+
+
+def hessians(coefficients: Floats, dim: int, h: float) -> Floats:
+    """(D − d, d, d) of the quadratic terms, by the tangent coordinates."""
+    upper = np.zeros((coefficients.shape[1], dim, dim))
+    upper[:, *np.triu_indices(dim)] = coefficients[dim + 1 :].T / h**2
+    return upper + upper.mT
 
 
 def fit_chart(
@@ -72,22 +85,37 @@ def fit_chart(
     mean = weights @ estimate
     y, x = estimate - mean, points.raw.T - mean
     tangents, normals = np.split(np.linalg.eigh(y.T * weights @ y)[1].T[::-1], [dim])
-    basis = quadratic_basis(y @ tangents.T / h)
-    ridge = np.r_[0, np.full(dim, 1e-6), np.full(basis.shape[1] - dim - 1, tuning.curvature_ridge)]
-    coefficients = np.linalg.solve(
-        basis.T * weights @ basis + np.diag(ridge / count), basis.T * weights @ x @ normals.T
-    )
-    misfit, change = (
-        float(weights @ ((each @ normals.T - basis @ coefficients) ** 2).mean(axis=1))
-        for each in (x, y)
-    )
-    scores = score(points, weights, misfit, change, h, dim, tuning)
+    u, bends = y @ tangents.T / h, dim * (dim + 1) // 2
+    ridge = np.diag(np.r_[0, np.full(dim, 1e-6), np.full(bends, tuning.curvature_ridge)]) / count
 
-    # Noise pushes the mean of a bent sheet outward, by σ²/2 times its Laplacian.
-    squares = [a == b for a, b in combinations_with_replacement(range(dim), 2)]
-    half_laplacian = coefficients[dim + 1 :][squares].sum(axis=0) / h**2
-    coefficients[0] += tuning.deconvolution * points.noise[anchor] * half_laplacian
-    return Chart(estimate[anchor], mean, tangents, normals, coefficients, *scores)
+    def regress(arcs: Floats) -> Floats:
+        basis = quadratic_basis(u, arcs)
+        return np.linalg.solve(basis.T * weights @ basis + ridge, basis.T * weights @ x @ normals.T)
+
+    def variance_about(places: Floats, coefficients: Floats, arcs: Floats) -> float:
+        residuals = places @ normals.T - quadratic_basis(u, arcs) @ coefficients
+        return float(weights @ (residuals**2).mean(axis=1))
+
+    def arcs_of(coefficients: Floats) -> Floats:
+        return h**2 * (hessians(coefficients, dim, h) @ hessians(coefficients, dim, h)).sum(axis=0)
+
+    def deconvolved(coefficients: Floats, share: float) -> Floats:
+        """Noise pushes the mean of a bent sheet outward, by σ²/2 times its Laplacian."""
+        laplacian = np.trace(hessians(coefficients, dim, h), axis1=1, axis2=2)
+        inward = share * points.noise[anchor] / 2 * laplacian
+        return np.vstack([coefficients[0] + inward, coefficients[1:]])
+
+    arcs = np.zeros((dim, dim))
+    quadratic = regress(arcs)
+    misfit, change = variance_about(x, quadratic, arcs), variance_about(y, quadratic, arcs)
+    coefficients = deconvolved(quadratic, tuning.deconvolution)
+    if count >= tuning.arc_members and np.trace(first := arcs_of(quadratic)) > tuning.arc_slope**2:
+        second = (first + 3 * arcs_of(regress(first))) / 4
+        bent = deconvolved(regress(second), 1)
+        if (bent_change := variance_about(y, bent, second)) < change:
+            coefficients, arcs, change = bent, second, bent_change
+    scores = score(points, weights, misfit, change, h, dim, tuning)
+    return Chart(estimate[anchor], mean, tangents, normals, coefficients, arcs, *scores)
 
 
 def same_sheet(estimate: Floats, points: Points, anchor: int, h: float, tuning: Tuning) -> Floats:
@@ -150,7 +178,7 @@ def blend(
     for chart in charts:
         if nearness := taper(y - chart.anchor, tuning.blend_reach * h):
             u = chart.tangents @ (y - chart.mean)
-            height = quadratic_basis(u[None] / h)[0] @ chart.coefficients
+            height = quadratic_basis(u[None] / h, chart.arcs)[0] @ chart.coefficients
             foot = chart.mean + u @ chart.tangents + height @ chart.normals
             plausible = 1 / (1 + min(((foot - y) ** 2).sum() / farthest2, 1e4) ** 3)
             # Of two sheets at ± split, the one on the raw point's side is the likelier.

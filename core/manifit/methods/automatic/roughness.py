@@ -9,6 +9,7 @@ from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.tree import build_tree
 from manifit.methods.automatic.estimates import shuffled_positions
 from manifit.methods.automatic.probes import fit_probes
+from manifit.methods.automatic.variances import truncation_factor, unbiased
 from manifit.methods.cloud import Cloud
 from manifit.work import Work
 
@@ -37,5 +38,7 @@ def measure_roughness(cloud: Cloud, dim: int, work: Work) -> Roughness:
         k = min(size, _NEIGHBOURS_PER_TERM * terms)
         tree = build_tree(columns[:, shuffled[: total * k // size]], stage.part(0, 0.5))
         found = fit_probes(tree, probes, dim, k, degree, stage.part(0.5, 1))
-        curve[:, step] = np.median(found.reach), np.sqrt(np.median(found.variance))
+        reach = np.median(found.reach)
+        variance = unbiased(found.variance, 0.5, (k - terms) * (len(columns) - dim))
+        curve[:, step] = reach, np.sqrt(variance * truncation_factor(variance / reach**2, dim))
     return Roughness(*cloud.unit * curve)

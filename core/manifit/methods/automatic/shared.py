@@ -9,10 +9,9 @@ from manifit.arrays import Floats, Mask
 from manifit.geometry.tree import build_tree
 from manifit.methods.automatic.charts import Points
 from manifit.methods.automatic.tuning import Tuning
+from manifit.methods.automatic.variances import unbiased
 from manifit.work import Work
 
-_UPPER_QUARTILE = 1.32
-"""Of a squared standard normal."""
 _FEWEST_BATCHES, _LOCAL_BATCH = 32, 32
 
 
@@ -25,7 +24,7 @@ def held_to_residuals(
     points that have stopped, or have moved far more than the others, lose their weight.
     """
     squares = ((estimate - points.raw) ** 2).sum(axis=0)[active]
-    typical = float(np.quantile(squares, 0.75)) / _UPPER_QUARTILE + 1e-100
+    typical = float(unbiased(squares, 0.75, 1)) + 1e-100
     points.weight[active] /= (
         1 + (squares / (tuning.shared_cut**2 * typical)).clip(0, 10) ** 2
     ) ** 2
@@ -44,7 +43,6 @@ def measured_errors(
     tree = build_tree(estimate, work)
     count = len(tree.rows)
     sums = np.pad(np.cumsum((raw - estimate)[:, tree.rows], axis=1), ((0, 0), (1, 0)))
-    median = codim * (1 - 2 / (9 * codim)) ** 3  # of χ²
     equivalent, bias = 0.0, np.zeros(count)
     # The fit averaged about this many points. Larger batches would only show its own bias.
     largest = max(codim * noise**2 / (np.median(squared_error) + 1e-300), _LOCAL_BATCH)
@@ -54,7 +52,7 @@ def measured_errors(
         work.check()
         bounds = np.arange(batches + 1) * count // batches
         squares = ((np.diff(sums[:, bounds]) / np.diff(bounds)) ** 2).sum(axis=0)
-        variance = float(np.median(squares)) / median
+        variance = float(unbiased(squares / codim, 0.5, codim))
         equivalent = max(equivalent, variance * count / batches)
         if batches == count:
             total = codim * variance

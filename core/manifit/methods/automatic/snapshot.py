@@ -7,7 +7,7 @@ import numpy as np
 
 from manifit.arrays import Floats, Indices
 from manifit.geometry.polynomials import monomials
-from manifit.methods.automatic.charts import Charts
+from manifit.methods.automatic.charts import Charts, on_arcs
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud, Core
 
@@ -53,6 +53,7 @@ class Snapshot:
         anchor = (charts.anchors.columns[:, chart] - mean) @ axes.T
         along = anchor + self.blend_reach * charts.scale * coordinates
         basis = monomials(np.ascontiguousarray(along.T), charts.scale, charts.terms)
+        basis = on_arcs(basis, charts.arcs[chart])
         local = mean + along @ axes + (charts.coefficients[chart] @ basis).T
         # The core has dropped what all points share, so measure from one of them.
         first = self.core.tree.columns[:, self.core.position[0]]

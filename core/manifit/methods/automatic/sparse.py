@@ -11,6 +11,7 @@ from manifit.geometry.polynomials import term_count
 from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.automatic.probes import fit_probes
 from manifit.methods.automatic.tuning import Tuning
+from manifit.methods.automatic.variances import unbiased
 from manifit.work import Work
 
 _FLEXIBLE = {1: ((8, 5), (14, 10)), 2: ((30, 5), (56, 7)), 3: ((50, 4),)}
@@ -44,8 +45,11 @@ def noise_bounds(
             tree = build_tree(tree.columns[:, shuffled], work)
             shuffled = np.argsort(tree.rows)
         stiff, flexible = (
-            np.median(fit_probes(tree, probes, dim, k, each, work).variance[pools], axis=1)
-            / (1 - 2 / (9 * (k - term_count(dim, each)) * (len(probes) - dim))) ** 3  # χ² median
+            unbiased(
+                fit_probes(tree, probes, dim, k, each, work).variance[pools],
+                0.5,
+                (k - term_count(dim, each)) * (len(probes) - dim),
+            )
             for each in (2, degree)
         )
         # In a wide neighbourhood all of σ would show; in a narrow one, only part of it.

@@ -104,8 +104,12 @@ class Tuning(NamedTuple):
     """The distance between anchors, in h."""
     curvature_ridge: float = 0.01
     """The ridge on the quadratic terms, in units of a member's mean weight."""
+    arc_slope: float = 0.5
+    """A chart that reaches this slope is also tried with circular arcs for its parabolas,"""
+    arc_members: float = 150.0
+    """if it has this many members to fix its curvature."""
     deconvolution: float = 0.5
-    """The share of the outward bias of a bent sheet that is undone; all of it would add noise."""
+    """The share of a bent sheet's outward bias that a quadratic undoes; all would add noise."""
     sheet_noise: float = 10.0
     """Members fade at a squared height above the anchor's sheet of this many noise variances,"""
     sheet_scale: float = 0.02
