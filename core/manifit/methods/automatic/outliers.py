@@ -56,6 +56,8 @@ def find_strays(tree: Tree, noise: Floats, dim: int, tuning: Tuning, work: Work)
         for _ in range(3):
             inside = volumetric | scattered
             volumetric[unsure] = inside[nearest].mean(axis=1) > tuning.thicket_share
+        if np.sum(~volumetric & ~scattered) < k:  # it spread over everything, so it is the shape
+            volumetric[:] = False
     return Strays(scattered, volumetric, thickness2, found.reach)
 
 
