@@ -6,6 +6,7 @@ than thick; thin parts, double walls and trees take that of the nearest such pla
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from manifit.methods.automatic.variances import truncation_factor, unbiased
 from manifit.work import Work
 
 _POINTS_PER_PROBE, _FEWEST_PROBES, _MOST_PROBES = 15, 200, 2000
-_MOST_NEIGHBOURS = 160
+_MOST_NEIGHBOURS, _FIRST_POOLS = 160, 12
 _THINNING_COST = 4000
 """Up to the number of points over this, more neighbours cost less than a thinner tree."""
 
@@ -81,8 +82,16 @@ def estimate_noise(
     levels_off = np.isfinite(_plateaus(steps, tuning)).mean() > 0.5
     if not levels_off and is_lattice(tree, shuffled, field.typical, tuning, last):
         return NoiseField(0.0, sparse=True)
-    bounds = noise_bounds(tree, shuffled, probes.columns, pools, field.typical, dim, tuning, last)
-    return _bounded(field, probes, bounds, tuning)
+    bounds = partial(
+        noise_bounds, tree, shuffled, noise=field.typical, dim=dim, tuning=tuning, work=last
+    )
+    # Most clouds have no bounds, which a few pools show at a fraction of the cost.
+    few = pools[:: len(pools) // _FIRST_POOLS + 1]
+    if 2 * few.size < len(pools):
+        numbered = np.arange(few.size).reshape(few.shape)
+        if np.isinf(bounds(probes.columns[:, few.ravel()], numbered)).all():
+            return field
+    return _bounded(field, probes, bounds(probes.columns, pools), tuning)
 
 
 def _bounded(field: NoiseField, probes: Tree, bounds: Floats, tuning: Tuning) -> NoiseField:
