@@ -12,6 +12,7 @@ from manifit.conversion import Conversion
 from manifit.errors import InputError
 from manifit.geographic import Geographic
 from manifit.parameters import Position, as_position
+from manifit.rounding import are_singles, typical_moves
 
 
 def as_points(values: ArrayLike) -> Floats:
@@ -82,6 +83,8 @@ class Dataset:
     """The field that marks the rows which take no part in a fit."""
     moved: tuple[float, ...] = field(default=(), kw_only=True)
     """How far a fit typically moved the points along each axis; empty if none did."""
+    single: bool = field(default=False, kw_only=True)
+    """The coordinates came as floats of 32 bits, before they were moved."""
     taken: str = field(default="", kw_only=True)
     """The one of the `warnings` that says which columns became coordinates."""
 
@@ -160,8 +163,16 @@ class Dataset:
         fields = {name: values[kept] for name, values in self.fields.items()}
         points = as_points(points)
         viewpoint = self.viewpoint if points.shape[1] == 3 else None
+        before = np.asarray(self.points)[kept]
         moved = replace(
-            self, points=points, fields=fields, warnings=(), faces=None, viewpoint=viewpoint
+            self,
+            points=points,
+            fields=fields,
+            warnings=(),
+            faces=None,
+            viewpoint=viewpoint,
+            moved=typical_moves(before, np.asarray(points), self.moved),
+            single=self.single or are_singles(before),
         )
         count = len(self.points)
         if len(moved.points) == count and (rows is None or np.array_equal(rows, np.arange(count))):
