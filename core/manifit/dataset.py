@@ -85,6 +85,8 @@ class Dataset:
     """How far a fit typically moved the points along each axis; empty if none did."""
     single: bool = field(default=False, kw_only=True)
     """The coordinates came as floats of 32 bits, before they were moved."""
+    typed: Mapping[str, Array] = field(default_factory=dict, kw_only=True)
+    """The cells of a text table's fields, where their values alone would be written otherwise."""
     taken: str = field(default="", kw_only=True)
     """The one of the `warnings` that says which columns became coordinates."""
 
@@ -168,6 +170,7 @@ class Dataset:
             self,
             points=points,
             fields=fields,
+            typed={name: cells[kept] for name, cells in self.typed.items()},
             warnings=(),
             faces=None,
             viewpoint=viewpoint,

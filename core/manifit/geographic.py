@@ -4,7 +4,6 @@ The map is azimuthal and equidistant. It has no seam at the date line and none a
 true to a part in a thousand within 400 km of its centre.
 """
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +13,6 @@ from manifit.arrays import Floats, Mask
 _EQUATOR, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
 _SUMMARY_ROWS = 20_000
 _BLOCK = 200_000
-# EPSG's block from 4000 to 4999 is nearly all geographic. These are later national datums.
-_LATER_CODES = {6317, 6318, 6319, 6322, 6325, 6365, 6668, 6706, 7843, 7844, 7912, 8237, 9000, 9057}
 
 
 @dataclass(frozen=True)
@@ -84,14 +81,6 @@ class Geographic:
         across = _EQUATOR / flattening**0.5
         along = across * (1 - _ECCENTRICITY_SQUARED) / flattening
         return np.array([east, np.cross(up, east), up]), (across, along)
-
-
-def is_geographic(crs: str) -> bool:
-    """Whether a coordinate system, as WKT or as EPSG:number, is one of longitude and latitude."""
-    if code := re.match(r"EPSG:(\d+)", crs):
-        return 4000 <= int(code[1]) < 5000 or int(code[1]) in _LATER_CODES
-    first = re.search(r"\b(PROJCS|PROJCRS|PROJECTEDCRS|GEOGCS|GEOGCRS|ELLIPSOIDAL)\b", crs.upper())
-    return first is not None and not first[1].startswith("PROJ")
 
 
 def look_like_degrees(points: Floats, ratio: float) -> bool:

@@ -9,7 +9,7 @@ import pytest
 
 import manifit
 from manifit.cli import main
-from manifit.geographic import Geographic, is_geographic
+from manifit.geographic import Geographic
 from manifit.io.project import read_project, write_project
 from manifit.sklearn import ManifoldFitter
 from manifit.work import Work
@@ -126,10 +126,15 @@ def test_withheld_points_pass_through(tmp_path):
         manifit.fit(data.points[:100])
 
 
-def test_kinds_of_coordinate_system():
-    assert is_geographic("EPSG:4326")
-    assert is_geographic('COMPD_CS["a",GEOGCS["b"],VERT_CS["c"]]')
-    assert not any(map(is_geographic, ["EPSG:32633", 'PROJCS["a",GEOGCS["b"]]', "LOCAL_CS[]"]))
+@pytest.mark.parametrize(
+    ("crs", "degrees", "height_unit"),
+    [("EPSG:4326", True, 1), ("EPSG:4269+6360", True, 0.3048), ("EPSG:2992+5703", False, 3.2808)],
+)
+def test_a_coordinate_system_tells_the_units(tmp_path, crs, degrees, height_unit):
+    manifit.write(tmp_path / "a.ply", manifit.Dataset(dome((8, 47), count=20), crs=crs))
+    data = manifit.read(tmp_path / "a.ply")
+    assert bool(data.geographic) == degrees
+    assert data.height_unit == pytest.approx(height_unit, rel=1e-4)
 
 
 def test_a_las_file_in_degrees(shared_data, tmp_path):

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from manifit.arrays import Array, Floats
+from manifit.crs import units_of
 from manifit.dataset import Dataset
 from manifit.errors import InputError
-from manifit.geographic import Geographic, is_geographic, look_like_degrees
+from manifit.geographic import Geographic, look_like_degrees
 from manifit.io.axes import axis_names, by_role, is_label, meaning_of, xyz_order
 from manifit.parameters import Position, as_position
 
@@ -74,8 +75,12 @@ def assemble(
     points = _side_by_side([table[name] for name in coordinates])
     chosen = set(coordinates)
     fields = {name: values for name, values in table.items() if name not in chosen}
-    if degrees is None and structure.get("crs"):
-        degrees = is_geographic(structure["crs"])
+    crs = structure.get("crs")
+    if crs and (units := units_of(crs)):
+        degrees = units.geographic
+        structure.setdefault("height_unit", units.up / (1 if degrees else units.across))
+    elif crs and degrees is None:
+        degrees = False
     if globe := _geographic(points, coordinates, degrees):
         others = [
             n for i, n in enumerate(coordinates) if i not in (globe.longitude, globe.latitude)
@@ -106,6 +111,8 @@ def with_coordinates(dataset: Dataset, names: Sequence[str]) -> Dataset:
     chosen = assemble(
         dataset.table(), names, rest, degrees=bool(same_axes) or None, crs=dataset.crs
     )
+    if not dataset.crs and set(names) == set(dataset.coordinate_names):
+        chosen = replace(chosen, height_unit=dataset.height_unit)
     parts = (
         "points",
         "fields",
