@@ -6,11 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
+from manifit.arrays import Array, Floats, Indices, Mask
 from manifit.errors import InputError
 from manifit.io.text.decoding import BLOCK, decode, line_blocks
 from manifit.memory import require_bytes
+from manifit.rounding import print_as_singles
 from manifit.work import Work
+
+_SPACE = re.compile(rb"\s")
 
 
 def plain_bytes(path: Path) -> bytes:
@@ -40,6 +43,44 @@ def numbers_in(text: bytes, work: Work, first_line: int | None = None) -> Floats
     return np.concatenate(blocks)
 
 
+def typed_numbers(text: bytes, code: str, work: Work) -> Array:
+    """In the NumPy type that a file declares for them, unless that would drop digits."""
+    numbers = numbers_in(text, Work(cancel=work.cancel))
+    if code in ("i8", "u8") and (np.abs(numbers) >= 2**53).any():  # too long for a double
+        return np.array([int(word) for word in text.split()], code)
+    return as_declared(numbers, code)
+
+
+def as_declared(numbers: Array, code: str) -> Array:
+    if numbers.dtype == code:
+        return numbers
+    with np.errstate(all="ignore"):
+        narrow = numbers.astype(code)
+    kept = print_as_singles(numbers) if code == "f4" else (narrow == numbers).all()
+    return narrow if kept else numbers
+
+
+def words_end(content: bytes, start: int, count: int, work: Work) -> int | None:
+    """Where that many words from there end; None if there are fewer."""
+    while count:
+        work.check()
+        space = _SPACE.search(content, start + min(BLOCK, 20 * count))
+        stop = space.start() if space else len(content)
+        blank = np.append(_blanks(content[start:stop]), True)
+        ends = np.flatnonzero(~blank[:-1] & blank[1:])
+        if len(ends) >= count:
+            return start + int(ends[count - 1]) + 1
+        if not space:
+            return None
+        start, count = stop, count - len(ends)
+    return start
+
+
+def _blanks(text: bytes) -> Mask:
+    codes = np.frombuffer(text, np.uint8)
+    return (codes == 32) | ((codes >= 9) & (codes <= 13))
+
+
 def _parsed(text: bytes, large: bool) -> Floats:
     if large:  # worth the import
         import pyarrow as arrow
@@ -53,15 +94,21 @@ def _parsed(text: bytes, large: bool) -> Floats:
 
 def words_per_line(text: bytes) -> Indices:
     """For the lines that have any."""
-    codes = np.frombuffer(b"\n" + text + b"\n", np.uint8)
-    blank = (codes == 32) | ((codes >= 9) & (codes <= 13))
+    text = b"\n" + text + b"\n"
+    codes, blank = np.frombuffer(text, np.uint8), _blanks(text)
     starts = np.flatnonzero(blank[:-1] & ~blank[1:])
     counts = np.diff(np.searchsorted(starts, np.flatnonzero(codes == 10)))
     return counts[counts > 0]
 
 
-def whole(numbers: Floats) -> Indices:
-    if not ((np.abs(numbers) < 2**53) & (numbers == np.floor(numbers))).all():
+def whole(numbers: Array) -> Indices:
+    if numbers.dtype.kind == "i":
+        return numbers.astype(np.int64, copy=False)
+    with np.errstate(invalid="ignore"):
+        exact = numbers.dtype.kind in "fu" and (np.abs(numbers) < 2**53) & (
+            numbers == np.floor(numbers)
+        )
+    if not np.all(exact):
         raise ValueError("not whole numbers")
     return numbers.astype(np.int64)
 

@@ -8,6 +8,7 @@ from manifit.arrays import Array
 from manifit.dataset import Dataset, Faces
 from manifit.io.columns import padded_to_three
 from manifit.io.fields import colour_names, normal_names
+from manifit.io.precision import true_grid
 from manifit.io.vtk.elements import ElementWriter
 from manifit.io.vtk.reader import Leftovers
 from manifit.work import Work
@@ -18,7 +19,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work, lines: Faces | None = 
     points, fields = padded_to_three(dataset, "VTP", notes), dict(dataset.fields)
     cells = {kind: each for kind, each in (("Polys", dataset.faces), ("Lines", lines)) if each}
     said = {"crs": np.array([dataset.crs])} if dataset.crs else {}
-    said |= {"grid": np.array(dataset.grid)} if dataset.grid else {}
+    said |= {"grid": np.array(dataset.grid)} if true_grid(dataset) else {}
     parts = {"Points": {"Points": points}, "PointData": fields}
     if isinstance(rest := dataset.source, Leftovers):
         said |= rest.field_data
