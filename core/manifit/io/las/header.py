@@ -1,17 +1,17 @@
-"""What a LAS file says beside its points, and its coordinate system."""
+"""What a LAS file says beside its points."""
 
 import io
 from typing import Any, NamedTuple
 
 import laspy
 import numpy as np
-from laspy.vlrs import known
 
 from manifit.arrays import Array
+from manifit.io.las.crs import is_custom
 from manifit.work import available_cores
 
-_MODEL, _GEOGRAPHIC, _PROJECTED, _CUSTOM = 1024, 2048, 3072, 32767
-_LAZ_CHUNK = 50_000
+LAZ_CHUNK = 50_000
+_LIMITS = 0b110  # an extra dimension's options: it has a minimum, and a maximum
 
 
 class Template(NamedTuple):
@@ -20,9 +20,12 @@ class Template(NamedTuple):
     content: Array
     custom_crs: bool = False
     """Its coordinate system has neither WKT nor an EPSG number."""
+    no_data: bool = False
+    """Some field has a value that stands for none."""
 
     def __str__(self) -> str:
-        return "custom GeoTIFF coordinate system keys" if self.custom_crs else ""
+        parts = ["custom GeoTIFF coordinate system keys"] * self.custom_crs
+        return " and ".join(parts + ["marks of which values mean no data"] * self.no_data)
 
     def header(self) -> Any:
         return laspy.read(io.BytesIO(self.content.tobytes())).header
@@ -31,10 +34,10 @@ class Template(NamedTuple):
 def pace(header: Any, compressed: bool) -> tuple[laspy.LazBackend, int]:
     """The LAZ coder, and the points to give it at once: lazrs holds the GIL meanwhile."""
     if not compressed:
-        return laspy.LazBackend.Lazrs, 1_000_000
+        return laspy.LazBackend.Lazrs, min(1_000_000, 10**8 // header.point_format.size)
     if header.point_format.num_extra_bytes:  # even one of LAZ's own chunks would take too long
         return laspy.LazBackend.Lazrs, 1 + 500_000 // header.point_format.size
-    return laspy.LazBackend.LazrsParallel, _LAZ_CHUNK * available_cores()
+    return laspy.LazBackend.LazrsParallel, LAZ_CHUNK * available_cores()
 
 
 def template_of(header: Any) -> Template:
@@ -42,34 +45,27 @@ def template_of(header: Any) -> Template:
     # A cloud-optimised file's index describes its own layout, which a rewrite does not keep.
     for records in (header.vlrs, header.evlrs or []):
         records[:] = [each for each in records if each.user_id != "copc"]
-    with laspy.open(stream, "w", header=header, do_compress=False, closefd=False) as writer:
+    # Some programs write a point format under a version that did not have it yet.
+    least = (1, 1, 2, 2, 3, 3, 4)[min(header.point_format.id, 6)]
+    if header.version.minor < least:
+        header.version = laspy.header.Version(1, least)
+    with open_writer(stream, header) as writer:
         if header.evlrs:
             writer.write_evlrs(header.evlrs)
-    keyed = bool(header.vlrs.get("GeoKeyDirectoryVlr"))
-    return Template(np.frombuffer(stream.getvalue(), np.uint8), keyed and not crs_of(header))
+    marked = any(each.data_type and each.options & 1 for each in extra_descriptions(header))
+    return Template(np.frombuffer(stream.getvalue(), np.uint8), is_custom(header), marked)
 
 
-def crs_of(header: Any) -> str:
-    records = [*header.vlrs, *(header.evlrs or ())]
-    for record in records:
-        if isinstance(record, known.WktCoordinateSystemVlr) and (
-            text := record.string.strip("\0 '")
-        ):
-            return text
-    for record in records:
-        if isinstance(record, known.GeoKeyDirectoryVlr):
-            keys = {key.id: key.value_offset for key in record.geo_keys}
-            if (code := keys.get(_PROJECTED) or keys.get(_GEOGRAPHIC)) and code < _CUSTOM:
-                return f"EPSG:{code}"
-    return ""
+def extra_descriptions(header: Any) -> list[Any]:
+    """The records that describe the extra dimensions."""
+    return [each for vlr in header.vlrs.get("ExtraBytesVlr") for each in vlr.extra_bytes_structs]
 
 
-def add_crs(header: Any, crs: str) -> None:
-    if not (code := crs.removeprefix("EPSG:")).isdecimal():
-        header.vlrs.append(known.WktCoordinateSystemVlr(crs))
-        header.global_encoding.wkt = True
-        return
-    geographic = 4000 <= int(code) < 5000
-    keys = [1, 1, 0, 2, _MODEL, 0, 1, 1 + geographic]
-    keys += [_GEOGRAPHIC if geographic else _PROJECTED, 0, 1, int(code)]
-    header.vlrs.append(laspy.VLR("LASF_Projection", 34735, "", np.array(keys, "<u2").tobytes()))
+def open_writer(stream: Any, header: Any, coder: laspy.LazBackend | None = None) -> Any:
+    # laspy would state the first point's values as each extra dimension's limits.
+    for each in extra_descriptions(header):
+        each.options &= ~_LIMITS if each.data_type else 0xFF
+    # Text that is not ASCII was read as bytes, and is written back as those.
+    return laspy.LasWriter(
+        stream, header, coder is not None, coder, closefd=False, encoding_errors="ignore"
+    )

@@ -1,63 +1,144 @@
 """Read a LAS or LAZ file."""
 
+import contextlib
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import laspy
 import numpy as np
 
-from manifit.arrays import Array
+from manifit.arrays import Array, Mask
+from manifit.crs import units_of
 from manifit.dataset import Dataset
-from manifit.io.columns import point_dataset, spread_out
-from manifit.io.failures import cut_short, damage_as, damaged
-from manifit.io.las.header import crs_of, pace, template_of
+from manifit.errors import InputError
+from manifit.io.columns import point_dataset, spread_out, unique_names
+from manifit.io.failures import SURPLUS, cut_short, damage_as, damaged
+from manifit.io.las.chunks import Chunks, checked_chunks
+from manifit.io.las.crs import crs_of
+from manifit.io.las.header import LAZ_CHUNK, pace, template_of
+from manifit.io.las.mending import mended
 from manifit.memory import require_bytes
 from manifit.work import Work
 
-_RECORD_HEADER = 54
+_MOST_CHUNKS_TRIED = 50
+_WILD = 100  # extents beyond the bounds
 
 
 def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
-    size, chunks = path.stat().st_size, list[dict[str, Array]]()
-    with damage_as("LAS", laspy.LaspyException, RuntimeError, struct.error, TypeError):
-        _check_layout(path, size)
-        with laspy.open(path) as reader:
-            header = reader.header
-            needed = header.point_count * header.point_format.size
-            if not header.are_points_compressed and header.offset_to_point_data + needed > size:
-                raise cut_short(header.point_count)
-            require_bytes(4 * needed, f"its header promises {header.point_count:,} points, which")
-            reader.laz_backend, step = pace(header, header.are_points_compressed)
-            for chunk in reader.chunk_iterator(step):
-                work.report(len(chunks) * step / header.point_count)
-                chunks.append(_table(chunk))
-        if sum(len(chunk["x"]) for chunk in chunks) < header.point_count:
-            raise cut_short(header.point_count)
+    size, warnings, chunks = path.stat().st_size, list[str](), None
+    errors = laspy.LaspyException, RuntimeError, struct.error, TypeError
+    with damage_as("LAS", *errors), _panics_as_errors(), mended(path) as file:
+        reader = laspy.LasReader(file, closefd=False)
+        header = reader.header
+        if not (np.isfinite([header.scales, header.offsets]).all() and header.scales.all()):
+            raise damaged("LAS")
+        if header.are_points_compressed:
+            chunks = checked_chunks(file, header, size)
+            file.seek(header.offset_to_point_data)
+        else:
+            warnings += _check_length(header, size)
+        count = header.point_count
+        needed = 4 * count * header.point_format.size
+        require_bytes(needed, f"its header promises {count:,} points, which")
+        reader.laz_backend, step = pace(header, chunks is not None)
+        if chunks and not 0 < max(chunks.counts, default=0) <= min(count - 1, 20 * LAZ_CHUNK):
+            reader.laz_backend = laspy.LazBackend.Lazrs  # the other takes room for whole chunks
+        table = _table(reader, step, work)
+        if (outside := _outside(table, header, 0)).any():
+            warnings.append(_judge(outside, table, reader, chunks, work))
         crs, template = crs_of(header), template_of(header)
-    table = chunks[0] if chunks else dict.fromkeys("xyz", np.empty(0))
-    if len(chunks) > 1:
-        table = {
-            name: np.concatenate([chunk.pop(name) for chunk in chunks]) for name in list(table)
-        }
-    return point_dataset(table, columns, (), template, crs=crs)
+    said: dict[str, Any] = {}
+    if units := units_of(crs):
+        height_unit = units.up if units.geographic else round(units.up / units.across, 12)
+        said = {"degrees": units.geographic, "height_unit": height_unit}
+    elif template.custom_crs:
+        said = {"degrees": False}
+    return point_dataset(table, columns, warnings, template, crs=crs, **said)
 
 
-def _check_layout(path: Path, size: int) -> None:
-    """laspy believes any count of records, and would loop or allocate for it."""
-    with path.open("rb") as stream:
-        start = stream.read(375)
-    offset, records = struct.unpack_from("<II", start, 96)
-    first, extended = struct.unpack_from("<QI", start, 235) if start[25] >= 4 else (0, 0)
-    room = size - first if extended else 0
-    if start[:4] != b"LASF" or not records * _RECORD_HEADER <= offset <= size:
-        raise damaged("LAS")
-    if extended * _RECORD_HEADER > room:
-        raise cut_short(extended, "records after its points")
+@contextlib.contextmanager
+def _panics_as_errors() -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        if type(error).__name__ == "PanicException":  # lazrs's, which cannot be imported
+            raise RuntimeError from error
+        raise
 
 
-def _table(points: laspy.ScaleAwarePointRecord) -> dict[str, Array]:
-    table = {axis: np.asarray(points[axis]) for axis in "xyz"}
-    for name in list(points.point_format.dimension_names)[3:]:
-        table |= spread_out(name, np.asarray(points[name]))
-    return table
+def _check_length(header: Any, size: int) -> list[str]:
+    later = [header.start_of_waveform_data_packet_record]
+    later += [header.start_of_first_evlr] * bool(header.number_of_evlrs)
+    end = min([size, *(each for each in later if each >= header.offset_to_point_data)])
+    present = (end - header.offset_to_point_data) // header.point_format.size
+    if header.offset_to_point_data + header.point_count * header.point_format.size > size:
+        raise cut_short(header.point_count)
+    if present and not header.point_count:
+        raise InputError(
+            f"its header counts no points, though {present:,} follow: it was never finished. "
+            "Export it again."
+        )
+    return [SURPLUS] * (present > header.point_count)
+
+
+def _table(reader: Any, step: int, work: Work) -> dict[str, Array]:
+    parts, count = list[list[Array]](), reader.header.point_count
+    names = [*"xyz"]
+    for points in reader.chunk_iterator(step):
+        work.report(len(parts) * step / count)
+        with np.errstate(all="ignore"):
+            pairs = [(axis, np.asarray(points[axis])) for axis in "xyz"]
+            for name in list(points.point_format.dimension_names)[3:]:
+                pairs += spread_out(name, np.asarray(points[name])).items()
+        names = [name for name, _ in pairs]
+        parts.append([values for _, values in pairs])
+    if sum(len(part[0]) for part in parts) < count:
+        raise cut_short(count)
+    if len(parts) < 2:
+        return dict(zip(unique_names(names), parts[0] if parts else np.empty((3, 0)), strict=True))
+    return {name: np.concatenate([part.pop(0) for part in parts]) for name in unique_names(names)}
+
+
+def _outside(table: dict[str, Array], header: Any, extents: float) -> Mask:
+    """Which points lie that far beyond the header's bounds, if it has any."""
+    outside, low, high = np.zeros(len(table["x"]), bool), header.mins, header.maxs
+    if (low <= high).all() and (low < high).any():
+        with np.errstate(all="ignore"):
+            # Bounds are often those from before rounding, or rounded themselves.
+            slack = 2 * np.abs(header.scales) + (1e-4 + extents) * (high - low)
+            for axis, least, most in zip("xyz", low - slack, high + slack, strict=True):
+                outside |= (table[axis] < least) | (table[axis] > most)
+    return outside
+
+
+def _judge(
+    outside: Mask, table: dict[str, Array], reader: Any, chunks: Chunks | None, work: Work
+) -> str:
+    """Points outside the bounds show either damage or only a header that is out of date."""
+    header, count = reader.header, int(outside.sum())
+    if chunks and chunks.sizes:
+        broken = _has_broken_chunk(outside, reader, chunks, work)
+    else:
+        offsets = zip("xyz", header.offsets, strict=True)
+        zeroed = np.logical_and.reduce([table[axis] == offset for axis, offset in offsets])
+        wild = _outside(table, header, _WILD)[outside].mean() > 0.5
+        broken = count < len(outside) and (wild or (zeroed & outside).sum() > 1)
+    said = f"{count:,} of its {len(outside):,} points lie outside the bounds in its header"
+    if broken:
+        raise InputError(f"it is damaged: {said}. Copy or export it again.")
+    return f"The file's header seems out of date: {said}. All of them were read."
+
+
+def _has_broken_chunk(outside: Mask, reader: Any, chunks: Chunks, work: Work) -> bool:
+    starts = np.cumsum([0, *chunks.counts])
+    suspects = np.unique(np.searchsorted(starts, np.flatnonzero(outside), "right") - 1)
+    for index in suspects[:: 1 + len(suspects) // _MOST_CHUNKS_TRIED].tolist():
+        work.check()
+        reader.seek(int(starts[index]))
+        if chunks.recoded_size_differs(
+            index, reader.read_points(chunks.counts[index]).array.tobytes()
+        ):
+            return True
+    return False
