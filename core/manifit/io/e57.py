@@ -9,8 +9,10 @@ from pye57 import libe57
 
 from manifit.arrays import Array, Floats
 from manifit.dataset import Dataset
+from manifit.errors import InputError
 from manifit.io.columns import listed, point_dataset
-from manifit.io.failures import damage_as, damaged
+from manifit.io.failures import cut_short, damage_as, damaged
+from manifit.io.fields import COLOURS, white_of
 from manifit.memory import require_bytes
 from manifit.parameters import Position, as_position
 from manifit.work import Work
@@ -26,7 +28,9 @@ _NAMES = {"colorRed": "red", "colorGreen": "green", "colorBlue": "blue"} | {
 def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
     with path.open("rb") as stream:
         start = stream.read(24)
-    if start[:8] != b"ASTM-E57" or int.from_bytes(start[16:], "little") > path.stat().st_size:
+    if start[:8] != b"ASTM-E57":
+        raise InputError("it does not start as E57 does. Check its extension, or export it again.")
+    if int.from_bytes(start[16:], "little") > (size := path.stat().st_size):
         raise damaged("E57")
     unread: list[str] = []
     with damage_as("E57", libe57.E57Exception, RuntimeError):
@@ -35,11 +39,14 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
             root = file.root()
             scans = [root["data3D"][index] for index in range(len(root["data3D"]))]
             total = sum(scan["points"].childCount() for scan in scans)
+            if sum(map(_least_bytes, scans)) > size:
+                raise cut_short(total)
             require_bytes(200 * total, f"its header promises {total:,} points, which")
             tables = [
                 _scan(file, scan, unread, work.part(index / len(scans), (index + 1) / len(scans)))
                 for index, scan in enumerate(scans)
             ]
+            _unify_colours(tables, scans)
             sensor = _viewpoint(scans[0]) if len(scans) == 1 else None
             crs = root["coordinateMetadata"].value() if root.isDefined("coordinateMetadata") else ""
             unread += ["pictures"] * (root.isDefined("images2D") and len(root["images2D"]) > 0)
@@ -47,6 +54,49 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
             file.close()
     warnings = [f"The file's {listed(dict.fromkeys(unread))} were not read."] if unread else []
     return point_dataset(_joined(tables), columns, warnings, sensor=sensor, crs=crs.strip())
+
+
+def _least_bytes(scan: Any) -> int:
+    """Records are packed bit to bit, but not compressed."""
+    prototype, bits = libe57.StructureNode(scan["points"].prototype()), 0
+    for node in (prototype[index] for index in range(prototype.childCount())):
+        if isinstance(node, libe57.IntegerNode | libe57.ScaledIntegerNode):
+            bits += (node.maximum() - node.minimum()).bit_length()
+        bits += 32 * isinstance(node, libe57.FloatNode)
+    return int(scan["points"].childCount() * bits // 8)
+
+
+def _unify_colours(tables: list[dict[str, Array]], scans: list[Any]) -> None:
+    """Each scan has its own limits. They become 0 and 255, or 65,535 if any scan is finer."""
+    found = [
+        (table, name, _colour_limits(scan, name, table))
+        for table, scan in zip(tables, scans, strict=True)
+        for name in COLOURS
+        if name in table
+    ]
+    coarse = all(t[name].dtype.kind != "f" and high - low <= 255 for t, name, (low, high) in found)
+    white = 255 if coarse else 65535
+    for table, name, (low, high) in found:
+        scaled = (np.nan_to_num(table[name]) - np.float64(low)) * (white / (high - low))
+        table[name] = np.rint(scaled).clip(0, white).astype(np.min_scalar_type(white))
+
+
+def _colour_limits(scan: Any, name: str, table: dict[str, Array]) -> tuple[float, float]:
+    """The stated ones if the values keep to them, and else those of their type or their size."""
+    key, stated, values = f"color{name.title()}", None, table[name]
+    low, high = (float(each.reduce(values, initial=0)) for each in (np.fmin, np.fmax))
+    if all(scan.isDefined(f"colorLimits/{key}{end}") for end in ("Minimum", "Maximum")):
+        stated = [_value(scan["colorLimits"][key + end]) for end in ("Minimum", "Maximum")]
+    node = libe57.StructureNode(scan["points"].prototype())[key]
+    typed = [node.minimum(), node.maximum()] if isinstance(node, libe57.IntegerNode) else None
+    for limits in (stated, typed if typed and typed[0] == 0 and typed[1] < 2**16 else None):
+        if limits and min(limits[0], 0) <= low and high <= limits[1] and limits[0] < limits[1]:
+            return limits[0], limits[1]
+    return 0, white_of([table[each] for each in COLOURS if each in table])
+
+
+def _value(node: Any) -> float:
+    return float(node.scaledValue() if isinstance(node, libe57.ScaledIntegerNode) else node.value())
 
 
 def _viewpoint(scan: Any) -> Position | None:
@@ -78,6 +128,8 @@ def _scan(file: Any, scan: Any, unread: list[str], work: Work) -> dict[str, Arra
         invalid = fields.get("cartesianInvalidState")
         for name in _SPHERICAL:  # the same points again
             fields.pop(name, None)
+    elif not all(name in fields for name in _SPHERICAL):
+        raise InputError("one of its scans has no coordinates. Export it again with them.")
     else:
         reach, around, up = (fields.pop(name).astype(np.float64) for name in _SPHERICAL)
         flat = reach * np.cos(up)
@@ -102,7 +154,7 @@ def _scan(file: Any, scan: Any, unread: list[str], work: Work) -> dict[str, Arra
 def _part_of_pose(scan: Any, part: str, names: str) -> Floats | None:
     if not (scan.isDefined("pose") and scan["pose"].isDefined(part)):
         return None
-    return np.array([scan["pose"][part][name].value() for name in names], np.float64)
+    return np.array([_value(scan["pose"][part][name]) for name in names], np.float64)
 
 
 def _fields(file: Any, points: Any, unread: list[str], work: Work) -> dict[str, Array]:

@@ -8,18 +8,23 @@ import numpy as np
 from manifit.arrays import Array
 
 COLOURS, NORMALS = ("red", "green", "blue"), ("nx", "ny", "nz")
-_COLOUR_NAMES = (COLOURS, ("r", "g", "b"), tuple(f"diffuse{name}" for name in COLOURS))
-_NORMAL_NAMES = tuple(
+_COLOUR_NAMES = [
+    tuple(stem + channel for channel in channels)
+    for stem in ("", "diffuse", "color", "colour", "colors", "scalar", "rgb")
+    for channels in (COLOURS, "rgb", "012" if stem.startswith(("col", "rgb")) else "rgb")
+] + [("rf", "gf", "bf")]
+_NORMAL_NAMES = [
     tuple(stem + axis for axis in axes)
-    for stem in ("n", "normal", "normals")
-    for axes in ("xyz", "012")
-    if (stem, axes) != ("n", "012")
-)
+    for stem in ("n", "normal", "normals", "norm", "scalarn")
+    for axes in ("xyz", "012" if stem.startswith("normal") else "xyz")
+] + [tuple(f"{axis}normal" for axis in "xyz")]
+_DARKEST = 16  # fractions that stay below this are not on a scale to 255
+_ESTIMATE = re.compile(r"(?:n[xyz]|t\d_[xyz]|uncertainty)(?:_fit)*")
 
 
-def _find(fields: Mapping[str, Array], options: tuple[tuple[str, ...], ...]) -> list[str]:
-    numeric = (name for name, values in fields.items() if values.dtype.kind in "fiu")
-    spelled = {re.sub(r"[\W_]", "", name.lower()): name for name in numeric}
+def _find(fields: Mapping[str, Array], options: list[tuple[str, ...]]) -> list[str]:
+    numeric = [name for name, values in fields.items() if values.dtype.kind in "fiu"]
+    spelled = {re.sub(r"[\W_]", "", name.lower()): name for name in reversed(numeric)}
     found = (names for names in options if all(name in spelled for name in names))
     return [spelled[name] for name in next(found, ())]
 
@@ -32,14 +37,51 @@ def normal_names(fields: Mapping[str, Array]) -> list[str]:
     return _find(fields, _NORMAL_NAMES)
 
 
+def estimate_names(fields: Mapping[str, Array]) -> list[str]:
+    """Normals, and what a fit adds. None of them is known to seven digits."""
+    added = [k for k, v in fields.items() if _ESTIMATE.fullmatch(k) and v.dtype.kind == "f"]
+    return [*normal_names(fields), *added]
+
+
 def colours_of(fields: Mapping[str, Array]) -> Array | None:
-    """(n, 3) bytes. Files scale colours to 1, 255 or 65,535, whatever their type."""
+    """(n, 3) bytes."""
     if not (names := colour_names(fields)):
         return None
-    channels = np.nan_to_num(np.column_stack([fields[name] for name in names]).astype(np.float32))
-    scales = (1, 255) if fields[names[0]].dtype.kind == "f" else (255,)
-    full = next((top for top in scales if channels.max(initial=0) <= top), 65535)
-    return np.rint(255 * (channels / full).clip(0, 1)).astype(np.uint8)
+    channels = [fields[name] for name in names]
+    white = white_of(channels)
+    return np.column_stack([as_bytes(values, white) for values in channels])
+
+
+def white_of(channels: list[Array]) -> int:
+    """Files scale colours to 1, 255 or 65,535, whatever their type."""
+    brightest = _brightest(channels) / 1.0001  # averaging can overshoot
+    scales = (1, 255) if any(values.dtype.kind == "f" for values in channels) else (255,)
+    return next((top for top in scales if brightest <= top), 65535)
+
+
+def as_bytes(channel: Array, white: int) -> Array:
+    if channel.dtype == np.uint8 and white == 255:
+        return channel
+    values = np.nan_to_num(channel.astype(np.float64)).clip(0, white)
+    # Bytes are widened by 256 or by 257, and the upper byte undoes both.
+    return (values // 256 if white > 255 else np.rint(values * (255 / white))).astype(np.uint8)
+
+
+def true_colours(fields: Mapping[str, Array]) -> list[str]:
+    """The colours' names, unless their values show them to be other measures, such as radiance."""
+    if not (names := colour_names(fields)):
+        return []
+    channels = [fields[name] for name in names]
+    white, brightest = white_of(channels), _brightest(channels)
+    if brightest > 65535 or any((values < 0).any() for values in channels):
+        return []
+    fractions = any((np.floor(v) < v).any() for v in channels if v.dtype.kind == "f")
+    doubtful = len(names[0]) == 1 or brightest < _DARKEST
+    return [] if white > 1 and fractions and doubtful else names
+
+
+def _brightest(channels: list[Array]) -> float:
+    return max(float(np.fmax.reduce(values, initial=0)) for values in channels)
 
 
 def guess_meanings(fields: Mapping[str, Array]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from manifit.errors import InputError
 from manifit.io.failures import damaged
 from manifit.parameters import Position, as_position
 
@@ -50,7 +51,9 @@ class Habits(NamedTuple):
 def parse_header(content: bytes) -> Header:
     """Raises `ValueError` or `LookupError` where it is not one."""
     if (end := _END.search(content, 0, 1 << 20)) is None:
-        raise damaged("PCD")
+        if re.search(rb"(?i)\.PCD|VERSION|FIELDS|COLUMNS", content[:1000]):
+            raise damaged("PCD")
+        raise InputError("it has no PCD header. Check its extension, or export it again.")
     said, crs, sensor = {}, "", None
     for line in content[: end.start()].decode("utf-8", "replace").splitlines():
         if line.startswith("# crs "):
@@ -74,6 +77,8 @@ def parse_header(content: bytes) -> Header:
     points = int(said["POINTS"][0]) if "POINTS" in said else width * height
     if points < 0:
         raise ValueError(points)
+    if points == 0:
+        raise InputError("it holds no points. Export it again with its points.")
     grid = (height, width) if height > 1 and height * width == points else None
     viewpoint = " ".join(f"{float(word):.17g}" for word in said.get("VIEWPOINT", ()))
     encoding = end[1].decode().lower()

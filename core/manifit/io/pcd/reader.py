@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,12 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
                 runs=habits.runs + ((name, column.values),) * (column.values > 1)
             )
     sensor = header.sensor or viewpoint_in(table, header.viewpoint, header.grid)
-    return point_dataset(table, columns, warnings, habits, sensor, grid=header.grid, crs=header.crs)
+    said: dict[str, Any] = {
+        "grid": header.grid,
+        "crs": header.crs,
+        "single": habits.single and not columns,
+    }
+    return point_dataset(table, columns, warnings, habits, sensor, **said)
 
 
 def _ascii(header: Header, body: memoryview, warnings: list[str], work: Work) -> list[Array]:

@@ -4,12 +4,14 @@ from typing import BinaryIO
 
 import numpy as np
 
-from manifit.arrays import Array
+from manifit import rounding
+from manifit.arrays import Array, Floats
 from manifit.dataset import Dataset
 from manifit.io.columns import numeric_fields, padded_to_three, plain_names
-from manifit.io.fields import colour_names, colours_of, normal_names
+from manifit.io.fields import colours_of, estimate_names, normal_names, true_colours
 from manifit.io.pcd.header import SENSOR_COMMENT, Habits
 from manifit.io.pcd.viewpoint import ORIGIN, viewpoint_in
+from manifit.io.precision import as_singles, keeps_the_fit, true_grid
 from manifit.work import Work
 
 _NORMALS = ("normal_x", "normal_y", "normal_z")
@@ -19,19 +21,9 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     notes: list[str] = []
     habits = dataset.source if isinstance(dataset.source, Habits) else Habits()
     points, fields = padded_to_three(dataset, "PCD", notes), numeric_fields(dataset, "PCD", notes)
-    with np.errstate(over="ignore", invalid="ignore"):
-        narrow = points.astype(np.float32)
-        rounding = np.nanmax(np.abs(narrow - points), initial=0, where=np.isfinite(points))
-        spread = np.ptp(narrow[np.isfinite(narrow).all(axis=1)], axis=0).max() if rounding else 0
-    # Doubles would be lost on PCL, so a file that it wrote stays as precise as it was.
-    if rounding == 0 or (habits.single and rounding < 1e-6 * spread):
-        stored: Array = narrow
-    else:
-        stored = points
-        notes.append(
-            "The coordinates are doubles, to keep their digits. PCL's usual point types read only "
-            "floats; give it .ply instead."
-        )
+    stored = _coordinates(dataset, np.asarray(points), notes)
+    if stored.dtype == np.float32:
+        fields |= {name: as_singles(fields[name]) for name in _taken_as_floats(dataset, fields)}
     columns: dict[str, Array] = dict(zip("xyz", stored.T, strict=True))
     columns |= _packed_colours(fields, habits)
     columns |= {
@@ -46,7 +38,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     columns |= {renamed[name]: values for name, values in fields.items()}
 
     layout = [(name, v.dtype.newbyteorder("<"), v.shape[1:]) for name, v in columns.items()]
-    height, width = dataset.grid or (1, len(points))
+    height, width = true_grid(dataset) or (1, len(points))
     pose, comment = _pose(dataset, columns, habits)
     lines = [
         "# .PCD v0.7 - Point Cloud Data file format",
@@ -72,6 +64,35 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     return notes
 
 
+def _coordinates(dataset: Dataset, points: Floats, notes: list[str]) -> Array:
+    """PCL and Open3D read only floats, so doubles are for when floats would lose something."""
+    habits = dataset.source if isinstance(dataset.source, Habits) else None
+    came_so = habits.single if habits else dataset.single
+    printed = came_so and not dataset.moved and rounding.print_as_singles(points)
+    if printed or rounding.are_singles(points):
+        return as_singles(points)
+    if (came_so or not habits) and keeps_the_fit(dataset, points, came_so):
+        if not came_so:
+            notes.append(
+                "PCL and Open3D read only floats from a PCD, so the coordinates were rounded by up "
+                f"to {rounding.single_errors(points).max():.2g}, far less than the fit moved them."
+            )
+        return as_singles(points)
+    notes.append(
+        "The coordinates are doubles, to keep their digits. PCL and Open3D read only floats from "
+        "a PCD; give them .ply instead."
+    )
+    return points
+
+
+def _taken_as_floats(dataset: Dataset, fields: dict[str, Array]) -> list[str]:
+    """The fields that PCL's point types leave at zero if they have any other type."""
+    foreign = () if isinstance(dataset.source, Habits) else ("intensity", "curvature")
+    measured = [name for name in foreign if name in fields]
+    exact = [name for name in measured if rounding.print_as_singles(fields[name])]
+    return [*estimate_names(fields), *exact]
+
+
 def _pose(dataset: Dataset, columns: dict[str, Array], habits: Habits) -> tuple[str, list[str]]:
     """The header's VIEWPOINT, and a comment where that alone would be read as another place."""
     pose, viewpoint = habits.viewpoint, dataset.viewpoint
@@ -81,14 +102,14 @@ def _pose(dataset: Dataset, columns: dict[str, Array], habits: Habits) -> tuple[
     if viewpoint != ORIGIN:  # for points in the sensor's own frame, the pose still holds
         turn = pose.split()[3:]
         pose = f"{place} {' '.join(turn) if len(turn) == 4 else '1 0 0 0'}"
-    clear = viewpoint_in(columns, pose, dataset.grid) == viewpoint
+    clear = viewpoint_in(columns, pose, true_grid(dataset)) == viewpoint
     return pose, [] if clear else [SENSOR_COMMENT + place]
 
 
 def _packed_colours(fields: dict[str, Array], habits: Habits) -> dict[str, Array]:
     """Takes the colours out of `fields`, unless a byte cannot hold them exactly."""
-    names, colours = colour_names(fields), colours_of(fields)
-    if colours is None:
+    names, colours = true_colours(fields), colours_of(fields)
+    if colours is None or not names:
         return {}
     if all(np.array_equal(fields[name], colours[:, index]) for index, name in enumerate(names)):
         for name in names:

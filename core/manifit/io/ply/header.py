@@ -62,6 +62,10 @@ class Extras(NamedTuple):
     remarks: list[str]
     vertex_lists: Element
     others: list[Element]
+    declared: tuple[Property, ...] = ()
+    """The vertices' properties, as the header had them."""
+    pictures: tuple[tuple[str, Array], ...] = ()
+    """The files that `comment TextureFile` names, as bytes."""
 
     def __str__(self) -> str:
         """Without the faces themselves, which other formats hold too."""
@@ -73,6 +77,16 @@ class Extras(NamedTuple):
                 others = element.properties[:corners] + element.properties[(corners or 0) + 1 :]
                 names += [f"faces' '{each.name}'" for each in others]
         return ", ".join(names)
+
+    def said(self, key: str) -> str:
+        """What follows the key in a remark."""
+        words = (remark.split(maxsplit=2) for remark in reversed(self.remarks))
+        return next((each[2] for each in words if len(each) == 3 and each[1] == key), "")
+
+    def grid_size(self) -> tuple[int, int] | None:
+        rows, columns = sides = [self.said(key) for key in GRID_REMARKS]
+        known = all(each.isdecimal() and len(each) < 19 for each in sides)
+        return (int(rows), int(columns)) if known else None
 
 
 def corner_list(element: Element) -> int | None:
@@ -116,7 +130,7 @@ def _parse_line(line: str, header: Header) -> None:
             header.remarks.append(line)
         case ["format", name, *_]:
             header.byte_order = _BYTE_ORDERS[name]
-        case ["element", name, count] if count.isdecimal():
+        case ["element", name, count] if count.isdecimal() and len(count) < 19:
             header.elements.append(Element(name, int(count)))
         case ["property", "list", length, kind, name] if _TYPE_CODES[length][0] != "f":
             declared = Property(name, _TYPE_CODES[kind], _TYPE_CODES[length])

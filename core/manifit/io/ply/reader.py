@@ -12,20 +12,26 @@ from manifit.arrays import Array, Indices
 from manifit.dataset import Dataset, Faces
 from manifit.errors import InputError
 from manifit.io.columns import assemble, choose_coordinates, unique_names
-from manifit.io.failures import SURPLUS
-from manifit.io.ply.header import GRID_REMARKS, Element, Extras, corner_list, parse_header
+from manifit.io.failures import SURPLUS, damage_as
+from manifit.io.ply.header import Element, Extras, corner_list, parse_header
 from manifit.io.ply.records import cut_short, item_positions, record_size, walk_lengths
 from manifit.io.text.decoding import narrowed
-from manifit.io.words import numbers_in
+from manifit.io.words import as_declared, numbers_in, whole
+from manifit.memory import require_bytes
 from manifit.work import Work
+
+_LONGEST_REGULAR = 10_000  # a long list, such as a strip of triangles, is quicker taken whole
 
 
 def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
+    require_bytes(3 * path.stat().st_size, "it")
     content = narrowed(path.read_bytes())
     header = parse_header(content)
     vertex = next((each for each in header.elements if each.name.lower() == "vertex"), None)
     if vertex is None or all(declared.length_code for declared in vertex.properties):
         raise InputError("it has no vertices. Export it again with its points.")
+    if any(declared.name == "packed_position" for declared in vertex.properties):
+        raise InputError("it holds compressed Gaussian splats. Export them as an uncompressed PLY.")
     if header.byte_order is None:
         body: _Words | _Bytes = _Words(content, header.size, work)
     else:
@@ -38,7 +44,9 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
     names = unique_names(vertex.properties[i].name for i in scalars)
     chosen = choose_coordinates(names, names, columns, point_format=True)
     table = {
-        name: vertex.values[i] if name in chosen else _as_declared(vertex, i)
+        name: vertex.values[i]
+        if name in chosen
+        else as_declared(vertex.values[i], vertex.properties[i].code)
         for name, i in zip(names, scalars, strict=True)
     }
     others = [_subset(each, range(len(each.properties))) for each in header.elements]
@@ -47,8 +55,12 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
     warnings = []
     if position < body.end - (0 if header.byte_order is None else 2):
         warnings.append(SURPLUS)
-    extras = Extras(header.remarks, lists, others)
-    return assemble(table, chosen, warnings, extras, **_structure(extras, vertex.count))
+    extras = Extras(header.remarks, lists, others, tuple(vertex.properties))
+    codes = {name: vertex.properties[i].code for name, i in zip(names, scalars, strict=True)}
+    single = all(codes[name] == "f4" for name in chosen)
+    return assemble(
+        table, chosen, warnings, extras, single=single, **_structure(extras, vertex.count)
+    )
 
 
 def _structure(extras: Extras, count: int) -> dict[str, Any]:
@@ -56,13 +68,23 @@ def _structure(extras: Extras, count: int) -> dict[str, Any]:
     for element in extras.others:
         index = corner_list(element)
         if index is not None and element.count and (sizes := element.lengths[index]) is not None:
-            found["faces"] = Faces(sizes.astype(np.int64), element.values[index].astype(np.int64))
-    words = (remark.split(maxsplit=2) for remark in extras.remarks)
-    said = {each[1]: each[2] for each in words if len(each) == 3}
-    sides = [said.get(name, "") for name in GRID_REMARKS]
-    if all(map(str.isdecimal, sides)) and int(sides[0]) * int(sides[1]) == count:
-        found["grid"] = int(sides[0]), int(sides[1])
-    return found | {"crs": said.get("crs", "")}
+            with damage_as("PLY"):
+                found["faces"] = Faces(sizes.astype(np.int64), whole(element.values[index]))
+    for sides in (extras.grid_size(), _viewport(extras.others)):
+        if sides and sides[0] * sides[1] == count:
+            found.setdefault("grid", sides)
+    return found | {"crs": extras.said("crs")}
+
+
+def _viewport(elements: list[Element]) -> tuple[int, int] | None:
+    """Where PCL puts an organised cloud's height and width."""
+    for element in elements:
+        if element.name == "camera" and element.count == 1:
+            said = {k.name: v for k, v in zip(element.properties, element.values, strict=True)}
+            sides = [said.get(f"viewport{axis}", np.empty(0)) for axis in "yx"]
+            if all(each.dtype.kind in "iu" and len(each) == 1 and each[0] > 1 for each in sides):
+                return int(sides[0][0]), int(sides[1][0])
+    return None
 
 
 class _Words:
@@ -143,7 +165,7 @@ def _read_regular(element: Element, body: _Words | _Bytes, position: int, work: 
         raise cut_short(element) from None
     stride = int(record_size(one, body.size, first)[0])
     stop = position + stride * element.count
-    if stop > body.end:
+    if stop > body.end or stride > _LONGEST_REGULAR:
         return False
     element.lengths, element.values = [], []
     for declared, length in zip(element.properties, first, strict=True):
@@ -166,22 +188,6 @@ def _subset(element: Element, indices: Sequence[int]) -> Element:
         element.name,
         element.count,
         [element.properties[i] for i in indices],
-        [_as_declared(element, i) for i in indices],
+        [as_declared(element.values[i], element.properties[i].code) for i in indices],
         [element.lengths[i] for i in indices],
     )
-
-
-def _as_declared(element: Element, index: int) -> Array:
-    """ASCII values in their declared type, unless that would drop some of their digits."""
-    values, code = element.values[index], element.properties[index].code
-    if values.dtype == code:
-        return values
-    with np.errstate(all="ignore"):
-        narrow = values.astype(code)
-        kept = (narrow == values) | (np.isnan(values) & (code[0] == "f"))
-        if code == "f4":  # any float32, printed to some number of digits, reads back as itself
-            magnitude = 10.0 ** np.floor(np.log10(np.abs(values)))
-            for digits in range(5, 15):
-                unit = magnitude / 10.0**digits
-                kept |= np.abs(np.round(narrow / unit) - values / unit) < 1e-3
-    return narrow if kept.all() else values

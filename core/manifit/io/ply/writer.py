@@ -1,30 +1,33 @@
-"""Write binary PLY, with coordinates as doubles."""
+"""Write binary PLY."""
 
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
 
 from manifit.arrays import Array
 from manifit.dataset import Dataset
-from manifit.io.columns import listed, plain_names
 from manifit.io.ply.header import GRID_REMARKS, TYPE_NAMES, Element, Extras, Property
 from manifit.io.ply.records import item_positions, record_size
+from manifit.io.ply.vertices import storable, vertex_element
+from manifit.io.precision import true_grid
 from manifit.work import Work
 
 
 def write(stream: BinaryIO, dataset: Dataset, work: Work, edges: Array | None = None) -> list[str]:
     """`edges` are (m, 2) rows that lines join."""
-    vertex, notes = _vertex_element(dataset)
-    elements, remarks = [vertex], []
-    if isinstance(extras := dataset.source, Extras):
-        remarks = list(extras.remarks)
-        if extras.vertex_lists.count == vertex.count and not dataset.lost:
-            vertex.properties += extras.vertex_lists.properties
-            vertex.values += extras.vertex_lists.values
-            vertex.lengths += extras.vertex_lists.lengths
-            elements += extras.others
-        elif str(extras):
-            notes.append(f"The input's {extras} refer to all of its rows, and were left out.")
+    extras = dataset.source if isinstance(dataset.source, Extras) else None
+    vertex, notes = vertex_element(dataset, extras.declared if extras else ())
+    elements = [vertex]
+    if extras and extras.vertex_lists.count == vertex.count and not dataset.lost:
+        _add_lists(vertex, extras)
+        # Copies, as their types are settled in place.
+        elements += [
+            replace(each, properties=[*each.properties], values=[*each.values])
+            for each in extras.others
+        ]
+    elif extras and str(extras):
+        notes.append(f"The input's {extras} refer to all of its rows, and were left out.")
     elif dataset.faces is not None:
         sizes, corners = dataset.faces
         listing = Property("vertex_indices", "i4", "u1")
@@ -32,9 +35,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work, edges: Array | None = 
     if edges is not None:
         ends = [Property(f"vertex{end}", "i4") for end in (1, 2)]
         elements.append(Element("edge", len(edges), ends, [*edges.T.astype(np.int32)], [None] * 2))
-    said = [f"comment crs {' '.join(dataset.crs.splitlines())}"] * bool(dataset.crs)
-    said += [f"obj_info {k} {v}" for k, v in zip(GRID_REMARKS, dataset.grid or (), strict=False)]
-    remarks += [remark for remark in said if remark not in remarks]
+    remarks = _remarks(dataset, extras, elements)
 
     lines = ["ply", "format binary_little_endian 1.0", *remarks]
     for element in elements:
@@ -50,54 +51,38 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work, edges: Array | None = 
     return notes
 
 
-def _vertex_element(dataset: Dataset) -> tuple[Element, list[str]]:
-    notes = []
-    axis_of = dict(zip(dataset.coordinate_names, "xyz", strict=False))
-    table = dataset.table()
-    fields = {name: _storable(values) for name, values in dataset.fields.items()}
-    kept = [name for name, values in fields.items() if values is not None]
-    if len(kept) < len(fields):
-        notes.append(
-            "PLY holds neither text nor integers beyond 2⁵³, so the file lacks "
-            f"{listed(name for name in fields if name not in kept)}. Write .csv to keep them."
-        )
-    renamed = plain_names(kept, "xyz", r"[^!-~]", "PLY", notes)
-
-    columns: dict[str, Array] = {}
-    for name, values in table.items():
-        if name in axis_of:
-            columns[axis_of[name]] = values
-        elif (stored := fields[name]) is not None:
-            columns[renamed[name]] = stored
-    if "z" not in columns:
-        columns["z"] = np.zeros(len(dataset.points))
-        notes.append("PLY points have three coordinates, so z = 0 was added.")
-    properties = [Property(name, "") for name in columns]
-    count = len(dataset.points)
-    return Element("vertex", count, properties, [*columns.values()], [None] * len(columns)), notes
+def _add_lists(vertex: Element, extras: Extras) -> None:
+    """Each where the input had it."""
+    lists = extras.vertex_lists
+    for declared, values, lengths in zip(
+        lists.properties, lists.values, lists.lengths, strict=True
+    ):
+        known = declared in extras.declared
+        place = extras.declared.index(declared) if known else len(vertex.properties)
+        vertex.properties.insert(place, declared)
+        vertex.values.insert(place, values)
+        vertex.lengths.insert(place, lengths)
 
 
-def _storable(values: Array) -> Array | None:
-    """The values in a PLY type that holds them exactly, if there is one."""
-    kind = values.dtype.kind
-    if kind not in "fiub":
-        return None
-    if values.dtype.str[1:] in TYPE_NAMES:
-        return values
-    if kind == "f":
-        return values.astype(np.float64)
-    low, high = int(values.min(initial=0)), int(values.max(initial=0))
-    if low >= 0 and high < 256:
-        return values.astype(np.uint8)  # viewers take only uchar for colours
-    if low >= -(2**31) and high < 2**31:
-        return values.astype(np.int32)
-    return values.astype(np.float64) if max(-low, high) <= 2**53 else None
+def _remarks(dataset: Dataset, extras: Extras | None, elements: list[Element]) -> list[str]:
+    """The input's, but for a grid size or a coordinate system that is no longer true."""
+    remarks, grid = extras.remarks if extras else [], true_grid(dataset)
+    # A range scan's size is that of its own grid element, whose cells name the vertices.
+    if extras and any(each.name == "range_grid" for each in elements):
+        grid = extras.grid_size()
+    facts = {"crs": " ".join(dataset.crs.splitlines())}
+    facts |= zip(GRID_REMARKS, map(str, grid or ("", "")), strict=True)
+    for key, value in facts.items():
+        if value != (extras.said(key) if extras else ""):
+            remarks = [remark for remark in remarks if remark.split()[1:2] != [key]]
+            remarks += [f"{'comment' if key == 'crs' else 'obj_info'} {key} {value}"] * bool(value)
+    return remarks
 
 
 def _settle_types(element: Element) -> None:
     """Declare each property with the type that its values have."""
     for index, (name, _, length_code) in enumerate(element.properties):
-        stored = _storable(element.values[index])
+        stored = storable(element.values[index])
         values = element.values[index].astype(np.float64) if stored is None else stored
         if (lengths := element.lengths[index]) is not None and length_code is not None:
             fits = length_code in TYPE_NAMES and lengths.max(initial=0) <= np.iinfo(length_code).max
