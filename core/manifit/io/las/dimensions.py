@@ -45,11 +45,12 @@ def new_header(fields: dict[str, Array], keyed: bool) -> Any:
 
 
 def place_fields(header: Any, fields: dict[str, Array], notes: list[str]) -> dict[str, Array]:
-    """Each in the dimension of its name if that holds it exactly, and else in an extra one."""
+    """The values to store: in the dimension of their name if they fit, or in an extra one."""
     columns, spare, layout = {}, dict(fields), header.point_format
     for name, parts in _matches(layout, fields).items():
         dimension, values = layout.dimension_by_name(name), [spare.pop(part) for part in parts]
-        kind = np.float64 if dimension.is_scaled else dimension.dtype or np.uint8
+        values = [_stored(dimension, index, each) for index, each in enumerate(values)]
+        kind = dimension.dtype or np.uint8
         stacked = np.column_stack(values) if len(parts) > 1 else values[0]
         columns[name] = stacked.astype(np.dtype(kind).base, copy=False)
     taken = list(dict.fromkeys([*"xyz", *layout.dimension_names, *layout.dtype().names]))
@@ -108,12 +109,21 @@ def _plain(name: str) -> str:
     return _OTHER_NAMES.get(plain, plain)
 
 
+def _stored(dimension: Any, index: int, values: Array) -> Array:
+    if not dimension.is_scaled:
+        return values
+    with np.errstate(all="ignore"):
+        steps = (values - dimension.offsets[index]) / dimension.scales[index]
+    return np.asarray(
+        steps if dimension.kind == laspy.DimensionKind.FloatingPoint else np.rint(steps)
+    )
+
+
 def _holds(dimension: Any, index: int, values: Array) -> bool:
     if dimension.kind == laspy.DimensionKind.FloatingPoint:
         return True
+    values = _stored(dimension, index, values)
     with np.errstate(all="ignore"):
-        if dimension.is_scaled:
-            values = np.rint((values - dimension.offsets[index]) / dimension.scales[index])
         signed = dimension.kind == laspy.DimensionKind.SignedInteger
         limit = 2 ** (dimension.num_bits // dimension.num_elements - signed)
         if values.dtype.kind == "f" and not (values == np.floor(values)).all():

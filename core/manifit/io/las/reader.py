@@ -10,7 +10,6 @@ import laspy
 import numpy as np
 
 from manifit.arrays import Array, Mask
-from manifit.crs import units_of
 from manifit.dataset import Dataset
 from manifit.errors import InputError
 from manifit.io.columns import point_dataset, spread_out, unique_names
@@ -28,12 +27,11 @@ _WILD = 100  # extents beyond the bounds
 
 def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
     size, warnings, chunks = path.stat().st_size, list[str](), None
-    errors = laspy.LaspyException, RuntimeError, struct.error, TypeError
+    errors = laspy.LaspyException, RuntimeError, struct.error, TypeError, ArithmeticError
     with damage_as("LAS", *errors), _panics_as_errors(), mended(path) as file:
         reader = laspy.LasReader(file, closefd=False)
         header = reader.header
-        if not (np.isfinite([header.scales, header.offsets]).all() and header.scales.all()):
-            raise damaged("LAS")
+        _check_scales(header)
         if header.are_points_compressed:
             chunks = checked_chunks(file, header, size)
             file.seek(header.offset_to_point_data)
@@ -49,13 +47,9 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
         if (outside := _outside(table, header, 0)).any():
             warnings.append(_judge(outside, table, reader, chunks, work))
         crs, template = crs_of(header), template_of(header)
-    said: dict[str, Any] = {}
-    if units := units_of(crs):
-        height_unit = units.up if units.geographic else round(units.up / units.across, 12)
-        said = {"degrees": units.geographic, "height_unit": height_unit}
-    elif template.custom_crs:
-        said = {"degrees": False}
-    return point_dataset(table, columns, warnings, template, crs=crs, **said)
+    # A custom system without a name is a projection, whatever the values look like.
+    degrees = False if template.custom_crs and not crs else None
+    return point_dataset(table, columns, warnings, template, crs=crs, degrees=degrees)
 
 
 @contextlib.contextmanager
@@ -66,6 +60,13 @@ def _panics_as_errors() -> Iterator[None]:
         if type(error).__name__ == "PanicException":  # lazrs's, which cannot be imported
             raise RuntimeError from error
         raise
+
+
+def _check_scales(header: Any) -> None:
+    scaled = [header, *(each for each in header.point_format.extra_dimensions if each.is_scaled)]
+    finite = all(np.isfinite([each.scales, each.offsets]).all() for each in scaled)
+    if not finite or not header.scales.all():
+        raise damaged("LAS")
 
 
 def _check_length(header: Any, size: int) -> list[str]:

@@ -54,7 +54,9 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work, compressed: bool = Fal
             steps = np.rint((points[rows] - header.offsets) / header.scales).astype(np.int32)
             records.X, records.Y, records.Z = steps.T
             for name, values in columns.items():
-                records[name] = values[rows]
+                # Whole bytes are set directly, as laspy would scale them once more.
+                target = records.array if name in records.array.dtype.names else records
+                target[name] = values[rows]
             writer.write_points(records)
         if header.evlrs:
             writer.write_evlrs(header.evlrs)
