@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pypcd4
+import pyproj
 import pytest
 import trimesh
 from plyfile import PlyData, PlyElement
@@ -11,6 +12,8 @@ from plyfile import PlyData, PlyElement
 import manifit
 from manifit.cli import main
 from manifit.io.fields import COLOURS, colours_of
+from manifit.io.project import read_project, write_project
+from manifit.work import Work
 from tests.support.point_files import SPLAT, ball, las_data, write_e57, write_ply, xyz
 
 NOISY, TRUTH = ball()
@@ -131,6 +134,29 @@ def test_splats_keep_their_types_and_order(tmp_path, shift):
     assert main(["fit", str(source), "-o", str(path := tmp_path / "b.ply")]) == 0
     assert path.read_bytes().split(b"end_header")[0] == source.read_bytes().split(b"end_header")[0]
     assert all(np.array_equal(columns_in(path)[name], columns[name]) for name in SPLAT[6:])
+
+
+@pytest.mark.parametrize("suffix", [".ply", ".pcd"])
+def test_a_long_coordinate_system_takes_several_lines(tmp_path, suffix):
+    crs = pyproj.CRS("EPSG:2263+6360").to_wkt()
+    manifit.write(path := tmp_path / f"a{suffix}", manifit.Dataset(np.eye(3), crs=crs))
+    manifit.write(path, manifit.read(path))
+    assert max(map(len, path.read_bytes().splitlines())) < 1000 < len(crs)
+    assert (manifit.read(path).crs, len(columns_in(path))) == (crs, 3)
+
+
+@pytest.mark.parametrize("suffix", [".ply", ".pcd", ".laz"])
+def test_a_project_exports_the_same_file(tmp_path, suffix):
+    if suffix == ".laz":
+        las_data(NOISY, keys={1024: 1, 3072: 32633}).write(source := tmp_path / "a.laz")
+    else:
+        source = source_file(tmp_path, {".ply": "ply text", ".pcd": "pcd"}[suffix], NOISY)
+    write_project(project := tmp_path / "a.manifit", {"data": manifit.read(source)}, Work())
+    written = []
+    for dataset in (manifit.read(source), read_project(project, Work())["data"]):
+        manifit.write(path := tmp_path / f"b{suffix}", dataset.with_points(TRUTH))
+        written.append(path.read_bytes())
+    assert written[0] == written[1]
 
 
 def test_a_list_keeps_its_place_among_the_properties(tmp_path):

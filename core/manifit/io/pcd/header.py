@@ -7,6 +7,7 @@ import numpy as np
 
 from manifit.errors import InputError
 from manifit.io.failures import damaged
+from manifit.io.remarks import crs_among
 from manifit.parameters import Position, as_position
 
 SENSOR_COMMENT = "# sensor at "
@@ -54,11 +55,11 @@ def parse_header(content: bytes) -> Header:
         if re.search(rb"(?i)\.PCD|VERSION|FIELDS|COLUMNS", content[:1000]):
             raise damaged("PCD")
         raise InputError("it has no PCD header. Check its extension, or export it again.")
-    said, crs, sensor = {}, "", None
-    for line in content[: end.start()].decode("utf-8", "replace").splitlines():
-        if line.startswith("# crs "):
-            crs = line[6:]
-        elif line.startswith(SENSOR_COMMENT):
+    said, sensor = {}, None
+    lines = content[: end.start()].decode("utf-8", "replace").splitlines()
+    crs = crs_among(line[1:] for line in lines if line.startswith("#"))
+    for line in lines:
+        if line.startswith(SENSOR_COMMENT):
             sensor = as_position(line.removeprefix(SENSOR_COMMENT))
         elif words := line.split():
             said[words[0].upper()] = words[1:]

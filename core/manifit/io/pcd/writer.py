@@ -12,6 +12,7 @@ from manifit.io.fields import colours_of, estimate_names, normal_names, true_col
 from manifit.io.pcd.header import SENSOR_COMMENT, Habits
 from manifit.io.pcd.viewpoint import ORIGIN, viewpoint_in
 from manifit.io.precision import as_singles, keeps_the_fit, true_grid
+from manifit.io.remarks import crs_remarks
 from manifit.work import Work
 
 _NORMALS = ("normal_x", "normal_y", "normal_z")
@@ -22,7 +23,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     habits = dataset.source if isinstance(dataset.source, Habits) else Habits()
     points, fields = padded_to_three(dataset, "PCD", notes), numeric_fields(dataset, "PCD", notes)
     stored = _coordinates(dataset, np.asarray(points), notes)
-    if stored.dtype == np.float32:
+    if stored.dtype == np.float32 or dataset.single:
         fields |= {name: as_singles(fields[name]) for name in _taken_as_floats(dataset, fields)}
     columns: dict[str, Array] = dict(zip("xyz", stored.T, strict=True))
     columns |= _packed_colours(fields, habits)
@@ -42,7 +43,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     pose, comment = _pose(dataset, columns, habits)
     lines = [
         "# .PCD v0.7 - Point Cloud Data file format",
-        *[f"# crs {' '.join(dataset.crs.splitlines())}"] * bool(dataset.crs),
+        *(f"# {each}" for each in crs_remarks(dataset.crs)),
         *comment,
         "VERSION 0.7",
         f"FIELDS {' '.join(columns)}",
@@ -80,7 +81,7 @@ def _coordinates(dataset: Dataset, points: Floats, notes: list[str]) -> Array:
         return as_singles(points)
     notes.append(
         "The coordinates are doubles, to keep their digits. PCL and Open3D read only floats from "
-        "a PCD; give them .ply instead."
+        "a PCD. Open3D reads doubles from a .ply, and pcl_converter rounds those to floats."
     )
     return points
 

@@ -78,13 +78,9 @@ class Extras(NamedTuple):
                 names += [f"faces' '{each.name}'" for each in others]
         return ", ".join(names)
 
-    def said(self, key: str) -> str:
-        """What follows the key in a remark."""
-        words = (remark.split(maxsplit=2) for remark in reversed(self.remarks))
-        return next((each[2] for each in words if len(each) == 3 and each[1] == key), "")
-
     def grid_size(self) -> tuple[int, int] | None:
-        rows, columns = sides = [self.said(key) for key in GRID_REMARKS]
+        said = {words[1]: words[2] for each in self.remarks if len(words := each.split()) == 3}
+        rows, columns = sides = [said.get(key, "") for key in GRID_REMARKS]
         known = all(each.isdecimal() and len(each) < 19 for each in sides)
         return (int(rows), int(columns)) if known else None
 

@@ -15,6 +15,7 @@ from manifit.io.columns import assemble, choose_coordinates, unique_names
 from manifit.io.failures import SURPLUS, damage_as
 from manifit.io.ply.header import Element, Extras, corner_list, parse_header
 from manifit.io.ply.records import cut_short, item_positions, record_size, walk_lengths
+from manifit.io.remarks import crs_among
 from manifit.io.text.decoding import narrowed
 from manifit.io.words import as_declared, numbers_in, whole
 from manifit.memory import require_bytes
@@ -73,7 +74,7 @@ def _structure(extras: Extras, count: int) -> dict[str, Any]:
     for sides in (extras.grid_size(), _viewport(extras.others)):
         if sides and sides[0] * sides[1] == count:
             found.setdefault("grid", sides)
-    return found | {"crs": extras.said("crs")}
+    return found | {"crs": crs_among(each.partition(" ")[2] for each in extras.remarks)}
 
 
 def _viewport(elements: list[Element]) -> tuple[int, int] | None:

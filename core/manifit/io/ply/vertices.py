@@ -32,7 +32,7 @@ def vertex_element(dataset: Dataset, declared: tuple[Property, ...]) -> tuple[El
             f"{listed(lacking)}. Write .csv to keep them."
         )
     points = _coordinates(dataset, types, notes)
-    if points.dtype == np.float32:
+    if points.dtype == np.float32 or (dataset.single and "f8" not in types.values()):
         # Viewers of splats take every property for a float, whatever digits its text had.
         narrowed = [*estimate_names(fields), *(types if set(types) >= _SPLAT else ())]
         for name in narrowed:

@@ -11,6 +11,7 @@ from manifit.io.ply.header import GRID_REMARKS, TYPE_NAMES, Element, Extras, Pro
 from manifit.io.ply.records import item_positions, record_size
 from manifit.io.ply.vertices import storable, vertex_element
 from manifit.io.precision import true_grid
+from manifit.io.remarks import CRS_KEYS, crs_remarks
 from manifit.work import Work
 
 
@@ -70,12 +71,15 @@ def _remarks(dataset: Dataset, extras: Extras | None, elements: list[Element]) -
     # A range scan's size is that of its own grid element, whose cells name the vertices.
     if extras and any(each.name == "range_grid" for each in elements):
         grid = extras.grid_size()
-    facts = {"crs": " ".join(dataset.crs.splitlines())}
-    facts |= zip(GRID_REMARKS, map(str, grid or ("", "")), strict=True)
-    for key, value in facts.items():
-        if value != (extras.said(key) if extras else ""):
-            remarks = [remark for remark in remarks if remark.split()[1:2] != [key]]
-            remarks += [f"{'comment' if key == 'crs' else 'obj_info'} {key} {value}"] * bool(value)
+    sides = zip(GRID_REMARKS, grid or (), strict=False)
+    facts = {
+        CRS_KEYS: [f"comment {each}" for each in crs_remarks(dataset.crs)],
+        GRID_REMARKS: [f"obj_info {key} {side}" for key, side in sides],
+    }
+    for keys, true in facts.items():
+        said = [remark for remark in remarks if "".join(remark.split()[1:2]) in keys]
+        if sorted(said) != sorted(true):
+            remarks = [remark for remark in remarks if remark not in said] + true
     return remarks
 
 
