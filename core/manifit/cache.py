@@ -5,6 +5,7 @@ import contextlib
 import os
 import shutil
 import tempfile
+import time
 from pathlib import Path
 
 import platformdirs
@@ -14,6 +15,7 @@ COMPLETE = "complete"
 """The file that marks a folder as filled."""
 _ROOM = 30 << 20
 _VERSIONS_KEPT = 6
+_COPIES_KEPT, _COPIES_BYTES, _COPIES_SECONDS = 20, 1 << 30, 30 * 86400
 
 
 def cache_root() -> Path:
@@ -39,6 +41,23 @@ def prune_beside(folder: Path) -> None:
         others = [each for each in folder.parent.glob(f"{kind}-{'?' * 16}") if each != folder]
         for old in sorted(others, key=lambda each: -each.stat().st_mtime)[_VERSIONS_KEPT - 1 :]:
             shutil.rmtree(old, ignore_errors=True)
+
+
+def copies_folder() -> Path:
+    """For the data that a copied command reads."""
+    return cache_root() / "copied"
+
+
+def prune_copies() -> None:
+    """Keep the last month's newest, as far as they are small. The very newest may be any size."""
+    with contextlib.suppress(OSError):
+        files = {file: file.stat() for file in copies_folder().iterdir() if file.is_file()}
+        size = 0
+        for rank, file in enumerate(sorted(files, key=lambda file: -files[file].st_mtime_ns)):
+            size += files[file].st_size
+            old = time.time() - files[file].st_mtime > _COPIES_SECONDS
+            if old or rank >= _COPIES_KEPT or (rank and size > _COPIES_BYTES):
+                file.unlink()
 
 
 def _usable(folder: Path) -> bool:

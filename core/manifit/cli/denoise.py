@@ -8,6 +8,7 @@ from manifit.cli.terminal import progress_bar, warn
 from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images.noise import estimate_noise
+from manifit.io.atomic import is_among, keeping_originals
 from manifit.io.frames import open_frames, writing
 from manifit.io.frames.arrays import ArraySource
 from manifit.io.frames.loading import load_stack
@@ -19,7 +20,7 @@ def run(arguments: Namespace) -> None:
     method, output = IMAGE_METHODS[arguments.method], arguments.output
     settings = method.validate({p.name: getattr(arguments, p.name) for p in IMAGE_PARAMETERS})
     _check_output(arguments)
-    with progress_bar() as progress:
+    with progress_bar() as progress, keeping_originals(arguments.inputs) as backups:
         work = user_work(progress, None, arguments.threads)
         source = open_frames(arguments.inputs, arguments.array)
         stack = load_stack(source, _preparation(source, arguments), work)
@@ -31,7 +32,7 @@ def run(arguments: Namespace) -> None:
         notes = writing.write_frames(
             output, stack, result.frames, work, arguments.overwrite, keep_type
         )
-    warnings = [*stack.warnings, *result.warnings, *notes]
+    warnings = [*stack.warnings, *result.warnings, *notes, *backups]
     warn(warnings)
     count, height, width, _ = stack.frames.shape
     if arguments.json:
@@ -54,7 +55,7 @@ def run(arguments: Namespace) -> None:
 def _check_output(arguments: Namespace) -> None:
     output = arguments.output
     if not arguments.overwrite:
-        if writing.replaces_input(output, arguments.inputs) and not output.is_dir():
+        if is_among(output, arguments.inputs) and not output.is_dir():
             raise InputError(f"{output} is the input. Give another name, or add --overwrite.")
         if output.is_dir() and any(output.iterdir()):
             raise InputError(f"The folder {output} is not empty. Give another, or add --overwrite.")

@@ -7,7 +7,7 @@ from manifit.arrays import Singles
 from manifit.cli.terminal import progress_bar, warn
 from manifit.errors import InputError
 from manifit.experiments import EXPERIMENT_PARAMETERS, EXPERIMENTS, experiment_named
-from manifit.io.atomic import check_writable, make_folder
+from manifit.io.atomic import check_writable, keeping_originals, make_folder
 from manifit.io.frames import open_frames
 from manifit.io.frames.arrays import ArraySource
 from manifit.io.frames.loading import load_as_it_is, load_stack
@@ -28,7 +28,8 @@ def run(arguments: Namespace) -> None:
     paths = [arguments.output / f"{experiment.name}{suffix}" for suffix in _SUFFIXES]
     for path in paths:
         check_writable(path)
-    with progress_bar() as progress:
+    inputs = [arguments.data] if arguments.data else []
+    with progress_bar() as progress, keeping_originals(inputs) as backups:
         work = user_work(progress, None, arguments.threads)
         data = _frames(arguments, work) if arguments.data else None
         findings = experiment.run(given, arguments.quick, work, data)
@@ -36,6 +37,7 @@ def run(arguments: Namespace) -> None:
 
         for path in paths:
             write_findings(path, findings)
+    warn(backups)
     if arguments.json:
         summary = {
             name: getattr(findings, name) for name in ("name", "verdict", "reasons", "seconds")

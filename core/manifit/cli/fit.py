@@ -4,11 +4,12 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from manifit import io
+from manifit import interrupts, io
 from manifit.cli.fitting import Fitted, fit_file, report, settings_from
 from manifit.cli.terminal import complain, progress_bar, warn
+from manifit.dataset import Dataset
 from manifit.errors import InputError
-from manifit.io.atomic import make_folder
+from manifit.io.atomic import is_among, keeping_originals, make_folder
 from manifit.io.columns import listed, unique_names
 from manifit.parameters import THREADS
 from manifit.work import Work
@@ -29,12 +30,13 @@ def run(arguments: Namespace) -> None:
 
 
 def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, Any], str]:
+    def check(read: Dataset) -> None:
+        io.check_destination(output, read.points.shape[1], read.faces is not None)
+
     io.check_destination(output)
-    with progress_bar() as progress:
+    with progress_bar() as progress, keeping_originals([path]) as backups:
         work = Work(progress, threads=arguments.threads)
-        fitted = fit_file(
-            path, arguments, work, lambda read: io.check_destination(output, read.points.shape[1])
-        )
+        fitted = fit_file(path, arguments, work, check)
         from manifit.output import write_fit
 
         dataset, fit, scales, *_ = fitted
@@ -42,6 +44,7 @@ def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, 
         summary = fitted.summary(
             write_fit(output, dataset, fit, arguments.add, work, scales, given)
         )
+        summary["warnings"] += backups
         lines = [f"{_outcome(fitted)} Wrote {output}."]
         if arguments.roughness:
             radii, residuals = fit.workings.roughness(work.part(0, 1, "Measuring the roughness"))
@@ -77,22 +80,23 @@ def _roughness_table(radii: list[float], residuals: list[float], noise: float) -
 def _fit_all(arguments: Namespace, folder: Path) -> None:
     """A bad file is reported, and the others are fitted all the same."""
     inputs: list[Path] = arguments.inputs
-    writable = [extension for each in io.writable_formats(1) for extension in each.extensions]
-    if folder.suffix.lower() in writable and not folder.is_dir():
+    writable = io.writable_extensions(1)
+    if io.split_name(folder)[1].lower() in writable and not folder.is_dir():
         raise InputError(f"With several inputs, -o is a folder, and {folder} looks like a file.")
     forced = f".{arguments.format.lower().lstrip('.')}" if arguments.format else None
     if forced and forced not in writable:
         raise InputError(
-            f"{forced} cannot be written. Choose from {listed(writable, 20)}.", "format"
+            f"{forced} cannot be written. Choose from {listed(writable, 30)}.", "format"
         )
     make_folder(folder)
     files, failed = [], []
     for path, output in zip(inputs, _outputs(inputs, folder, forced, writable), strict=True):
         try:
-            if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
+            if output.exists() and is_among(output, inputs):
                 raise InputError(f"{output} is one of the inputs. Choose another folder.")
             summary, sentence = _fit_one(path, output, arguments)
-        except (InputError, MemoryError) as error:
+        except (InputError, MemoryError, OSError) as error:
+            interrupts.check()
             failed.append(path.name)
             files.append({"input": str(path), "error": complain(error, f"{path.name}: ")})
             continue
@@ -113,9 +117,11 @@ def _outputs(
     nearest = {".npz": ".mat", ".xlsx": ".csv", ".vtk": ".vtp", ".pts": ".xyz"}
     outputs, taken = [], list[str]()
     for path in inputs:
-        own = path.suffix.lower()
-        suffix = forced or (path.suffix if own in writable else nearest.get(own, ".ply"))
-        key = f"{suffix}/{path.stem}".casefold()
+        stem, own = io.split_name(path)
+        plain = own.lower().removesuffix(".gz")
+        other = plain if plain in writable else nearest.get(plain, ".ply")
+        suffix = forced or (own if own.lower() in writable else other)
+        key = f"{suffix}/{stem}".casefold()
         taken = unique_names([*taken, key])
-        outputs.append(folder / f"{path.stem}{taken[-1][len(key) :]}{suffix}")
+        outputs.append(folder / f"{stem}{taken[-1][len(key) :]}{suffix}")
     return outputs

@@ -1,6 +1,7 @@
 """Progress and warnings, on stderr."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
@@ -20,14 +21,20 @@ def progress_bar() -> Iterator["Progress | None"]:
     from rich import progress
     from rich.console import Console
 
-    with progress.Progress(
-        progress.TextColumn("{task.description:<40}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeElapsedColumn(),
-        console=Console(stderr=True),
-        transient=True,
-    ) as bar:
+    with (
+        # Of its own, so that it can restore the cursor after a signal has silenced stderr.
+        os.fdopen(
+            os.dup(sys.stderr.fileno()), "w", encoding=sys.stderr.encoding, errors="replace"
+        ) as screen,
+        progress.Progress(
+            progress.TextColumn("{task.description:<40}", markup=False),
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeElapsedColumn(),
+            console=Console(file=screen),
+            transient=True,
+        ) as bar,
+    ):
         # Just above 1, so that the clock keeps running from one step to the next.
         task = bar.add_task("Starting", total=1.001)
         yield lambda fraction, message: bar.update(task, completed=fraction, description=message)

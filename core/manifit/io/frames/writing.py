@@ -1,6 +1,5 @@
 """Writing frames at their bit depth, whole or not at all."""
 
-from collections.abc import Iterable
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -27,10 +26,6 @@ _USUAL_RATE = Fraction(25)
 
 def is_folder(path: Path) -> bool:
     return path.is_dir() or not path.suffix
-
-
-def replaces_input(path: Path, inputs: Iterable[Path]) -> bool:
-    return path.exists() and any(each.exists() and path.samefile(each) for each in inputs)
 
 
 def check_frames_destination(path: Path, merge: bool = False) -> None:
