@@ -12,6 +12,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer
 import manifit
 from manifit import samples
 from manifit_gui.model.garbage import Collector
+from manifit_gui.model.project_file import ProjectFile
 from manifit_gui.theme import DARK, LIGHT, Role
 from manifit_gui.window import MainWindow
 from manifit_gui.workspaces.learn.scene_panel import FROM_FIT
@@ -95,7 +96,7 @@ def tasks(window: MainWindow, folder: Path) -> Iterator[Task]:
             pause(30)
 
     def save() -> None:
-        window.projects.path = folder / "work.manifit"
+        window.projects.file = ProjectFile(folder / "work.manifit", None, {})
         window.projects.save()
 
     yield "open and fit PLY, CSV, LAZ", partial(each, open_file, "scan.laz", "scan.csv", "scan.ply")

@@ -11,9 +11,11 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QWidget
 
-from manifit.cli.conventions import INTERRUPTED
+from manifit import interrupts
+from manifit.cache import prune_copies
+from manifit.cli.terminal import warn
 from manifit.errors import InputError
-from manifit.io.atomic import check_writable
+from manifit.io.atomic import check_writable, keeping_originals
 from manifit.registry import named
 from manifit.samples import SHAPES, Shape
 from manifit.work import Work
@@ -53,7 +55,10 @@ def run(application: Application, splash: QWidget, arguments: Namespace) -> int:
     window.faults.record_crashes()
     Collector(window)
     application.file_handed.connect(lambda path: window.opening.files([path]))
-    signal.signal(signal.SIGINT, lambda *_: application.exit(INTERRUPTED))
+    for number in interrupts.SIGNALS:
+        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:  # `nohup`
+            signal.signal(number, lambda number, _: application.exit(interrupts.status(number)))
+    prune_copies()
     window.show_workspace(arguments.workspace, source)
     if not arguments.screenshot:
         window.projects.offer_recovery()
@@ -74,7 +79,9 @@ def run(application: Application, splash: QWidget, arguments: Namespace) -> int:
     try:
         status = application.exec()
         if arguments.screenshot and status == 0:
-            _photograph(window, arguments.screenshot)
+            with keeping_originals(filter(None, [arguments.file])) as backups:
+                _photograph(window, arguments.screenshot)
+            warn(backups)
     finally:
         timer.stop()
         if window.isVisible():  # nobody is there to ask; unsaved work stays for recovery

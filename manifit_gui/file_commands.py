@@ -18,7 +18,7 @@ from manifit_gui.model.meshing import mesh_of
 from manifit_gui.model.preferences import Preferences
 from manifit_gui.theme import LIGHT
 from manifit_gui.widgets import dialogs
-from manifit_gui.widgets.dialogs import Ask
+from manifit_gui.widgets.dialogs import Ask, stem_of
 from manifit_gui.workspaces.base import Workspace
 from manifit_gui.workspaces.learn.filming import KINDS, FilmDialog
 from manifit_gui.workspaces.learn.workspace import LearnWorkspace
@@ -31,7 +31,7 @@ class FileCommands(QObject):
         self.exporter = Exporter(self)
 
     def ask_files(self) -> list[Path]:
-        kinds = {each.title: each.extensions for each in io.FORMATS} | frames.KINDS
+        kinds = io.readable_kinds() | frames.KINDS
         kinds["Manifit project"] = (project.EXTENSION,)
         every = dict.fromkeys(extension for each in kinds.values() for extension in each)
         kinds = {"Points, images and projects": tuple(every)} | kinds
@@ -44,17 +44,18 @@ class FileCommands(QObject):
     def asking_for(self, workspace: Workspace) -> Ask:
         """Asks where to save, under a name that starts with the workspace's `export_name`."""
         return lambda title, ending, kinds: self.ask_destination(
-            title, _stem(workspace.export_name) + ending, kinds
+            title, stem_of(workspace.export_name) + ending, kinds
         )
 
     def export_points(self, document: Document[Outcome], extras: list[str]) -> None:
         if (outcome := document.outcome) is None:
             return
         data = outcome.data
-        kinds = {each.title: each.extensions for each in io.writable_formats(data.cloud.ambient)}
+        formats = io.writable_formats(data.cloud.ambient, data.original.faces is not None)
+        kinds = {each.title: each.extensions for each in formats}
         extensions = [extension for each in kinds.values() for extension in each]
-        own = data.path.suffix.lower() if data.path else ""
-        name = f"{_stem(data.title)}-fitted{own if own in extensions else extensions[0]}"
+        own = io.split_name(data.path)[1].lower().removesuffix(".gz") if data.path else ""
+        name = f"{stem_of(data.title)}-fitted{own if own in extensions else extensions[0]}"
         if path := self.ask_destination("Export fitted points", name, kinds):
             # While the dialog was open, a fit may have finished, or another file arrived.
             newest = document.outcome
@@ -66,7 +67,7 @@ class FileCommands(QObject):
         if drawing is None or (outcome := drawing.outcome) is None:
             return
         if path := self.ask_destination(
-            "Export mesh", f"{_stem(drawing.data.title)}-mesh.ply", dict(MESH_KINDS)
+            "Export mesh", f"{stem_of(drawing.data.title)}-mesh.ply", dict(MESH_KINDS)
         ):
 
             def write(work: Work) -> list[str]:
@@ -91,7 +92,7 @@ class FileCommands(QObject):
             background = options.background.currentData()
             transparent = background == dialogs.TRANSPARENT
             kinds = {k: v for k, v in PICTURE_KINDS.items() if ".png" in v or not transparent}
-            name = f"{_stem(workspace.export_name)}.png"
+            name = f"{stem_of(workspace.export_name)}.png"
             if path := self.ask_destination("Export a picture", name, kinds):
                 theme = workspace.theme if background == dialogs.AS_SHOWN else LIGHT
                 transparent &= path.suffix.lower() == ".png"
@@ -106,7 +107,7 @@ class FileCommands(QObject):
         if options.exec():
             kind = options.kind.currentData()
             extension = "" if kind == PNGS else f".{kind}"
-            name = f"{_stem(learn.title)}-lesson{extension}"
+            name = f"{stem_of(learn.title)}-lesson{extension}"
             if path := self.ask_destination("Export film", name, {KINDS[kind]: (extension,)}):
                 learn.export_film(path, options)
         options.deleteLater()
@@ -118,13 +119,3 @@ class FileCommands(QObject):
         if path is not None:
             self._preferences.folder = path.parent
         return path
-
-
-def _stem(title: str) -> str:
-    """A file's name without its extension, or a sample's title as a name.
-
-    It has no dot, which in a folder's name would pass for an extension.
-    """
-    path = Path(title)
-    stem = path.stem if path.suffix else title.lower().replace(" ", "-")
-    return stem.replace(".", "-") or "untitled"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from manifit import __version__
-from manifit.cli.conventions import BAD_INPUT, Parser
+from manifit.cli.conventions import BAD_INPUT, INTERRUPTED, Parser
 from manifit.errors import InputError
 from manifit_gui.preflight import require_opengl, start_application
 
@@ -27,6 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"manifit-gui: {error}", file=sys.stderr)
         return BAD_INPUT
+    except KeyboardInterrupt:  # while it loads; the window has a handler of its own
+        return INTERRUPTED
 
 
 def _parse(argv: Sequence[str] | None) -> Namespace:

@@ -8,20 +8,25 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMessageBox
 
 from manifit.errors import InputError
+from manifit.io.atomic import unused_name
 from manifit.io.project import EXTENSION
+from manifit.work import Work
+from manifit_gui.model.data import stamp_of
 from manifit_gui.model.jobs import Lane
 from manifit_gui.model.project import ImagesState, Project, load_project, save_project
+from manifit_gui.model.project_file import ProjectFile
 from manifit_gui.model.recovery import Recovery
 from manifit_gui.widgets.banner import Banner
+from manifit_gui.widgets.dialogs import Button, answer_to, question, stem_of
 
 if TYPE_CHECKING:
     from manifit_gui.window import MainWindow
 
-_Button = QMessageBox.StandardButton
+Step = Callable[[], object]
 
 
 class Projects(QObject):
@@ -30,91 +35,75 @@ class Projects(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
         self._window = window
-        self.path: Path | None = None
+        self.file: ProjectFile | None = None
+        """The last one that was saved or opened."""
         self.saving = Lane(self)
         self.recovery = Recovery(window.preferences.recovery_folder, self._essentials, self)
         self.banner = Banner("warning")
-        self._edits = self._saved_edits = 0
+        self._edits = self._saved_edits = self._edits_being_saved = 0
         self._restoring = self._offering = False
+        self._unsaved: Project | None = None
+        """The file's own data with its newest changes, in case other data takes its place."""
+        self._waiting: list[Step] = []
         self.changed.connect(self._withdraw_offer)
         self.saving.failed.connect(window.report)
+        self.saving.changed.connect(self._go_on)
         self.recovery.lane.failed.connect(self._warn_unprotected)
         for workspace in window.workspaces.values():
             # Opening a file, or trying things in the lesson, is work only within a project.
             workspace.document.recipe_changed.connect(partial(self._note_edit, False))
+            workspace.document.outcome_changed.connect(self._follow_data)
             workspace.document.file_opened.connect(self._withdraw_offer)
             if workspace is not window.learn:
                 workspace.document.edited.connect(partial(self._note_edit, True))
 
     @property
+    def path(self) -> Path | None:
+        """Where Save writes. None while other data stands in place of the project's own."""
+        return self.file.path if self.file and not self._strangers() else None
+
+    @property
     def modified(self) -> bool:
         return self._edits != self._saved_edits
 
-    def save(self, ask: bool = False, then: Callable[[], object] = lambda: None) -> None:
-        window, path = self._window, self.path
-        if ask or path is None:
-            kinds: dict[str, tuple[str, ...]] = {"Manifit project": (EXTENSION,)}
-            if (
-                path := window.files.asking_for(window.workspace)("Save project", EXTENSION, kinds)
-            ) is None:
-                return
-            if path.suffix.lower() != EXTENSION:
-                window.report(
-                    InputError(f"A project's name ends in {EXTENSION}. Export writes other files.")
-                )
-                return
-        edits = self._edits
-
-        def saved(_: None) -> None:
-            self.path, self._saved_edits = path, edits
-            if not self.modified:
-                self.recovery.discard()
-            window.preferences.add_recent_file(path)
-            window.status.say(f"Saved {path}", done=True)
-            self.changed.emit()
-            then()
-
-        self.saving.submit(
-            f"Saving {path.name}", partial(save_project, path, self._current()), saved
-        )
+    def save(self, ask: bool = False, then: Step = lambda: None) -> None:
+        own = self.file if self.path and not ask else None
+        self._save(self._current(), own, self._window.workspace.export_name, then)
 
     def open(self, path: Path, recovering: bool = False) -> None:
+        def read(work: Work) -> tuple[Project, ProjectFile | None]:
+            stamp, project = stamp_of(path), load_project(path, work)
+            if not recovering:
+                return project, ProjectFile.of(project, path, stamp)
+            named = project.path and project.stamp
+            file = ProjectFile.of(project, Path(project.path), project.stamp) if named else None
+            return project, file
+
         def load() -> None:
-            show = partial(self._restore, path, recovering)
-            read = partial(load_project, path)
+            edits = self._edits
+
+            def show(found: tuple[Project, ProjectFile | None]) -> None:
+                restore = partial(self._restore, path, recovering, *found)
+                if self._edits == edits or self.may_discard(restore):  # work went on meanwhile
+                    self._after_saving(restore)
+
             self._window.opening.lane.submit(f"Reading {path.name}", read, show)
 
-        if self.may_discard(load):
-            load()
+        self._after_saving(lambda: self.may_discard(load) and load())
 
-    def may_discard(self, after_saving: Callable[[], object]) -> bool:
+    def may_discard(self, after_saving: Step) -> bool:
         """Ask what to do with unsaved work. A save runs in the background, and then goes on."""
         if not self.modified:
             return True
-        question = (
-            f"Save your changes to {self.path.name}?"
-            if self.path
-            else "Save your work as a project?"
-        )
-        buttons = _Button.Save | _Button.Discard | _Button.Cancel
-        box = QMessageBox(
-            QMessageBox.Icon.Question,
-            "Unsaved work",
-            question,
-            buttons,
-            self._window.popups,
-        )
-        box.setTextFormat(Qt.TextFormat.PlainText)
+        box = self._ask_to_save(self.path)
         box.setInformativeText("A project keeps the data, the settings, the results and the view.")
-        box.setDefaultButton(_Button.Save)
-        answer = box.exec()
-        box.deleteLater()
-        if answer == _Button.Save:
+        answer = answer_to(box)
+        if answer == Button.Save:
             self.save(then=after_saving)
-        return answer == _Button.Discard
+        return answer == Button.Discard
 
     def forget_changes(self) -> None:
-        self._saved_edits = self._edits
+        self._saved_edits, self._unsaved = self._edits, None
         self.recovery.discard()
 
     def secure(self) -> None:
@@ -125,7 +114,7 @@ class Projects(QObject):
     def abandon(self) -> None:
         """Let the window close without a question, and leave the recovery file where it is."""
         self.recovery.let_go()
-        self._saved_edits = self._edits
+        self._saved_edits, self._unsaved = self._edits, None
 
     def offer_recovery(self) -> None:
         if (path := self.recovery.abandoned()) is None:
@@ -136,6 +125,8 @@ class Projects(QObject):
             with contextlib.suppress(OSError):
                 path.unlink()
             self.banner.say([])
+            if not path.exists():
+                self.offer_recovery()  # another window may have ended too
 
         when = time.strftime("%d %B at %H:%M", time.localtime(path.stat().st_mtime))
         actions: dict[str, Callable[[], object]] = {
@@ -170,6 +161,109 @@ class Projects(QObject):
             self._edits += 1
             self.recovery.note_change()
             self.changed.emit()
+        self._follow_data()
+
+    def _strangers(self) -> list[str]:
+        """The workspaces in which other data has taken the place of the file's."""
+        return [
+            name
+            for name, workspace in self._window.workspaces.items()
+            if self.file and not self.file.belongs_to(name, workspace.document.recipe)
+        ]
+
+    def _follow_data(self) -> None:
+        """Other data ends the project, by whichever way it came: opening, a sample, or undo."""
+        if self._restoring or (file := self.file) is None:
+            return
+        if not (strangers := self._strangers()):
+            self._unsaved = self._current() if self.modified else None
+            return
+        left, self._unsaved = self._unsaved, None
+        if left is None or (self.saving.busy and self._edits_being_saved == self._edits):
+            return
+        name = strangers[0]
+        document = self._window.workspaces[name].document
+
+        def decide(answer: int) -> None:
+            box.deleteLater()
+            if answer == Button.Discard:
+                self.forget_changes()
+                self.changed.emit()
+            elif answer == Button.Save:
+                self._save(left, file, file.path.name, lambda: None)
+            elif any(file.belongs_to(name, each) for each in document.history.past[-1:]):
+                document.undo()
+            else:
+                document.redo()
+
+        box = self._ask_to_save(file.path)
+        box.setInformativeText("Other data has taken its place. Cancel brings the project back.")
+        box.finished.connect(decide)
+        box.open()
+
+    def _ask_to_save(self, path: Path | None) -> QMessageBox:
+        text = f"Save your changes to {path.name}?" if path else "Save your work as a project?"
+        others = Button.Discard | Button.Cancel
+        return question(self._window.popups, "Unsaved work", text, Button.Save, others)
+
+    def _destination(self, own: ProjectFile | None, project: Project, title: str) -> Path | None:
+        """The project's `own` file, unless it has none or the user thinks better of it."""
+        window = self._window
+        if own is not None:
+            if (doubt := own.doubt(project)) is None:
+                return own.path
+            buttons = Button.No, Button.Yes | Button.Cancel
+            box = question(window.popups, "Save project", doubt[0], *buttons)
+            box.button(Button.Yes).setText(doubt[1])
+            box.button(Button.No).setText("Save as…")
+            if (answer := answer_to(box)) != Button.No:
+                return own.path if answer == Button.Yes else None
+        kinds: dict[str, tuple[str, ...]] = {"Manifit project": (EXTENSION,)}
+        name = unused_name(window.preferences.folder, stem_of(title), EXTENSION).name
+        path = window.files.ask_destination("Save project", name, kinds)
+        if path and path.suffix.lower() != EXTENSION:
+            window.report(
+                InputError(f"A project's name ends in {EXTENSION}. Export writes other files.")
+            )
+            return None
+        return path
+
+    def _save(self, project: Project, own: ProjectFile | None, title: str, then: Step) -> None:
+        edits = self._edits
+
+        def start() -> None:
+            newest = self.file if own and self.file and self.file.path == own.path else own
+            if path := self._destination(newest, project, title):
+                self._write(path, project, edits, then)
+
+        self._after_saving(start)
+
+    def _write(self, path: Path, project: Project, edits: int, then: Step) -> None:
+        window, self._edits_being_saved = self._window, edits
+
+        def write(work: Work) -> ProjectFile:
+            save_project(path, project, work)
+            return ProjectFile.of(project, path, stamp_of(path))
+
+        def saved(file: ProjectFile) -> None:
+            self.file, self._saved_edits = file, edits
+            if not self.modified:
+                self.forget_changes()
+            window.preferences.add_recent_file(path)
+            window.status.say(f"Saved {path}", done=True)
+            self.changed.emit()
+            then()
+
+        self.saving.submit(f"Saving {path.name}", write, saved)
+
+    def _after_saving(self, step: Step) -> None:
+        """A second save would cancel the first, and an opening would get the first one's name."""
+        self._waiting.append(step)
+        self._go_on()
+
+    def _go_on(self) -> None:
+        while self._waiting and not self.saving.busy:
+            self._waiting.pop(0)()
 
     def _current(self) -> Project:
         window = self._window
@@ -185,10 +279,14 @@ class Projects(QObject):
             name: replace(state, answers=()) if isinstance(state, ImagesState) else state
             for name, state in project.states.items()
         }
-        return Project(project.workspace, states, str(self.path or ""))
+        file = self.file if self.path else None
+        origin = (str(file.path), file.stamp) if file else ("", None)
+        return Project(project.workspace, states, *origin)
 
-    def _restore(self, path: Path, recovering: bool, project: Project) -> None:
-        window, self._restoring = self._window, True
+    def _restore(
+        self, path: Path, recovering: bool, project: Project, file: ProjectFile | None
+    ) -> None:
+        window, self._restoring, self.file = self._window, True, file
         self.forget_changes()
         try:
             for name, workspace in window.workspaces.items():
@@ -199,11 +297,9 @@ class Projects(QObject):
         finally:
             self._restoring = False
         if recovering:
-            self.path = Path(project.path) if project.path else None
             self.recovery.take_over(path)
             self._note_edit(True)
             self.banner.say([])
         else:
-            self.path = path.absolute()
             window.preferences.add_recent_file(path)
         self.changed.emit()

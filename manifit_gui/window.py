@@ -51,6 +51,7 @@ class MainWindow(QMainWindow):
         }
         self.workspace: Workspace = self.fit
         self.files = FileCommands(self.popups, self.preferences)
+        self.files.exporter.inputs = self._inputs
         self.opening, self.projects = Opening(self), Projects(self)
         writers = [self.files.exporter.lane, self.projects.saving, self.learn.filming.lane]
         others = [lane for each in self.workspaces.values() for lane in each.lanes]
@@ -202,6 +203,13 @@ class MainWindow(QMainWindow):
             self.preferences.set_layout(name, workspace.splitter.saveState())
             workspace.shut_down()
         self.faults.close()
+
+    def _inputs(self) -> list[Path]:
+        """The files that the open data was read from."""
+        points = (each.document.data for each in (self.fit, self.learn))
+        images = self.images.document.data
+        paths = [data.path for data in points if data and data.path]
+        return [*paths, *(images.stamps if images else ())]
 
     def _dress_workspace(self) -> None:
         """The others follow a change of theme when they come forward."""

@@ -1,6 +1,7 @@
 """The images that are open, from files or a sample."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from manifit.arrays import Singles
@@ -11,6 +12,7 @@ from manifit.io.frames.source import Layout, Preparation, Source
 from manifit.samples import faces
 from manifit.stack import Stack
 from manifit.work import Work
+from manifit_gui.model.data import stamp_of
 
 ASTRONAUT, FREY = "astronaut", "frey"
 IMAGE_SAMPLES = {ASTRONAUT: "Astronaut, synthetic poses", FREY: "Frey faces (1 MB download)"}
@@ -28,19 +30,23 @@ class ImageData:
     """None for a sample."""
     preparation: Preparation | None = None
     credit: str = ""
+    stamps: Mapping[Path, tuple[int, int] | None] = field(default_factory=dict)
+    """The size and time of each file that it was read from."""
 
 
-def load_images(source: Source, preparation: Preparation, work: Work) -> ImageData:
-    stack = load_stack(source, preparation, work.part(0, 0.8))
+def load_images(source: Source, preparation: Preparation | None, work: Work) -> ImageData:
+    """Without a `preparation`, as they are."""
+    stamps = {path.absolute(): stamp_of(path) for path in source.paths}
+    if preparation is None:
+        stack, preparation = load_as_it_is(source, work.part(0, 0.8))
+    else:
+        stack = load_stack(source, preparation, work.part(0, 0.8))
     data = _mapped(source.title, stack, work.part(0.8, 1))
-    return replace(data, source=source, preparation=preparation)
+    return replace(data, source=source, preparation=preparation, stamps=stamps)
 
 
 def load_unasked(paths: list[Path], work: Work) -> ImageData:
-    source = open_frames(paths)
-    stack, preparation = load_as_it_is(source, work.part(0, 0.8))
-    data = _mapped(source.title, stack, work.part(0.8, 1))
-    return replace(data, source=source, preparation=preparation)
+    return load_images(open_frames(paths), None, work)
 
 
 def load_sample(name: str, work: Work) -> ImageData:

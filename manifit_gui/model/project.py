@@ -31,6 +31,8 @@ from manifit_gui.model.image_recipe import SLIDERS, Answer, ImageRecipe
 from manifit_gui.model.look import Look
 from manifit_gui.theme import Role
 
+Stamp = tuple[int, int]
+
 _VIEWS: dict[str, dict[str, Any]] = {
     "fit": {"camera": dict},
     "learn": {"time": int | float},
@@ -71,13 +73,14 @@ class Project:
     """By the workspace's name; one that has nothing open is absent."""
     path: str = ""
     """In a recovery file, the project that it is a later state of."""
+    stamp: Stamp | None = None
+    """That project's size and time."""
 
 
 def save_project(path: Path, project: Project, work: Work) -> None:
     states = {name: _stored(state, work) for name, state in project.states.items()}
-    write_project(
-        path, {"workspace": project.workspace, "states": states, "path": project.path}, work
-    )
+    origin = {"path": project.path, "stamp": project.stamp}
+    write_project(path, {"workspace": project.workspace, "states": states} | origin, work)
 
 
 def load_project(path: Path, work: Work) -> Project:
@@ -86,7 +89,8 @@ def load_project(path: Path, work: Work) -> Project:
         with damage_as(KIND, *DAMAGE):
             stage = work.part(0.6, 1)
             states = {name: _state(name, each, stage) for name, each in content["states"].items()}
-            return Project(str(content["workspace"]), states, str(content["path"]))
+            origin = str(content["path"]), content.get("stamp")
+            return Project(str(content["workspace"]), states, *origin)
 
 
 def _stored(state: State, work: Work) -> dict[str, Any]:

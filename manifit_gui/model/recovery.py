@@ -3,10 +3,12 @@
 import contextlib
 import secrets
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
+from manifit.errors import InputError
 from manifit.io.atomic import make_folder
 from manifit.io.project import EXTENSION
 from manifit.work import Work
@@ -34,7 +36,12 @@ class Recovery(QObject):
         self._save()
 
     def let_go(self) -> None:
+        """Leave the file, with the very last changes, for the next start to find."""
         self.lane.join()
+        if self.timer.isActive():
+            self.timer.stop()
+            with contextlib.suppress(InputError):
+                self._write(self._current(), Work())
         self._lock.unlock()
         self.path = self.path.with_stem(secrets.token_hex(6))
         self._lock = _lock_of(self.path)
@@ -65,15 +72,13 @@ class Recovery(QObject):
         if self.lane.busy:  # a new job would cancel it, and a busy user would never be saved
             self.timer.start()
             return
-        project = self._current()
+        self.lane.submit("Keeping a copy", partial(self._write, self._current()), lambda _: None)
 
-        def write(work: Work) -> None:
-            make_folder(self.path.parent)
-            if not self._lock.isLocked():
-                self._lock.tryLock(0)
-            save_project(self.path, project, work)
-
-        self.lane.submit("Keeping a copy", write, lambda _: None)
+    def _write(self, project: Project, work: Work) -> None:
+        make_folder(self.path.parent)
+        if not self._lock.isLocked():
+            self._lock.tryLock(0)
+        save_project(self.path, project, work)
 
 
 def _lock_of(path: Path) -> QLockFile:

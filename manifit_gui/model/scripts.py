@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from manifit.arrays import Array, Singles
-from manifit.cache import cache_root
+from manifit.cache import copies_folder, prune_copies
 from manifit.experiments import Experiment
 from manifit.images import IMAGE_METHODS
-from manifit.io import writable_formats
-from manifit.io.atomic import make_folder, replacing
+from manifit.io import split_name, writable_extensions
+from manifit.io.atomic import make_folder, replacing, unused_name
 from manifit.io.frames.arrays import ArraySource
 from manifit.methods import METHODS
 from manifit.methods.parameters import VIEWPOINT
@@ -32,22 +32,42 @@ def fit_command(data: Data, recipe: Recipe) -> str:
     words += ["--standardise"] * (data.scales is not None)
     settings = recipe.method_settings()
     if source != data.path:  # a copy of the points has no viewpoint
-        settings = {**settings, "viewpoint": settings["viewpoint"] or data.original.viewpoint}
+        settings = _with_viewpoint(data, settings, copied=True)
     return _quoted(words + _flags((*METHODS[recipe.method].parameters, VIEWPOINT), settings))
 
 
 def fit_python(data: Data, recipe: Recipe) -> str:
     source, columns, output = _points_files(data)
-    down, up = ("", "") if data.scales is None else (" / scales", " * scales")
-    arguments = _arguments(recipe.method, engine_settings(data, recipe.method_settings()))
     lines = [
         "import manifit\n",
         f"data = manifit.read({str(source)!r}{f', {list(columns)!r}' * bool(columns)})",
-        *([] if data.scales is None else [f"scales = {data.scales.tolist()!r}"]),
-        f"fit = manifit.fit(data.points{down}, {arguments})",
-        f"manifit.write({str(output)!r}, data.with_points(fit.points{up}, fit.rows))",
+    ]
+    given, back, settings = "data.points", "fit.points", recipe.method_settings()
+    if data.scales is None:
+        settings = _with_viewpoint(data, settings, copied=source != data.path)
+    else:
+        settings = engine_settings(data, settings)
+        lines += [f"scales = {data.scales.tolist()!r}", "points = data.points / scales"]
+        given, back = "points", "fit.points * scales"
+        if source == data.path and data.conversion.withheld is not None:
+            lines += [
+                f"withheld = data.fields[{data.original.withheld!r}] == 1",
+                "points[withheld] = float('nan')",
+            ]
+            lines[0] = "import manifit\nimport numpy as np\n"
+            back = f"np.where(withheld[fit.rows, None], data.points[fit.rows], {back})"
+    lines += [
+        f"fit = manifit.fit({given}, {_arguments(recipe.method, settings)})",
+        f"manifit.write({str(output)!r}, data.with_points({back}, fit.rows))",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _with_viewpoint(data: Data, settings: Settings, copied: bool) -> Settings:
+    """As given or as in the file, in the units of the points that the script reads."""
+    if copied and data.scales is None:
+        return engine_settings(data, settings)
+    return {**settings, "viewpoint": settings["viewpoint"] or data.original.viewpoint}
 
 
 def denoise_command(recipe: ImageRecipe, row: str, noisy: Singles) -> str:
@@ -65,8 +85,9 @@ def denoise_command(recipe: ImageRecipe, row: str, noisy: Singles) -> str:
         flags += ["--grey"] * choice.grey
         if choice.frames and (choice.frames.start or choice.frames.stop < 10**9):
             flags += ["--frames", f"{choice.frames.start + 1}:{min(choice.frames.stop, 10**9 - 1)}"]
-        if folds_alike and data.stack.noise_unit == 1 and all(map(Path.exists, source.paths)):
-            inputs = [str(path.absolute()) for path in source.paths]
+        unchanged = all(stamp_of(path) == stamp for path, stamp in data.stamps.items())
+        if folds_alike and data.stack.noise_unit == 1 and unchanged:
+            inputs = list(map(str, data.stamps))
     if not inputs:
         inputs, flags = [str(_kept_copy("frames", noisy))], []
     flags += _flags(IMAGE_METHODS[row].parameters, recipe.settings_of(row))
@@ -95,23 +116,26 @@ def _points_files(data: Data) -> tuple[Path, tuple[str, ...], Path]:
     """What to read, with which columns, and where to write."""
     path, spellable = data.path, not any("," in name for name in data.columns)
     if path is None or not spellable or stamp_of(path) != data.stamp:
-        return _kept_copy("points", data.original.points), (), Path("fitted.npy")
-    kinds = [suffix for each in writable_formats(data.cloud.ambient) for suffix in each.extensions]
-    suffix = path.suffix if path.suffix.lower() in kinds else kinds[0]
-    return path, data.columns, path.with_name(f"{path.stem}-fitted{suffix}")
+        # An array knows of no degrees and no withheld points, so it holds what is fitted.
+        points = data.dataset.points
+        if data.scales is not None:
+            points = np.where(np.isnan(points), np.nan, data.original.points)
+        return _kept_copy("points", points), (), Path("fitted.npy")
+    kinds = writable_extensions(data.cloud.ambient, data.original.faces is not None)
+    stem, suffix = split_name(path)
+    suffix = suffix if suffix.lower() in kinds else kinds[0]
+    return path, data.columns, unused_name(path.parent, f"{stem}-fitted", suffix)
 
 
 def _kept_copy(name: str, values: Array) -> Path:
     """For a sample, added noise, or a file that has since moved or changed."""
     content = io.BytesIO()
     np.save(content, values)
-    root = cache_root()
-    path = Path(
-        root, "copied", f"{name}-{hashlib.sha256(content.getbuffer()).hexdigest()[:10]}.npy"
-    )
+    path = copies_folder() / f"{name}-{hashlib.sha256(content.getbuffer()).hexdigest()[:10]}.npy"
     make_folder(path.parent)
     with replacing(path) as stream:
         stream.write(content.getbuffer())
+    prune_copies()
     return path.absolute()
 
 

@@ -1,5 +1,6 @@
 """Asking what to open, where to save, and how large a picture should be."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -11,12 +12,15 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
+    QMessageBox,
     QSpinBox,
     QSplitter,
     QToolButton,
     QWidget,
 )
 
+from manifit.io import split_name
+from manifit.io.atomic import unused_name
 from manifit_gui.model.jobs import Lane
 from manifit_gui.scene.renderer import LONGEST_SIDE
 from manifit_gui.widgets.basics import label, row
@@ -32,6 +36,7 @@ _NAVIGATION = {
     "listModeButton": "view-grid-outline",
     "detailModeButton": "view-list-outline",
 }
+Button = QMessageBox.StandardButton
 Ask = Callable[[str, str, dict[str, tuple[str, ...]]], Path | None]
 """From a dialog's title, the end of a file name and the kinds of file, to where to save."""
 
@@ -75,16 +80,54 @@ def ask_folder(parent: QWidget, title: str, folder: Path) -> list[Path]:
 def ask_destination(
     parent: QWidget, title: str, suggestion: Path, kinds: Mapping[str, Sequence[str]]
 ) -> Path | None:
-    """The dialog itself adds the extension, so that it asks before replacing the right file."""
+    """A name without an extension gets one.
+
+    A desktop's dialog asks before replacing only the name as it was typed, so we ask for the other.
+    """
     filters = {_name_filter(name, extensions): extensions for name, extensions in kinds.items()}
-    dialog = _file_dialog(parent, title, suggestion.parent)
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setNameFilters(list(filters))
-    dialog.selectNameFilter(next(k for k, v in filters.items() if suggestion.suffix in v))
-    dialog.setDefaultSuffix(suggestion.suffix)
-    dialog.selectFile(suggestion.name)
-    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen][0]))
-    return next(iter(_answer(dialog)), None)
+    while True:
+        dialog = _file_dialog(parent, title, suggestion.parent)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setNameFilters(list(filters))
+        dialog.selectNameFilter(next(k for k, v in filters.items() if suggestion.suffix in v))
+        dialog.selectFile(suggestion.name)
+        path = next(iter(_answer(dialog)), None)
+        if path is None or path.suffix or not path.name:
+            return path
+        chosen = filters.get(dialog.selectedNameFilter(), [suggestion.suffix])
+        suffix = suggestion.suffix if suggestion.suffix in chosen else chosen[0]
+        path = path.with_name(path.name + suffix)
+        if not suffix or not os.path.lexists(path) or _may_replace(parent, title, path):
+            return path
+        suggestion = unused_name(path.parent, path.stem, suffix)
+
+
+def stem_of(title: str) -> str:
+    """A file's name without its extension, or a sample's title as a name.
+
+    It has no dot, which in a folder's name would pass for an extension.
+    """
+    path = Path(title)
+    stem = split_name(path)[0] if path.suffix else title.lower().replace(" ", "-")
+    return stem.replace(".", "-") or "untitled"
+
+
+def _may_replace(parent: QWidget, title: str, path: Path) -> bool:
+    text = f"{path.name} already exists. Do you want to replace it?"
+    return answer_to(question(parent, title, text, Button.No, Button.Yes)) == Button.Yes
+
+
+def question(parent: QWidget, title: str, text: str, usual: Button, others: Button) -> QMessageBox:
+    box = QMessageBox(QMessageBox.Icon.Question, title, text, usual | others, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDefaultButton(usual)
+    return box
+
+
+def answer_to(box: QMessageBox) -> int:
+    answer = box.exec()
+    box.deleteLater()
+    return answer
 
 
 class FormDialog(QDialog):

@@ -213,7 +213,7 @@ def test_columns_are_chosen_and_standardised(launch, tmp_path):
     table = np.column_stack(
         [np.random.default_rng(0).random(2000) * 1e-4, sample("sphere", 2000) * scales]
     )
-    np.savetxt(tmp_path / "a.csv", table, delimiter=",", header="age,lon,lat,height", comments="")
+    np.savetxt(tmp_path / "a.csv", table, delimiter=",", header="age,a,b,height", comments="")
     app.drop(tmp_path / "a.csv")
     app.click(app.fit.data_panel.columns)
     dialog = app.window.findChild(ColumnsDialog)
