@@ -123,6 +123,8 @@ def test_exports_by_independent_readers(tmp_path, suffix):
         solid = trimesh.load_mesh(
             path, process=suffix == ".stl", **{"skip_materials": True} if "gl" in suffix else {}
         )
+    if "gl" in suffix:  # whose Y is up
+        solid.vertices = solid.vertices[:, [0, 2, 1]] * (1, -1, 1)
     np.testing.assert_allclose(solid.triangles, mesh.vertices[mesh.triangles], rtol=0, atol=1e-6)
     if suffix == ".stl":
         assert "no colours" in notes[0]

@@ -54,7 +54,12 @@ def build_parser() -> Parser:
     mesh = commands.add_parser("mesh", help="fit points and write a mesh", allow_abbrev=False)
     mesh.add_argument("input", metavar="IN", type=Path)
     mesh.add_argument(
-        "-o", "--output", metavar="OUT", type=Path, required=True, help="PLY, OBJ, STL, VTP or glTF"
+        "-o",
+        "--output",
+        metavar="OUT",
+        type=Path,
+        required=True,
+        help="PLY, OBJ, STL, OFF, VTP, glTF",
     )
     _add_flag(mesh, RESOLUTION)
     _add_fitting(mesh)

@@ -12,8 +12,11 @@ from numpy.typing import ArrayLike
 from manifit.dataset import Dataset, as_points
 from manifit.errors import InputError
 from manifit.io import gzipped, npy
+from manifit.io.appearance import Dressed
 from manifit.io.atomic import check_writable, replacing
+from manifit.io.columns import east_first
 from manifit.io.failures import reading, require_content
+from manifit.io.linked import companions_of
 from manifit.memory import require_room
 from manifit.registry import loaded
 from manifit.work import Cancel, Progress, Work
@@ -21,6 +24,9 @@ from manifit.work import Cancel, Progress, Work
 PathLike = str | os.PathLike[str]
 
 DEPTH_EXTENSIONS = (".png", ".tif", ".tiff", ".pgm")
+_DRESSED = ("faces", "appearance")
+_FOR_MESHES = ("obj", "off", "gltf")
+_TO_MESH = "To make a surface of them, use `manifit mesh` or Export mesh"
 _STRUCTURE = {"faces": "faces", "crs": "coordinate system", "grid": "grid"}
 
 
@@ -34,7 +40,7 @@ class Format:
     """The name of its `write(stream, dataset, work)`."""
     most_coordinates: int | None = None
     holds: tuple[str, ...] = ()
-    """Which of a dataset's faces, crs, grid and viewpoint it can write."""
+    """Which of a dataset's faces, appearance, crs, grid and viewpoint it can write."""
     needs_faces: bool = False
     packs: bool = False
     """Whether it is also written under gzip. Any format is read so."""
@@ -56,14 +62,17 @@ FORMATS = (
     Format("NumPy array", (".npy",), "npy", "write"),
     Format("Tab-separated table", (".tsv", ".txt"), "text", "write_tsv", packs=True),
     Format("XYZ points", (".xyz", ".asc"), "text", "write_xyz", 3, packs=True),
+    Format("Parquet table", (".parquet",), "parquet", "write", None, ("crs", "grid", "viewpoint")),
+    Format("OBJ mesh", (".obj",), "obj", "write", 3, _DRESSED, packs=True, linked=True),
+    Format("STL mesh", (".stl",), "stl", "write", 3, ("faces",), needs_faces=True, packs=True),
+    Format("OFF mesh", (".off",), "off", "write", 3, ("faces",), packs=True),
+    Format("GLB mesh", (".glb",), "gltf", "write_binary", 3, _DRESSED, linked=True),
+    Format("glTF mesh", (".gltf",), "gltf", "write", 3, _DRESSED, packs=True, linked=True),
     Format("PTS points", (".pts",), "text"),
     Format("E57 scans", (".e57",), "e57"),
     Format("PTX scans", (".ptx",), "ptx"),
     Format("KITTI or nuScenes sweep", (".bin",), "lidar"),
     Format("Depth image", DEPTH_EXTENSIONS, "depth", linked=True),
-    Format("OBJ mesh", (".obj",), "obj"),
-    Format("OFF mesh", (".off",), "off"),
-    Format("STL mesh", (".stl",), "stl"),
     Format("VTK legacy", (".vtk",), "vtk"),
     Format("NumPy archive", (".npz",), "archive"),
     Format("Excel workbook", (".xlsx",), "xlsx"),
@@ -95,11 +104,13 @@ def read(
         work.report(0)
         plain, home = path, [path] * chosen.linked
         if _is_gz(path) or (chosen.packs and gzipped.is_packed(path)):
-            extension = split_name(path)[1].lower().removesuffix(gzipped.SUFFIX)
-            plain = stack.enter_context(gzipped.unpacked(path, extension, work.part(0, 0.3)))
+            unpacking = gzipped.unpacked(path, plain_extension(path), work.part(0, 0.3))
+            plain = stack.enter_context(unpacking)
             require_content(plain)
             work = work.part(0.3, 1)
         dataset: Dataset = chosen.function("read")(plain, columns, work, *home)
+        if chosen.module == "ply":
+            dataset = loaded(f"{__name__}.textured_ply.with_pictures")(dataset, path)
         if len(dataset.points) == 0:
             raise InputError("it holds no points. Export it again with its points.")
     return dataset
@@ -120,14 +131,28 @@ def write(
     if not isinstance(dataset, Dataset):
         dataset = Dataset(as_points(dataset))
     chosen = check_destination(path, dataset.points.shape[1], dataset.faces is not None)
-    work = Work(progress, cancel, message=f"Writing {path.name}")
+    dataset = east_first(dataset) if chosen.most_coordinates else dataset
+    notes = write_as(chosen, path, dataset, Work(progress, cancel, message=f"Writing {path.name}"))
+    return notes + _left_behind(chosen, split_name(path)[1], dataset)
+
+
+def write_as(chosen: Format, path: Path, dataset: Dataset, work: Work, *more: object) -> list[str]:
+    """Returns the writer's own notes. It is given `more` after its usual arguments."""
     with contextlib.ExitStack() as stack:
+        companions = stack.enter_context(companions_of(path, split_name(path)[0]))
         stream = stack.enter_context(replacing(path))
         if _is_gz(path):
             stream = stack.enter_context(gzipped.packing(stream))
-        notes: list[str] = chosen.function(chosen.writer or "")(stream, dataset, work)
+        if chosen.module == "ply":
+            dataset = loaded(f"{__name__}.textured_ply.beside_pictures")(dataset, companions)
+        more = (companions, *more) if chosen.module == "obj" else more
+        notes: list[str] = chosen.function(chosen.writer or "")(stream, dataset, work, *more)
         work.check()
-    suffix = split_name(path)[1]
+    return notes + companions.notes()
+
+
+def _left_behind(chosen: Format, suffix: str, dataset: Dataset) -> list[str]:
+    notes, source = [], dataset.source
     for name, words in _STRUCTURE.items():
         if getattr(dataset, name) and name not in chosen.holds:
             able = _extensions([each for each in FORMATS if name in each.holds])
@@ -137,11 +162,21 @@ def write(
             f"Without all of its rows, the input's {' and '.join(dataset.lost)} cannot be kept."
         )
     # A reader's own record says what is in it, if that is worth a word.
-    own = isinstance(dataset.source, tuple) and type(dataset.source).__module__.split(".")[2]
-    if own and own != chosen.module and str(dataset.source):
-        notes.append(f"Only its own format holds the input's {dataset.source}; they were left out.")
+    own = isinstance(source, tuple) and type(source).__module__.split(".")[2]
+    dressed = isinstance(source, Dressed)
+    # These writers say for themselves what of a mesh's appearance they leave out.
+    said = "appearance" in chosen.holds and (dressed or own == "ply")
+    if own and own != chosen.module and str(source) and not said:
+        if dressed:
+            able = _extensions([each for each in FORMATS if each.module == own])
+            notes.append(f"{suffix} is written without the input's {source}; {able} keeps them.")
+        else:
+            notes.append(f"Only its own format holds the input's {source}; they were left out.")
     elif any(dataset.viewpoint or ()) and "viewpoint" not in chosen.holds:
         notes.append(f"{suffix} cannot hold the input's viewpoint. Write .pcd to keep that.")
+    bare = dataset.faces is None and "faces" not in dataset.lost
+    if bare and chosen.module in _FOR_MESHES and own != chosen.module:
+        notes.append(f"The input has no faces, so this file has only points. {_TO_MESH}.")
     return notes
 
 
@@ -156,6 +191,11 @@ def split_name(path: Path) -> tuple[str, str]:
     if _is_gz(path) and (inner := Path(path.stem)).suffix:
         return inner.stem, inner.suffix + path.suffix
     return path.stem, path.suffix
+
+
+def plain_extension(path: Path) -> str:
+    """The one that decides the format: in lower case, and without .gz."""
+    return (Path(path.stem) if _is_gz(path) else path).suffix.lower()
 
 
 def readable_kinds() -> dict[str, tuple[str, ...]]:
@@ -195,8 +235,8 @@ def check_destination(path: Path, ambient: int = 1, faces: bool = True) -> Forma
             )
         if chosen.needs_faces and not faces:
             raise InputError(
-                f"{suffix} holds only triangles, and these points have no faces. Write .ply, or "
-                "make a surface of them with `manifit mesh` or Export mesh."
+                f"{suffix} holds only triangles, and these points have no faces. Write .ply. "
+                f"{_TO_MESH}."
             )
     except InputError as error:
         raise InputError(f"Cannot write {path.name or path}: {error}") from None
@@ -209,9 +249,9 @@ def _is_gz(path: Path) -> bool:
 
 
 def _format_for(path: Path, formats: Sequence[Format]) -> Format:
-    suffix = Path(path.stem).suffix if _is_gz(path) else path.suffix
+    suffix = plain_extension(path)
     for each in formats:
-        if suffix.lower() in each.extensions:
+        if suffix in each.extensions:
             return each
     if suffix:
         cause = f"the extension {suffix} is not supported"

@@ -29,6 +29,10 @@ class Camera(NamedTuple):
     """The width and height that it is for, where they are stated."""
     depth_scale: float | None
 
+    def suits(self, width: int, height: int) -> bool:
+        stated = self.size[0] or width, self.size[1] or height
+        return stated == (width, height) and 0 <= self.cx <= width and 0 <= self.cy <= height
+
 
 def camera_files(image: Path) -> list[Path]:
     """The likeliest first: the image's own, the folder's, then those of the folder above."""
@@ -110,7 +114,7 @@ def _numbers(text: str) -> list[float]:
 def _pinhole(numbers: list[float]) -> tuple[float, float, float, float, float] | None:
     """fx, fy, cx, cy and skew. The zeros tell a matrix from its transpose, and from a pose."""
     match numbers:
-        case [fx, fy, cx, cy]:
+        case [fx, fy, cx, cy] if abs(abs(fx) - abs(fy)) < abs(fx) / 2:
             skew = 0.0
         case [fx, skew, cx, 0, fy, cy, 0, 0, 1] | [fx, 0, 0, skew, fy, 0, cx, cy, 1]:
             pass

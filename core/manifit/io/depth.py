@@ -10,7 +10,7 @@ from PIL import Image
 
 from manifit.dataset import Dataset
 from manifit.errors import InputError
-from manifit.io.camera import Camera, camera_files, camera_for, read_camera
+from manifit.io.camera import camera_files, camera_for, read_camera
 from manifit.io.columns import point_dataset
 from manifit.io.failures import BEST_DEFLATE, cut_short, damage_as
 from manifit.memory import require_bytes
@@ -31,7 +31,11 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work, home: Path
         if image.format == "PNG" and 2 * width * height > BEST_DEFLATE * path.stat().st_size:
             raise cut_short(width * height, "pixels")
         require_bytes(_BYTES_PER_PIXEL * width * height, "it")
-        _require_match(camera, width, height)
+        if not camera.suits(width, height):
+            raise InputError(
+                f"the matrix in {camera.path.name} is for images of another size than {width} × "
+                f"{height} pixels. Give the depth camera's own, at this resolution."
+            )
         stored = np.asarray(image)
     work.report(0.5)
     whole = stored.dtype.kind != "f"
@@ -55,7 +59,9 @@ def is_depth_image(path: Path) -> bool | None:
     """True with a camera matrix beside it; None where only its name says so."""
     with contextlib.suppress(InputError, OSError), _opened(path) as image:
         if _holds_depths(image):
-            if any(map(read_camera, camera_files(path))):
+            if any(
+                each and each.suits(*image.size) for each in map(read_camera, camera_files(path))
+            ):
                 return True
             return None if "depth" in f"{path.parent.name}/{path.name}".lower() else False
     return False
@@ -78,15 +84,6 @@ def _opened(path: Path) -> Iterator[Image.Image]:
 
 def _holds_depths(image: Image.Image) -> bool:
     return image.mode[0] in "IF" and not getattr(image, "is_animated", False)
-
-
-def _require_match(camera: Camera, width: int, height: int) -> None:
-    stated = (camera.size[0] or width, camera.size[1] or height)
-    if stated != (width, height) or not (0 <= camera.cx <= width and 0 <= camera.cy <= height):
-        raise InputError(
-            f"the matrix in {camera.path.name} is for images of another size than {width} × "
-            f"{height} pixels. Give the depth camera's own, at this resolution."
-        )
 
 
 def _steps_per_metre(scale: float | None, whole: bool) -> float:

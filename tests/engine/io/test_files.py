@@ -10,11 +10,14 @@ from hypothesis.extra.numpy import arrays
 import manifit
 from manifit import io
 
-WRITABLE = [extension for each in io.writable_formats(3) for extension in each.extensions]
+WRITABLE = [
+    extension for each in io.writable_formats(3, faces=False) for extension in each.extensions
+]
+ROUNDED = (".las", ".laz", ".glb", ".gltf")
 
 
-# LAS has 32-bit steps, and VTK cannot read back an array whose squares overflow.
-@pytest.mark.parametrize("extension", [each for each in WRITABLE if each not in (".las", ".laz")])
+# VTK cannot read back an array whose squares overflow.
+@pytest.mark.parametrize("extension", [each for each in WRITABLE if each not in ROUNDED])
 @given(points=arrays(np.float64, (5, 3), elements=st.floats()))
 def test_every_bit_survives(tmp_path_factory, extension, points):
     points[:3] = np.arange(9).reshape(3, 3) / 7
@@ -26,6 +29,8 @@ def test_every_bit_survives(tmp_path_factory, extension, points):
     np.testing.assert_array_equal(dataset.points, points)
     if extension == ".npy":
         assert "lacks class" in notes[0]
+    elif extension in (".obj", ".off"):
+        assert "no place for class" in notes[0]
     else:
         assert dataset.fields["class"].tolist() == [0, 1, 2, 3, 4]
         assert len(notes) == (extension == ".pcd")  # that its coordinates are doubles

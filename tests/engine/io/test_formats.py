@@ -238,7 +238,6 @@ def test_obj_with_relative_and_slashed_corners(tmp_path):
     dataset = manifit.read(tmp_path / "a.obj")
     assert dataset.faces.corners.tolist() == [0, 1, 2, 1, 3, 2]
     assert dataset.fields["nz"].tolist() == [1] * 4
-    assert "texture coordinates" in dataset.warnings[0]
 
 
 @pytest.mark.parametrize("suffix", [".npz", ".mat"])

@@ -22,7 +22,7 @@ WRITERS = {
     "frames": lambda path: write_frames(path, STACK, STACK.frames, Work()),
 }
 NAMES = [
-    *(f"points{each.extensions[0]}" for each in io.writable_formats(3)),
+    *(f"points{each.extensions[0]}" for each in io.writable_formats(3, faces=False)),
     *(f"mesh{each[0]}" for each in MESH_KINDS.values()),
     *(f"frames{each[0]}" for each in KINDS.values()),
 ]
