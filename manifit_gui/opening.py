@@ -5,7 +5,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
+from manifit import io
 from manifit.errors import InputError
+from manifit.io import linked
+from manifit.io.camera import camera_files
+from manifit.io.depth import is_depth_image
 from manifit.io.frames import holds_images
 from manifit.io.project import EXTENSION
 from manifit.samples import Shape
@@ -13,6 +17,9 @@ from manifit_gui.model.jobs import Lane
 
 if TYPE_CHECKING:
     from manifit_gui.window import MainWindow
+
+_MESHES = (".obj", ".gltf", ".glb", ".ply")
+_PARTS_OF_MESHES = (".mtl", ".bin", *linked.PICTURES)
 
 
 class Opening(QObject):
@@ -28,8 +35,8 @@ class Opening(QObject):
         elif paths:  # telling an array of points from one of images takes a look inside
             self.lane.submit(
                 f"Reading {paths[0].name}",
-                lambda _: any(map(holds_images, paths)) if paths[1:] else holds_images(paths[0]),
-                lambda images: self._send(paths, images, ask),
+                lambda _: _sorted_out(paths),
+                lambda found: self._send(*found, ask),
             )
 
     def sample(self, sample: Shape | str) -> None:
@@ -60,3 +67,16 @@ class Opening(QObject):
 
     def _home_of_points(self) -> str:
         return "learn" if self._window.workspace is self._window.learn else "fit"
+
+
+def _sorted_out(paths: list[Path]) -> tuple[list[Path], bool | None]:
+    """Without those that only belong to another of them; and whether they hold images."""
+    main = [each for each in paths if each.suffix.lower() not in _PARTS_OF_MESHES]
+    if len(main) == 1 and io.plain_extension(main[0]) in _MESHES:
+        return main, False
+    pictures = [each for each in paths if each.suffix.lower() in io.DEPTH_EXTENSIONS]
+    if len(pictures) == 1 and (depth := is_depth_image(pictures[0])) is not False:
+        others = {each.absolute() for each in paths if each != pictures[0]}
+        if others <= set(camera_files(pictures[0])):
+            return pictures, False if depth else None
+    return paths, any(map(holds_images, paths)) if paths[1:] else holds_images(paths[0])

@@ -78,7 +78,7 @@ write_notices(Path(collected.name))
 if sys.platform.startswith("linux"):
     shutil.copy(LOGO, shutil.copytree(HERE.parent / "linux", Path(collected.name, "desktop")))
 elif sys.platform == "darwin":
-    extensions = [EXTENSION, *(each for kind in io.FORMATS for each in kind.extensions)]
+    extensions = [EXTENSION, *(each for kind in io.readable_kinds().values() for each in kind)]
     documents = {
         "CFBundleTypeName": "Points and projects",
         "CFBundleTypeExtensions": [each[1:] for each in extensions],

@@ -52,4 +52,43 @@
     <comment>MATLAB data</comment>
     <glob pattern="*.mat" weight="40"/>
   </mime-type>
+  <mime-type type="model/gltf-binary">
+    <comment>GLB model</comment>
+    <glob pattern="*.glb" weight="40"/>
+  </mime-type>
+  <mime-type type="model/gltf+json">
+    <comment>glTF model</comment>
+    <glob pattern="*.gltf" weight="40"/>
+  </mime-type>
+  <mime-type type="application/x-ptx-scans">
+    <comment>PTX scans</comment>
+    <sub-class-of type="text/plain"/>
+    <glob pattern="*.ptx" weight="40"/>
+  </mime-type>
+  <mime-type type="application/vnd.apache.parquet">
+    <comment>Parquet table</comment>
+    <glob pattern="*.parquet" weight="40"/>
+  </mime-type>
+  <!-- Most .bin, .png and .gz files hold no points, so only these longer endings are claimed. -->
+  <mime-type type="application/x-lidar-sweep">
+    <comment>LiDAR sweep</comment>
+    <glob pattern="*.pcd.bin"/>
+  </mime-type>
+  <mime-type type="application/x-depth-image">
+    <comment>Depth image</comment>
+    <sub-class-of type="image/png"/>
+    <glob pattern="*.depth.png"/>
+  </mime-type>
+  <mime-type type="application/x-gzip-points">
+    <comment>Points under gzip</comment>
+    <sub-class-of type="application/gzip"/>
+    <glob pattern="*.ply.gz"/>
+    <glob pattern="*.pcd.gz"/>
+    <glob pattern="*.xyz.gz"/>
+    <glob pattern="*.pts.gz"/>
+    <glob pattern="*.ptx.gz"/>
+    <glob pattern="*.obj.gz"/>
+    <glob pattern="*.off.gz"/>
+    <glob pattern="*.stl.gz"/>
+  </mime-type>
 </mime-info>
