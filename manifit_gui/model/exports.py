@@ -7,7 +7,7 @@ from PySide6.QtCore import QBuffer, QObject, Signal
 from PySide6.QtGui import QImage
 
 from manifit.errors import InputError
-from manifit.io.atomic import replacing
+from manifit.io.atomic import keeping_originals, replacing
 from manifit.output import write_fit
 from manifit.work import Work
 from manifit_gui.model.data import Outcome
@@ -24,6 +24,8 @@ class Exporter(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.lane = Lane(self)
+        self.inputs: Callable[[], list[Path]] = list
+        """The files that the open data was read from."""
 
     def export_points(self, outcome: Outcome, path: Path, extras: list[str]) -> None:
         data, fit = outcome.data, outcome.written
@@ -38,10 +40,13 @@ class Exporter(QObject):
 
     def export(self, what: str, path: Path, write: Callable[[Work], list[str] | None]) -> None:
         """`write` returns what the format could not hold."""
-        done = f"Exported {what} to {path}"
-        self.lane.submit(
-            f"Writing {path.name}", write, lambda notes: self.finished.emit(done, notes or [])
-        )
+        done, inputs = f"Exported {what} to {path}", self.inputs()
+
+        def run(work: Work) -> list[str]:
+            with keeping_originals(inputs) as backups:
+                return [*(write(work) or ()), *backups]
+
+        self.lane.submit(f"Writing {path.name}", run, lambda notes: self.finished.emit(done, notes))
 
     def export_picture(self, image: QImage, path: Path) -> None:
         size = f"{image.width()} × {image.height()} pixels"

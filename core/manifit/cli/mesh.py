@@ -5,6 +5,7 @@ from argparse import Namespace
 
 from manifit.cli.fitting import fit_file, report, settings_from
 from manifit.cli.terminal import progress_bar, warn
+from manifit.io.atomic import keeping_originals
 from manifit.io.meshes import check_mesh_destination, write_mesh
 from manifit.methods.parameters import RESOLUTION
 from manifit.work import user_work
@@ -14,7 +15,7 @@ def run(arguments: Namespace) -> None:
     settings_from(arguments)
     RESOLUTION.validate(arguments.resolution)
     check_mesh_destination(arguments.output)
-    with progress_bar() as progress:
+    with progress_bar() as progress, keeping_originals([arguments.input]) as backups:
         work = user_work(progress, None, arguments.threads)
         fitted = fit_file(arguments.input, arguments, work)
         from manifit.meshing import build_mesh
@@ -22,7 +23,9 @@ def run(arguments: Namespace) -> None:
         started, (dataset, fit, scales, *_) = time.perf_counter(), fitted
         mesh = build_mesh(dataset, fit, arguments.resolution, work, scales=scales)
         seconds = fit.seconds + time.perf_counter() - started
-        summary = fitted.summary([*mesh.warnings, *write_mesh(arguments.output, mesh, work)])
+        summary = fitted.summary(
+            [*mesh.warnings, *write_mesh(arguments.output, mesh, work), *backups]
+        )
     warn(summary["warnings"])
     counts = {
         "vertices": len(mesh.vertices),
