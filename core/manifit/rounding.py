@@ -27,8 +27,9 @@ def typical_moves(before: Floats, after: Floats, earlier: tuple[float, ...]) -> 
         moved = (np.abs(moves) < 1e150).all(axis=1) & moves.any(axis=1)
         if not moved.any():
             return earlier
-        start, moves = start[moved] - start[moved][0], moves[moved]
-        basis = np.column_stack([start / np.abs(start).max(axis=0), np.ones(len(start))])
+        # From where they end, as flattening onto a plane is linear in where they start.
+        end, moves = end[moved] - end[moved][0], moves[moved]
+        basis = np.column_stack([end / np.abs(end).max(axis=0), np.ones(len(end))])
     basis = np.nan_to_num(basis)
     rest = moves - basis @ np.linalg.lstsq(basis, moves)[0]
     return tuple(np.median(np.abs([moves, rest]), axis=1).min(axis=0).tolist())

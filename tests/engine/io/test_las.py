@@ -4,6 +4,7 @@ import struct
 from dataclasses import replace
 
 import laspy
+import lazrs
 import numpy as np
 import pyproj
 import pytest
@@ -99,7 +100,7 @@ def test_dimensions_return_to_their_places(tmp_path, between, point_format, star
     fields = {"gps_time": start + many / 8, "return_number": 1 + many % 5}
     fields["classification"] = np.where(many % 2, 2, 64 if point_format >= 6 else 31)
     las = las_data(NOISY, point_format, keys={1024: 1, 3072: 32633}, **fields)
-    las.header.global_encoding.gps_time_type = int(start > 1e6)
+    las.header.global_encoding.value = int(start > 1e6)
     after = laspy.read(rewritten(stored(tmp_path / "a.las", las), between, ".las"))
     assert after.header.point_format == las.header.point_format
     assert after.header.global_encoding.gps_time_type == int(start > 1e6)
@@ -230,6 +231,31 @@ def test_damage_is_told_from_bounds_that_are_out_of_date(tmp_path, suffix, point
     path.write_bytes(whole)
     with pytest.raises(manifit.InputError, match="damaged"):
         manifit.read(patch(path, len(whole) // 2, bytes(200)))
+
+
+@pytest.mark.parametrize("point_format", [1, 5, 8, 10])
+@pytest.mark.parametrize("ends", [None, (100, 130, 400)])
+def test_stale_bounds_are_no_damage_in_any_chunk(tmp_path, point_format, ends):
+    """Cloud-optimised files have chunks of any size."""
+    points = NOISY if ends else np.tile(NOISY, (130, 1))
+    las = las_data(points[np.argsort(points[:, 0])], point_format)
+    path = stored(tmp_path / "a.laz", las)
+    if ends:
+        content, settings = (
+            path.read_bytes(),
+            lazrs.LazVlr.new_for_compression(point_format, 0, True),
+        )
+        start, record = struct.unpack_from("<I", content, 96)[0], bytes(settings.record_data())
+        with path.open("wb") as file:
+            file.write(content[: start - len(record)] + record)
+            coder = lazrs.LasZipCompressor(file, settings)
+            coder.compress_chunks(
+                [each.tobytes() for each in np.split(las.points.array, ends[:-1])]
+            )
+            coder.done()
+    dataset = manifit.read(patch(path, 179, struct.pack("<d", 500_000)))
+    assert np.array_equal(dataset.points, las.xyz)
+    assert "out of date" in dataset.warnings[0]
 
 
 def test_a_count_that_is_too_low_is_named(tmp_path):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import laspy
 import numpy as np
 import pypcd4
 import pyproj
@@ -71,6 +72,14 @@ def test_doubles_stay_doubles_but_for_a_fit_that_goes_to_pcl(tmp_path):
     assert "rounded by up to" in manifit.write(tmp_path / "b.pcd", dataset.with_points(TRUTH))[0]
     assert types_in(tmp_path / "b.pcd")["x"] == "f4"
     assert "doubles" in manifit.write(tmp_path / "b.pcd", dataset)[0]
+
+
+def test_flattening_onto_a_plane_is_a_fit(tmp_path):
+    dataset = manifit.read(source_file(tmp_path, "ply", TRUTH * [1, 1, 0.01] + 1000))
+    flat = dataset.with_points(dataset.points * [1, 1, 0] + [0, 0, 1000.0001])
+    assert manifit.write(tmp_path / "b.pcd", flat) == []
+    manifit.write(tmp_path / "b.las", flat)
+    assert laspy.read(tmp_path / "b.las").header.scales.min() >= 1e-5
 
 
 def test_placing_floats_on_a_map_is_not_taken_for_a_fit(tmp_path):

@@ -7,7 +7,6 @@ from typing import Any, BinaryIO, NamedTuple
 import lazrs
 import numpy as np
 
-from manifit.errors import InputError
 from manifit.io.failures import cut_short, damaged
 
 _POINTWISE, _LAYERED = 1, 3
@@ -24,16 +23,22 @@ class Chunks(NamedTuple):
     sizes: list[int]
     """In bytes. There are none where the file has no table of its chunks."""
 
-    def recoded_size_differs(self, index: int, points: bytes) -> bool:
-        """Points decoded from damaged bytes do not code to the same length again."""
-        settings = bytearray(self.record)
-        struct.pack_into("<I", settings, 12, self.counts[index] + 1)
-        stream = io.BytesIO()
-        coder = lazrs.LasZipCompressor(stream, lazrs.LazVlr(bytes(settings)))
+    def is_broken(self, index: int, file: BinaryIO, start: int) -> bool:
+        """Points decoded from damaged bytes do not code to the same length again.
+
+        The chunk is made a file of its own, as lazrs cannot seek among chunks of varying size.
+        """
+        count, size, settings = self.counts[index], self.sizes[index], bytearray(self.record)
+        struct.pack_into("<I", settings, 12, count + 1)
+        layout, recoded = lazrs.LazVlr(bytes(settings)), io.BytesIO()
+        file.seek(start + 8 + sum(self.sizes[:index]))
+        alone = io.BytesIO(struct.pack("<q", 8 + size) + file.read(size) + bytes(16))
+        points = bytearray(count * layout.item_size())
+        lazrs.LasZipDecompressor(alone, bytes(settings)).decompress_many(points)
+        coder = lazrs.LasZipCompressor(recoded, layout)
         coder.compress_many(points)
         coder.done()
-        size = int.from_bytes(stream.getvalue()[:8], "little") - 8
-        return abs(size - self.sizes[index]) > _SLACK
+        return abs(_number_at(recoded, 0, "<q") - 8 - size) > _SLACK
 
 
 def checked_chunks(file: BinaryIO, header: Any, size: int) -> Chunks:
@@ -44,8 +49,6 @@ def checked_chunks(file: BinaryIO, header: Any, size: int) -> Chunks:
     wrong = any(_ITEM_SIZES.get(kind, bytes_) != bytes_ for kind, bytes_, _ in items)
     if wrong or sum(each[1] for each in items) != width or (coder != _POINTWISE and not length):
         raise damaged("LAZ")
-    if any(version < 2 and kind in (6, 7, 8) for kind, _, version in items) and coder == _POINTWISE:
-        raise InputError("it is in the first form of LAZ. Convert it with laszip, and read that.")
     if total > _MOST_POINTS_IN_A_BYTE * (size - start):
         raise cut_short(total)
     if coder == _POINTWISE or not total:

@@ -13,7 +13,7 @@ _MODEL, _GEODETIC, _ANGLE_UNIT, _PROJECTED, _UNIT = 1024, 2048, 2054, 3072, 3076
 _VERTICAL, _HEIGHT_UNIT, _CUSTOM = 4096, 4099, 32767
 _IS_PROJECTED, _IS_GEOGRAPHIC, _IS_GEOCENTRIC = 1, 2, 3
 _OWNER, _KEYS, _WKT = "LASF_Projection", 34735, 2112
-_LONGEST_RECORD = 65535
+_LONGEST_RECORD, _HAS_WKT = 65535, 0b10000
 _UNITS = {9001: ("metre", 1.0), 9002: ("foot", 0.3048), 9003: ("US survey foot", 1200 / 3937)}
 _UNKNOWN_DEGREES = (
     'GEOGCS["unknown",DATUM["unknown",SPHEROID["WGS 84",6378137,298.257223563]],'
@@ -47,7 +47,7 @@ def add_crs(header: Any, crs: str) -> None:
         header.vlrs.append(laspy.VLR(_OWNER, _KEYS, "", _keys_for(crs)))
     text = _as_wkt(crs) if EPSG_CODES.fullmatch(crs) else crs
     if has_numbers(crs) and (header.point_format.id < 6 or not text):
-        header.global_encoding.wkt = False
+        header.global_encoding.value &= ~_HAS_WKT
     elif crs:
         record = known.WktCoordinateSystemVlr(text or crs)
         if len(record.record_data_bytes()) > _LONGEST_RECORD:

@@ -36,7 +36,8 @@ def new_header(fields: dict[str, Array], keyed: bool) -> Any:
         options, key=lambda number: ("classification" in options[number], len(options[number]))
     )
     header = laspy.LasHeader(version="1.4", point_format=best)
-    header.global_encoding.wkt = best >= 6
+    if best >= 6:
+        header.global_encoding.wkt = True
     # The other kind of time counts the seconds of one week.
     for times in (fields[name] for name in options[best].get("gps_time", ())):
         if ((times < 0) | (times > _WEEK)).any():

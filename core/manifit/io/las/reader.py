@@ -4,7 +4,7 @@ import contextlib
 import struct
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import laspy
 import numpy as np
@@ -45,7 +45,11 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
             reader.laz_backend = laspy.LazBackend.Lazrs  # the other takes room for whole chunks
         table = _table(reader, step, work)
         if (outside := _outside(table, header, 0)).any():
-            warnings.append(_judge(outside, table, reader, chunks, work))
+            if chunks and chunks.sizes:
+                broken = _has_broken_chunk(outside, file, header, chunks, work)
+            else:
+                broken = _are_garbage(outside, table, header)
+            warnings.append(_verdict(outside, broken))
         crs, template = crs_of(header), template_of(header)
     # A custom system without a name is a projection, whatever the values look like.
     degrees = False if template.custom_crs and not crs else None
@@ -114,32 +118,30 @@ def _outside(table: dict[str, Array], header: Any, extents: float) -> Mask:
     return outside
 
 
-def _judge(
-    outside: Mask, table: dict[str, Array], reader: Any, chunks: Chunks | None, work: Work
-) -> str:
+def _verdict(outside: Mask, broken: bool) -> str:
     """Points outside the bounds show either damage or only a header that is out of date."""
-    header, count = reader.header, int(outside.sum())
-    if chunks and chunks.sizes:
-        broken = _has_broken_chunk(outside, reader, chunks, work)
-    else:
-        offsets = zip("xyz", header.offsets, strict=True)
-        zeroed = np.logical_and.reduce([table[axis] == offset for axis, offset in offsets])
-        wild = _outside(table, header, _WILD)[outside].mean() > 0.5
-        broken = count < len(outside) and (wild or (zeroed & outside).sum() > 1)
-    said = f"{count:,} of its {len(outside):,} points lie outside the bounds in its header"
+    said = f"{outside.sum():,} of its {len(outside):,} points lie outside the bounds in its header"
     if broken:
         raise InputError(f"it is damaged: {said}. Copy or export it again.")
     return f"The file's header seems out of date: {said}. All of them were read."
 
 
-def _has_broken_chunk(outside: Mask, reader: Any, chunks: Chunks, work: Work) -> bool:
-    starts = np.cumsum([0, *chunks.counts])
-    suspects = np.unique(np.searchsorted(starts, np.flatnonzero(outside), "right") - 1)
+def _are_garbage(outside: Mask, table: dict[str, Array], header: Any) -> bool:
+    """Zeroed records lie at the offsets, and random ones very far away."""
+    offsets = zip("xyz", header.offsets, strict=True)
+    zeroed = np.logical_and.reduce([table[axis] == offset for axis, offset in offsets])
+    wild = _outside(table, header, _WILD)[outside].mean() > 0.5
+    return bool(not outside.all() and (wild or (zeroed & outside).sum() > 1))
+
+
+def _has_broken_chunk(
+    outside: Mask, file: BinaryIO, header: Any, chunks: Chunks, work: Work
+) -> bool:
+    suspects = np.unique(
+        np.searchsorted(np.cumsum(chunks.counts), np.flatnonzero(outside), "right")
+    )
     for index in suspects[:: 1 + len(suspects) // _MOST_CHUNKS_TRIED].tolist():
         work.check()
-        reader.seek(int(starts[index]))
-        if chunks.recoded_size_differs(
-            index, reader.read_points(chunks.counts[index]).array.tobytes()
-        ):
+        if chunks.is_broken(index, file, header.offset_to_point_data):
             return True
     return False

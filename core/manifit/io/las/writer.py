@@ -18,7 +18,7 @@ from manifit.io.precision import as_singles, in_degrees, tolerances_of
 from manifit.rounding import spreads
 from manifit.work import Work
 
-_WAVEFORMS = ("LASF_Spec", 65535)
+_WAVEFORMS, _WAVEFORMS_INSIDE = ("LASF_Spec", 65535), 0b10
 
 
 def write(stream: BinaryIO, dataset: Dataset, work: Work, compressed: bool = False) -> list[str]:
@@ -93,7 +93,7 @@ def _drop_waveforms(header: Any, notes: list[str]) -> None:
     """Those inside a file are found by their place in it, which a rewrite does not keep."""
     if header.start_of_waveform_data_packet_record:
         header.start_of_waveform_data_packet_record = 0
-        header.global_encoding.waveform_data_packets_internal = False
+        header.global_encoding.value &= ~_WAVEFORMS_INSIDE
         if header.evlrs:
             header.evlrs[:] = [e for e in header.evlrs if (e.user_id, e.record_id) != _WAVEFORMS]
         notes.append("The waveforms inside the input were left out.")

@@ -108,7 +108,7 @@ def parse_header(content: bytes) -> Header:
     header = Header("?", [], [], end.end())
     for line in re.split(r"[\r\n]+", text.strip())[1:]:
         try:
-            _parse_line(line.strip(), header)
+            _parse_line(line.replace("\0", " ").strip(), header)
         except (KeyError, ValueError, IndexError):
             raise InputError(
                 f"its header line '{line[:60]}' is not valid PLY. Export the file again."

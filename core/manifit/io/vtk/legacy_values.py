@@ -108,7 +108,7 @@ class Cursor:
                 length = int.from_bytes(self._take(width)) % (1 << (8 * width - 2))
                 texts.append(text_of(bytes(self._take(length))))
             else:
-                texts.append(text_of(unquote_to_bytes(self.line())))
+                texts.append(text_of(unquote_to_bytes(self.line().rstrip())))
         return np.array(texts, np.dtypes.StringDType())
 
     def _pass_metadata(self, components: int) -> None:
