@@ -60,7 +60,8 @@ def fit(
     if not conversion:
         return result
     places = conversion.put_back(result.points, as_points(points), result.rows)
-    parts = {each.name: getattr(result, each.name) for each in fields(result)} | {"points": places}
+    parts = {each.name: getattr(result, each.name) for each in fields(result)}
+    parts["points"] = places
     return _ConvertedFit(**parts, local=result, conversion=conversion.of_any_rows)
 
 

@@ -91,14 +91,28 @@ def by_role(names: Iterable[str]) -> dict[str, str]:
     return found
 
 
+def degree_names(names: Sequence[str]) -> list[str]:
+    """The longitude and the latitude, also as in `site_lon` if no other place has them too."""
+    if {"longitude", "latitude"} <= set(found := by_role(names)):
+        return [found["longitude"], found["latitude"]]
+    ends = [(name, _words(name)) for name in names if "l" in name.lower()]
+    pair = [
+        [(name, words[:-1]) for name, words in ends if words and _ROLES.get(words[-1]) == role]
+        for role in ("longitude", "latitude")
+    ]
+    alone = len(pair[0]) == len(pair[1]) == 1 and pair[0][0][1] == pair[1][0][1]
+    return [each[0][0] for each in pair] if alone else []
+
+
 def xyz_order(names: Sequence[str]) -> list[int]:
     """Which of two or three coordinates a format with fixed axes holds as x, y and z."""
-    found, order = by_role(names[:4]), list(range(len(names)))
-    for pair in (("longitude", "latitude"), ("east", "north")):
-        if len(names) <= 3 and all(role in found for role in pair):
-            level = [names.index(found[role]) for role in pair]
-            return level + [axis for axis in order if axis not in level]
-    return order
+    order = list(range(len(names)))
+    if len(names) > 3:
+        return order
+    found = by_role(names)
+    pair = degree_names(names) or [found[role] for role in ("east", "north") if role in found]
+    level = [names.index(name) for name in pair] if len(pair) == 2 else []
+    return level + [axis for axis in order if axis not in level]
 
 
 def is_label(name: str) -> bool:

@@ -14,7 +14,7 @@ from manifit.crs import units_of
 from manifit.dataset import Dataset
 from manifit.errors import InputError
 from manifit.geographic import Geographic, look_like_degrees
-from manifit.io.axes import axis_names, by_role, is_label, meaning_of, xyz_order
+from manifit.io.axes import axis_names, by_role, degree_names, is_label, meaning_of, xyz_order
 from manifit.parameters import Position, as_position
 
 _MOST_NAMED = 4  # among more coordinates, a longitude is one measurement like the others
@@ -41,11 +41,9 @@ def choose_coordinates(
     wanted: Sequence[str | int] | None,
     point_format: bool,
 ) -> list[str]:
+    """By their names and order alone; `roles` also asks a table's values."""
     if wanted is not None:
-        chosen = [_find(names, str(name).strip()) for name in wanted]
-        if len(set(chosen)) < len(chosen) or not chosen:
-            raise InputError("name each coordinate column once, as in x,y,z.", "columns")
-        return chosen
+        return find_columns(names, wanted)
     axes = axis_names(names)
     if len(axes) == 3 or (axes and not point_format):
         return axes
@@ -55,17 +53,27 @@ def choose_coordinates(
     return axes or (measured[:3] if point_format else measured)
 
 
+def find_columns(names: Sequence[str], wanted: Sequence[str | int]) -> list[str]:
+    """Given by name, or by number from 1."""
+    chosen = [_find(names, str(name).strip()) for name in wanted]
+    if len(set(chosen)) < len(chosen) or not chosen:
+        raise InputError("name each coordinate column once, as in x,y,z.", "columns")
+    return chosen
+
+
 def assemble(
     table: Mapping[str, Array],
     coordinates: Sequence[str],
     warnings: Iterable[str] = (),
     source: object = None,
     degrees: bool | None = None,
+    metres: Mapping[str, float | None] | None = None,
     **structure: Any,
 ) -> Dataset:
     """`structure` has any of a dataset's faces, crs, grid, arrays, height_unit and taken.
 
     `degrees` says whether x and y are longitude and latitude, where the format itself tells.
+    `metres` has the columns' units, where a row of the table gives them.
     """
     for name in coordinates:
         if table[name].dtype.kind not in "fiu":
@@ -86,7 +94,8 @@ def assemble(
             n for i, n in enumerate(coordinates) if i not in (globe.longitude, globe.latitude)
         ]
         if len(others) == 1:
-            structure.setdefault("height_unit", meaning_of(others[0]).metres or 1.0)
+            unit = (metres or {}).get(others[0]) or meaning_of(others[0]).metres
+            structure.setdefault("height_unit", unit or 1.0)
         structure["taken"] = _degrees_line(globe, coordinates, structure.get("taken", ""))
     elif degrees or [meaning_of(name).role for name in coordinates[:3]] != list("xyz"):
         structure.pop("height_unit", None)
@@ -108,9 +117,12 @@ def with_coordinates(dataset: Dataset, names: Sequence[str]) -> Dataset:
     """The same table, with other columns as its coordinates."""
     rest = (each for each in dataset.warnings if each != dataset.taken)
     same_axes = set(names) >= set(dataset.coordinate_names[:2]) and dataset.geographic
-    chosen = assemble(
-        dataset.table(), names, rest, degrees=bool(same_axes) or None, crs=dataset.crs
-    )
+    table = dataset.table()
+    for name in set(dataset.coordinate_names) - set(names):  # a point's number is whole again
+        values = np.asarray(table[name])
+        if (np.abs(values) < 2**53).all() and (values == np.floor(values)).all():
+            table[name] = values.astype(np.int32 if np.abs(values).max() < 2**31 else np.int64)
+    chosen = assemble(table, names, rest, degrees=bool(same_axes) or None, crs=dataset.crs)
     if not dataset.crs and set(names) == set(dataset.coordinate_names):
         chosen = replace(chosen, height_unit=dataset.height_unit)
     parts = (
@@ -146,8 +158,8 @@ def _geographic(points: Floats, names: Sequence[str], degrees: bool | None) -> G
     if len(names) > _MOST_NAMED:
         return None
     found = {role: names.index(name) for role, name in by_role(names).items()}
-    if {"longitude", "latitude"} <= set(found):
-        return Geographic.around(points, found["longitude"], found["latitude"])
+    if pair := degree_names(names):
+        return Geographic.around(points, names.index(pair[0]), names.index(pair[1]))
     if not {"x", "y"} <= set(found):
         return None
     x, y = found["x"], found["y"]

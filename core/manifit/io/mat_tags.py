@@ -1,6 +1,7 @@
 """A check of a version 5 MAT file's structure, as SciPy crashes on bad type codes."""
 
 import struct
+import zlib
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,6 +20,20 @@ def check_tags(path: Path) -> None:
             _walk(file, order, _HEADER, path.stat().st_size)
         except struct.error as error:
             raise ValueError(error) from None
+
+
+def unpacked_sizes(path: Path) -> list[int]:
+    """The bytes that each variable says it has."""
+    sizes = []
+    with path.open("rb") as file:
+        tag = struct.Struct("<II" if file.read(_HEADER)[-2:] == b"IM" else ">II")
+        while len(start := file.read(8)) == 8:
+            (kind, size), place = tag.unpack(start), file.tell()
+            if kind == _COMPRESSED:
+                start = zlib.decompressobj().decompress(file.read(min(size, 4096)), 8)
+            sizes.append(tag.unpack(start.ljust(8, b"\0"))[1])
+            file.seek(place + size)
+    return sizes
 
 
 def _walk(file: BinaryIO, order: str, position: int, end: int) -> list[int]:

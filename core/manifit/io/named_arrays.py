@@ -16,10 +16,13 @@ from manifit.errors import InputError
 from manifit.io import npy
 from manifit.io.columns import listed
 from manifit.io.failures import BEST_DEFLATE, damage_as
-from manifit.io.mat_tags import check_tags
+from manifit.io.mat_structs import DEEPEST, fields_of, joined, stacked
+from manifit.io.mat_tags import check_tags, unpacked_sizes
 from manifit.memory import require_bytes
 
 EXTENSIONS = (".npy", ".npz", ".mat")
+_BYTES_PER_BYTE = 4  # of a struct, as SciPy holds it
+_ANY_CLAIM, _LARGEST_CELL, _SMALLEST_OBJECT = 10**7, 10**4, 50  # bytes
 _MATLAB_TYPES = {"double": "f8", "single": "f4", "logical": "?"} | {
     f"{sign}int{bits}": f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
@@ -101,39 +104,95 @@ def _in_mat(path: Path) -> dict[str, Entry]:
         return matlab.loadmat(path, variable_names=[name])[name]
 
     def fetch_text(name: str) -> Array:
-        cells = fetch(name)
-        return np.array(["".join(map(str, np.ravel(cell))) for cell in cells.ravel()], str)
+        return joined(fetch(name))
 
-    entries = {}
-    for name, shape, kind in matlab.whosmat(path):
-        entries[name] = Entry(shape, np.dtype(_MATLAB_TYPES.get(kind, "O")), partial(fetch, name))
-        if kind == "char" or (kind == "cell" and math.prod(shape) == max(shape)):
-            entries[name] = Entry(shape, np.dtype("U"), partial(fetch_text, name))
-        if kind in _MATLAB_TYPES and math.prod(shape) > BEST_DEFLATE * path.stat().st_size:
+    entries: dict[str, Entry] = {}
+    sizes = unpacked_sizes(path) if version == 1 else []
+    for index, (name, shape, kind) in enumerate(matlab.whosmat(path)):
+        if kind != "sparse" and math.prod(shape) > BEST_DEFLATE * path.stat().st_size:
             raise EOFError
+        if kind == "struct":  # only loading it tells what it holds
+            require_bytes(_BYTES_PER_BYTE * sum(sizes[index : index + 1]), f"its struct '{name}'")
+            entries |= {key: _loaded(values) for key, values in fields_of(name, fetch(name))}
+        elif kind == "char" or (kind == "cell" and math.prod(shape) == max(shape)):
+            entries[name] = Entry(shape, np.dtype("U"), partial(fetch_text, name))
+        else:
+            entries[name] = Entry(
+                shape, np.dtype(_MATLAB_TYPES.get(kind, "O")), partial(fetch, name)
+            )
     return entries
+
+
+def _loaded(values: Array) -> Entry:
+    return Entry(values.shape, values.dtype, lambda: values)
 
 
 def _in_hdf5(path: Path) -> dict[str, Entry]:
-    """MATLAB's v7.3, which stores the axes in reverse."""
+    """MATLAB's v7.3, which stores the axes in reverse, and a struct as a group."""
     import h5py
 
-    def fetch(name: str) -> Array:
+    def fetch(address: str) -> Array:
         with h5py.File(path, "r") as file:
-            return file[name][()].T
+            item = file[address]
+            if item.nbytes > _ANY_CLAIM + BEST_DEFLATE * item.id.get_storage_size():
+                raise InputError(
+                    f"its array of shape {item.shape[::-1]} claims {item.nbytes / 1e9:,.2g} GB of "
+                    "memory, but hardly any of it was written. Save it again with its values."
+                )
+            return _hdf5_values(item)
 
-    entries = {}
-    with h5py.File(path, "r") as file:
-        for name in file:
+    def visit(group: Any, prefix: str) -> None:
+        seen.add(group.id)
+        for name in group:
             # A link or external storage would read some other file on this computer.
-            if name.startswith("#") or not isinstance(file.get(name, getlink=True), h5py.HardLink):
+            if name.startswith("#") or not isinstance(group.get(name, getlink=True), h5py.HardLink):
                 continue
-            item = file[name]
-            plain = isinstance(item, h5py.Dataset) and not (item.external or item.is_virtual)
-            kind = item.attrs.get("MATLAB_class", b"double")
-            kind = kind.decode() if isinstance(kind, bytes) else str(kind)
-            numeric = plain and kind in _MATLAB_TYPES and item.dtype.kind in "fiu"
-            numeric = numeric and not item.attrs.get("MATLAB_empty", 0)
-            shape, dtype = (item.shape[::-1], item.dtype) if numeric else ((), np.dtype("O"))
-            entries[name] = Entry(shape, dtype, partial(fetch, name))
+            item, key = group[name], prefix + name
+            entries[key] = _loaded(np.empty((), object))
+            if isinstance(item, h5py.Group):
+                if (
+                    _hdf5_class(item) == "struct"
+                    and item.id not in seen
+                    and key.count(".") < DEEPEST
+                ):
+                    del entries[key]
+                    visit(item, f"{key}.")
+            elif not _is_stored_here(item) or item.attrs.get("MATLAB_empty", 0):
+                continue
+            elif h5py.check_ref_dtype(item.dtype) and item.size == max(item.shape, default=0):
+                if item.size <= path.stat().st_size / _SMALLEST_OBJECT:
+                    entries[key] = _loaded(stacked([_hdf5_cell(file[r]) for r in item[()].flat]))
+            elif _hdf5_class(item) == "char" and item.ndim == 2 and item.dtype.kind == "u":
+                text = np.dtype(f"U{min(item.shape[0], 10**8)}")
+                entries[key] = Entry(item.shape[1:], text, partial(fetch, item.name))
+            elif _hdf5_class(item) in _MATLAB_TYPES and item.dtype.kind in "fiu":
+                entries[key] = Entry(item.shape[::-1], item.dtype, partial(fetch, item.name))
+
+    entries, seen = dict[str, Entry](), set[object]()
+    with h5py.File(path, "r") as file:
+        visit(file, "")
     return entries
+
+
+def _hdf5_class(item: Any) -> str:
+    kind = item.attrs.get("MATLAB_class", "struct" if hasattr(item, "keys") else "double")
+    return kind.decode() if isinstance(kind, bytes) else str(kind)
+
+
+def _is_stored_here(item: Any) -> bool:
+    return hasattr(item, "external") and not (item.external or item.is_virtual)
+
+
+def _hdf5_values(item: Any) -> Array:
+    values = np.asarray(item[()]).T
+    if _hdf5_class(item) != "char":
+        return values
+    rows = np.atleast_2d(values).astype("<u2")
+    return np.array([row.tobytes().decode("utf-16-le", "replace") for row in rows], str)
+
+
+def _hdf5_cell(item: Any) -> Array | None:
+    """One cell, or one struct's value of a field in an array of structs."""
+    if not _is_stored_here(item) or item.dtype.kind not in "fiu" or item.nbytes > _LARGEST_CELL:
+        return None
+    return np.empty(0) if item.attrs.get("MATLAB_empty", 0) else _hdf5_values(item)

@@ -13,7 +13,8 @@ from numpy.lib import format as npy_format
 from manifit.arrays import Array
 from manifit.dataset import Dataset
 from manifit.errors import InputError
-from manifit.io.columns import assemble, choose_coordinates, listed, numbered_names, spread_out
+from manifit.io.columns import assemble, find_columns, listed, numbered_names, spread_out
+from manifit.io.roles import table_dataset
 from manifit.memory import require_bytes
 from manifit.work import Work
 
@@ -24,10 +25,7 @@ _RECORDS, _PLAIN = "npy records", "npy array"
 def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
     array = _load(path)
     if array.dtype.names and array.ndim == 1:
-        table = flatten_records(array)
-        numeric = [name for name, values in table.items() if values.dtype.kind in "fiu"]
-        chosen = choose_coordinates(list(table), numeric, columns, point_format=False)
-        return assemble(table, chosen, source=_RECORDS)
+        return table_dataset(flatten_records(array), columns, source=_RECORDS)
     if array.ndim != 2 or array.dtype.kind not in "fiu" or array.shape[1] == 0:
         raise InputError(
             f"it holds {array.dtype.name} values in the shape {array.shape}. Save real numbers in "
@@ -37,7 +35,7 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
         with np.errstate(invalid="ignore"):  # widening a signalling NaN
             return Dataset(np.asarray(array, np.float64), source=_PLAIN)
     names = numbered_names(array.shape[1], point_format=False)
-    chosen = choose_coordinates(names, names, columns, point_format=False)
+    chosen = find_columns(names, columns)
     return assemble(dict(zip(names, array.T, strict=True)), chosen, source=_PLAIN)
 
 
@@ -101,7 +99,8 @@ def checked_header(stream: IO[bytes], size: int) -> tuple[tuple[int, ...], "np.d
 def _load(path: Path) -> Array:
     with path.open("rb") as stream:
         shape, dtype = checked_header(stream, path.stat().st_size)
-        require_bytes(math.prod(shape) * dtype.itemsize, "it")
+        widened = 8 * (dtype != np.float64 and not dtype.names)
+        require_bytes(math.prod(shape) * (dtype.itemsize + widened), "it")
         stream.seek(0)
         return npy_format.read_array(stream, allow_pickle=False)
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from manifit.arrays import Floats
+from manifit.conversion import Conversion
 from manifit.dataset import Dataset
 from manifit.errors import InputError
 from manifit.io.axes import xyz_order
@@ -64,16 +65,16 @@ def build_mesh(
     if (colours := colours_of(dataset.fields)) is not None:
         nearest = KDTree(points, balanced_tree=False).query(seen_at)[1]
         mesh = replace(mesh, colours=colours[fit.rows[fit.workings.surface.on_it][nearest]])
-    if ambient <= 3 and exported:
-        mesh = _in_own_units(mesh, dataset, scales)
+    if ambient <= 3:
+        mesh = _placed(mesh, dataset, dataset.conversion(scales) if exported else Conversion())
     return replace(mesh, crs=dataset.crs if ambient <= 3 else "", warnings=tuple(warnings))
 
 
-def _in_own_units(mesh: Mesh, dataset: Dataset, scales: Floats | None) -> Mesh:
+def _placed(mesh: Mesh, dataset: Dataset, conversion: Conversion) -> Mesh:
     """With the easting or longitude as x."""
     ambient, order = dataset.points.shape[1], xyz_order(dataset.coordinate_names)
     vertices = mesh.vertices.copy()
-    places = dataset.conversion(scales).from_fit(vertices[:, :ambient], wrapped=False)
+    places = conversion.from_fit(vertices[:, :ambient], wrapped=False)
     vertices[:, :ambient] = places[:, order]
     mirrored = np.linalg.det(np.eye(ambient)[order]) < 0
     triangles = np.ascontiguousarray(mesh.triangles[:, ::-1]) if mirrored else mesh.triangles

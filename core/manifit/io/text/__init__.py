@@ -5,8 +5,9 @@ from functools import partial
 from manifit.io.text.reader import read
 from manifit.io.text.writer import write
 
-write_csv = partial(write, separator=",")
-write_tsv = partial(write, separator="\t")
-write_xyz = partial(write, separator=" ")
+write_csv = partial(write, kind=".csv")
+write_tsv = partial(write, kind=".tsv")
+write_txt = partial(write, kind=".txt")
+write_xyz = partial(write, kind=".xyz")
 
-__all__ = ["read", "write_csv", "write_tsv", "write_xyz"]
+__all__ = ["read", "write_csv", "write_tsv", "write_txt", "write_xyz"]

@@ -8,6 +8,14 @@ from manifit.arrays import Array
 
 _FORMULA = re.compile(r"'*\s*(?:[=@]|[+-](?![\d.]*$))")
 
+# Without a call or a link, a leading sign is a phone number, a handle or a code.
+_HARMFUL = re.compile(r"\s*(?:=|[@+-].*(?:[^\W\d]\w*\s*\(|[|!]))", re.DOTALL)
+
+
+def guard_typed(cell: str) -> str:
+    """For a cell that stood so in the input, which is left alone unless it could do harm."""
+    return f"'{cell}" if _HARMFUL.match(cell) else cell
+
 
 def guard(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) else cell

@@ -15,6 +15,7 @@ MISSING = frozenset(
     + ["#div/0!", "#value!", "#num!", "#ref!"]
 )
 _SPELLED = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
+_PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
 _SPACES = " '’\u00a0\u202f\u2009"
 
 
@@ -36,6 +37,9 @@ class Numbers(NamedTuple):
     wrong: Mask
     """The cells that are neither a number nor a way to say that one is missing."""
 
+    def mostly(self) -> bool:
+        return bool(np.isfinite(self.values).sum() > self.wrong.sum())
+
 
 def is_missing(cell: str) -> bool:
     return cell.strip().lower() in MISSING
@@ -51,6 +55,10 @@ def readings(cell: str) -> dict[str, float]:
         for mark, pattern in _PATTERNS.items()
         if pattern.fullmatch(cell)
     }
+
+
+def is_number(cell: str) -> bool:
+    return bool(_PLAIN.fullmatch(cell) or readings(cell))
 
 
 def evident_marks(cells: Iterable[str]) -> set[str]:

@@ -1,205 +1,229 @@
 """Read a text table."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array, Indices
+from manifit.arrays import Array, Floats, Indices
 from manifit.dataset import Dataset
 from manifit.errors import InputError
-from manifit.io.axes import axis_names
-from manifit.io.columns import (
-    assemble,
-    choose_coordinates,
-    listed,
-    numbered_names,
-    unique_names,
-)
+from manifit.io.axes import meaning_of
+from manifit.io.columns import assemble, find_columns, listed, numbered_names, unique_names
 from manifit.io.fields import guess_meanings
+from manifit.io.preview import Preview, offering, preview_of
+from manifit.io.roles import Choice, choose_named, choose_unnamed
 from manifit.io.text import bulk
+from manifit.io.text.cells import read_cells
 from manifit.io.text.decoding import decode, lines_of
+from manifit.io.text.fields import Field, field_of
 from manifit.io.text.formulas import unguard
-from manifit.io.text.layout import SUMMARIES, Layout, Row, find_layout, is_comment, split_rows
-from manifit.io.text.numbers import TEXT, Numbers, readings, to_field, to_numbers
+from manifit.io.text.layout import Layout, find_layout
+from manifit.io.text.numbers import TEXT, Numbers, is_number, to_numbers
+from manifit.io.text.rows import SPACES
+from manifit.io.text.style import TableStyle
 from manifit.memory import require_bytes
 from manifit.work import Work
 
 POINT_FORMATS = (".xyz", ".pts", ".asc")
-_CHUNK_CELLS = 50_000
 _BYTES_PER_BYTE = 5
+
+Wanted = Sequence[str | int] | None
 
 
 @dataclass(frozen=True)
 class Headless:
-    """Marks a table that had no header, so that it is written back without one."""
+    """In stored projects, marks a table that had no header."""
 
     point_format: bool = False
-    """There the order tells coordinates from fields, which in a CSV file only names can."""
 
 
-def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
-    size, point_format = path.stat().st_size, path.suffix.lower() in POINT_FORMATS
+class _Plan(NamedTuple):
+    names: dict[int, str]
+    """By the column's place; one with neither a name nor cells is absent."""
+    choice: Choice
+    taken: str
+
+    @property
+    def places(self) -> set[int]:
+        chosen = set(self.choice.coordinates)
+        return {place for place, name in self.names.items() if name in chosen}
+
+
+def read(path: Path, columns: Wanted, work: Work) -> Dataset:
+    size, suffix = path.stat().st_size, path.suffix.lower()
     require_bytes(_BYTES_PER_BYTE * size, "it")
     content = path.read_bytes()
-
-    def plan(layout: Layout) -> tuple[list[str], list[str]]:
-        names = _names(layout, list(range(len(layout.numeric))), point_format)
-        numeric = [name for name, number in zip(names, layout.numeric, strict=True) if number]
-        return names, choose_coordinates(names, numeric, columns, point_format)
-
     with contextlib.suppress(InputError):  # the first lines alone may mislead
-        if size > bulk.FROM_BYTES and (plain := bulk.parse(content, plan, work)):
-            return _dataset(*plain, point_format)
-    return read_text(*decode(content), columns, point_format, work)
+        if size > bulk.FROM_BYTES and (dataset := _read_quickly(content, columns, suffix, work)):
+            return dataset
+    return read_text(*decode(content), columns, suffix, work)
 
 
 def read_text(
     text: str,
     warnings: list[str],
-    columns: Sequence[str | int] | None,
-    point_format: bool,
+    wanted: Wanted,
+    suffix: str,
     work: Work,
+    separator: str | None = None,
 ) -> Dataset:
     lines = lines_of(text)
-    layout = find_layout(lines)
-    cells, line_numbers, notes = _read_cells(lines, layout, work.part(0, 0.7))
+    layout = find_layout(lines, separator)
+    cells, line_numbers, notes = read_cells(lines, layout, work.part(0, 0.7))
+    numbers = _numbers_in(cells, layout, work.part(0.7, 0.9))
+    numeric = {place: each.values if each.mostly() else None for place, each in numbers.items()}
+    plan = _plan(layout, numeric, None, suffix)
 
-    named = layout.header or [""] * len(cells)
-    kept = [i for i, name in enumerate(named) if name or np.strings.strip(cells[i]).any()]
-    names = _names(layout, kept, point_format)
-    column_of = {name: cells[i] for name, i in zip(names, kept, strict=True)}
+    def preview() -> Preview:
+        table = {name: cells[place] for place, name in plan.names.items()}
+        usable = [
+            n
+            for i, n in plan.names.items()
+            if numeric[i] is not None and not numbers[i].wrong.any()
+        ]
+        return preview_of(table, set(usable), plan.choice.coordinates, ())
+
+    with offering(preview):
+        plan = plan if wanted is None else _plan(layout, numeric, wanted, suffix)
+        fields, places = {}, plan.places
+        for place, name in plan.names.items():
+            work.part(0.9, 1).report(place / len(cells))
+            if place in places:
+                _require_numbers(name, cells[place], numbers[place], line_numbers)
+                fields[place] = Field(numbers[place].values, None, None)
+            else:
+                fields[place] = field_of(cells[place], numbers[place])
+    return _dataset(fields, plan, layout, lines, warnings + layout.warnings + notes, suffix)
+
+
+def _read_quickly(content: bytes, wanted: Wanted, suffix: str, work: Work) -> Dataset | None:
+    if (source := bulk.prepare(content)) is None:
+        return None
+    layout = find_layout(source.head)
+    whole = layout._replace(heading=layout.heading._replace(promised_rows=None))
+    cells, _, notes = read_cells(source.head, whole, work.part(0, 0.1))
+    numbers = _numbers_in(cells, layout, work.part(0.1, 0.1))
+    if notes or len(numbers) < len(cells):
+        return None
+    numeric = {place: each.values if each.mostly() else None for place, each in numbers.items()}
+    plan = _plan(layout, numeric, wanted, suffix)
+    for _ in range(2):  # all the rows may tell another story than the first ones
+        if (columns := bulk.parse(source, layout, plan.places, work)) is None:
+            return None
+        parsed = plan.places
+        plan = _plan(layout, {i: each.numbers for i, each in enumerate(columns)}, wanted, suffix)
+        if plan.places == parsed:
+            warnings = source.warnings + layout.warnings
+            return _dataset(dict(enumerate(columns)), plan, layout, source.head, warnings, suffix)
+    return None
+
+
+def _numbers_in(cells: list[Array], layout: Layout, work: Work) -> dict[int, Numbers]:
+    """By place, for the columns that have a name or any cell."""
     numbers = {}
-    for index, (name, column) in enumerate(column_of.items()):
-        work.part(0.7, 1).report(index / len(names))
-        numbers[name] = to_numbers(column, layout.decimal_mark)
-    numeric = [name for name in names if _mostly_numbers(numbers[name])]
+    for place, name in enumerate(layout.heading.names or [""] * len(cells)):
+        work.report(place / len(cells))
+        if name or np.strings.strip(cells[place]).any():
+            numbers[place] = to_numbers(cells[place], layout.decimal_mark)
+    return numbers
 
-    chosen = choose_coordinates(names, numeric, columns, point_format)
-    table = {}
-    for name, column in column_of.items():
-        if name in chosen:
-            _require_numbers(name, column, numbers[name], line_numbers)
-            table[name] = numbers[name].values
-        else:
-            table[name] = to_field(column, numbers[name])
-            if table[name] is column:
-                table[name] = unguard(column)
-    return _dataset(table, chosen, layout, warnings + notes, point_format)
+
+def _plan(
+    layout: Layout, numbers: Mapping[int, Floats | None], wanted: Wanted, suffix: str
+) -> _Plan:
+    """`numbers` has None for a column of text."""
+    header, point_format = layout.heading.names, suffix in POINT_FORMATS
+    if header:
+        given = unguard(np.array([header[place] for place in numbers], TEXT)).tolist()
+        plain = dict(zip(numbers, unique_names(given), strict=True))
+    else:
+        numbered = iter(numbered_names(sum(v is not None for v in numbers.values()), point_format))
+        plain = {
+            place: f"text{number}" if values is None else next(numbered)
+            for number, (place, values) in enumerate(numbers.items(), 1)
+        }
+    numeric = {plain[place]: values for place, values in numbers.items() if values is not None}
+    if header:
+        names, choice = plain, choose_named(list(plain.values()), numeric, point_format)
+    else:
+        choice = choose_unnamed(numeric, point_format, has_text=len(numeric) < len(plain))
+        renamed = _names_for(choice, list(plain.values()), numeric, point_format)
+        names = {place: renamed.get(name, name) for place, name in plain.items()}
+        choice = choice._replace(coordinates=[renamed.get(n, n) for n in choice.coordinates])
+    if wanted is not None:
+        choice = Choice(_find(names, plain, wanted), evident=True)
+    taken = choice.sentence(names[place] for place, each in numbers.items() if each is not None)
+    if taken and not header:
+        chosen = set(choice.coordinates)
+        places = listed((str(i) for i, n in enumerate(names.values(), 1) if n in chosen), 4)
+        taken = f"Took columns {places} as the coordinates, by their values; the others are fields."
+    return _Plan(names, choice, taken)
+
+
+def _names_for(
+    choice: Choice, plain: list[str], numeric: Mapping[str, Array], point_format: bool
+) -> dict[str, str]:
+    """Where there is no header: better names than the columns' numbers."""
+    chosen = choice.coordinates
+    if len(chosen) > 3 or (len(chosen) == len(numeric) and not choice.degrees):
+        return {}
+    names = dict(zip(chosen, "xyz", strict=False))
+    if choice.degrees:
+        names = dict.fromkeys(chosen, "height")
+        names |= zip(choice.degrees, ("latitude", "longitude"), strict=True)
+    if point_format and choice.evident:
+        return names | guess_meanings({k: v for k, v in numeric.items() if k not in chosen})
+    others = ((i, n) for i, n in enumerate(plain, 1) if n in numeric and n not in chosen)
+    return names | {name: f"column{number}" for number, name in others}
+
+
+def _find(names: dict[int, str], plain: dict[int, str], wanted: Sequence[str | int]) -> list[str]:
+    """A column without a header also answers to the name that its place alone would give it."""
+    try:
+        return find_columns(list(names.values()), wanted)
+    except InputError:
+        with contextlib.suppress(InputError):
+            better = dict(zip(plain.values(), names.values(), strict=True))
+            return [better[name] for name in find_columns(list(better), wanted)]
+        raise
 
 
 def _dataset(
-    table: dict[str, Array],
-    chosen: list[str],
+    columns: Mapping[int, Field],
+    plan: _Plan,
     layout: Layout,
+    lines: Sequence[str],
     warnings: list[str],
-    point_format: bool,
+    suffix: str,
 ) -> Dataset:
-    if point_format and not layout.header:
-        meanings = guess_meanings({k: v for k, v in table.items() if k not in chosen})
-        table = {meanings.get(name, name): values for name, values in table.items()}
-    source = None if layout.header else Headless(point_format)
-    return assemble(table, chosen, [*warnings, *layout.warnings], source)
-
-
-def _read_cells(
-    lines: list[str], layout: Layout, work: Work
-) -> tuple[list[Array], Indices, list[str]]:
-    """The table's columns as text, the line of each row, and what was skipped."""
-    width, promised, notes = len(layout.numeric), layout.promised_rows, []
-    rows = split_rows(islice(lines, layout.first_line, None), layout.separator, layout.first_line)
-    blocks, line_numbers, footer = [], list[int](), list[Row]()
-    commented_out = []
-    while chunk := list(islice(rows, _CHUNK_CELLS // width + 1)):
-        work.report(chunk[0].line / len(lines))
-        block = []
-        for row in chunk:
-            cells = row.cells
-            if len(cells) != width or cells[0][:1] in "#/%" or cells == layout.header:
-                if _is_aside(cells, layout):
-                    if len(cells) == width > 1 and readings(cells[-1]) and readings(cells[1]):
-                        commented_out.append(row.line + 1)
-                    continue
-                if len(cells) == 1 and promised is not None and cells[0].isdecimal():
-                    promised += int(cells[0])  # a PTS file counts each of its scans
-                    continue
-                if len(cells) != width and not readings(cells[0]) and layout.numeric[0]:
-                    footer.append(row)
-                    continue
-                cells = _to_width(row, layout)
-            if footer:
-                _to_width(footer[0], layout, strict=True)
-            block.append(cells)
-            line_numbers.append(row.line + 1)
-        blocks.append(np.array(block, TEXT).reshape(-1, width))
-    if _is_summary(blocks[-1]) and len(line_numbers) > 1:
-        footer.insert(0, Row(line_numbers.pop() - 1, []))
-        blocks[-1] = blocks[-1][:-1]
-    if commented_out:
-        lines_skipped = listed(map(str, commented_out), 5)
-        notes.append(f"Rows that start with a comment mark were skipped, in line {lines_skipped}.")
-    if footer:
-        notes.append(f"Skipped below the table: '{lines[footer[0].line].strip()[:60]}'.")
-    if promised is not None and promised > len(line_numbers):
-        raise InputError(
-            f"it is cut short: it promises {promised:,} points, and holds {len(line_numbers):,}. "
-            "Copy it again, or correct the count on top."
-        )
-    columns = [np.concatenate([block[:, i] for block in blocks]) for i in range(width)]
-    return columns, np.array(line_numbers), notes
-
-
-def _is_summary(block: Array) -> bool:
-    """Whether the last row is a spreadsheet's total rather than a point."""
-    labels = np.strings.lower(np.strings.strip(block[-2:, 0], " :"))
-    summaries = [label in SUMMARIES for label in labels]
-    return summaries in ([False, True], [True])
-
-
-def _is_aside(cells: list[str], layout: Layout) -> bool:
-    """A comment or a repeated header. A label in the first column may start with # too."""
-    header = layout.header or [""]
-    axes = axis_names(header)
-    label_first = not layout.numeric[0] or (bool(axes) and header[0] not in axes)
-    labelled_row = label_first and len(cells) == len(layout.numeric) and cells[0][1:2] != " "
-    return cells == layout.header or (is_comment(cells) and not labelled_row)
-
-
-def _to_width(row: Row, layout: Layout, strict: bool = False) -> list[str]:
-    """Forgive only what cannot shift or lose a number: empty cells and remarks at the end."""
-    cells, width = row.cells, len(layout.numeric)
-    surplus = cells[width:]
-    if not strict:
-        if len(cells) >= width and (not "".join(surplus).strip() or is_comment(surplus)):
-            return cells[:width]
-        if len(cells) < width and not any(layout.numeric[len(cells) :]):
-            return cells + [""] * (width - len(cells))
-    remedy = "The file may be cut short: copy it again, or" if len(cells) < width else "Correct or"
-    raise InputError(
-        f"line {row.line + 1:,} has {len(cells)} value{'s' if len(cells) > 1 else ''}, where the "
-        f"others have {width}. {remedy} remove that line."
+    heading, names, places = layout.heading, plan.names, plan.places
+    style = TableStyle(
+        ".xyz" if suffix in POINT_FORMATS else suffix,
+        layout.dialect.separator,
+        layout.decimal_mark,
+        tuple(names.get(place, "") for place in range(len(layout.numeric))),
+        tuple(tuple(cells) for cells in (heading.names, heading.units) if cells),
+        "".join(f"{line}\n" for row in heading.rows for line in lines[row.line : row.last + 1]),
+        layout.dialect.separator == SPACES and not any('"' in line for line in lines[:200]),
     )
-
-
-def _names(layout: Layout, kept: list[int], point_format: bool) -> list[str]:
-    if layout.header:
-        return unique_names(unguard(np.array([layout.header[i] for i in kept], TEXT)).tolist())
-    numeric = [layout.numeric[i] for i in kept]
-    numbered = iter(numbered_names(sum(numeric), point_format))
-    return [next(numbered) if number else f"text{i}" for i, number in enumerate(numeric, 1)]
-
-
-def _mostly_numbers(numbers: Numbers) -> bool:
-    return bool(np.isfinite(numbers.values).sum() > numbers.wrong.sum())
+    typed = {name: cells for i, name in names.items() if (cells := columns[i].typed) is not None}
+    units = dict(zip(style.columns, heading.units or (), strict=False))
+    metres = {name: meaning_of(unit).metres for name, unit in units.items()}
+    if empty := [names[i] for i in sorted(places) if np.isnan(columns[i].values).all()]:
+        warnings = [*warnings, f"The coordinate {listed(empty)} is missing in every row."]
+    table = {name: columns[place].values for place, name in names.items()}
+    chosen = plan.choice.coordinates
+    return assemble(table, chosen, warnings, style, metres=metres, taken=plan.taken, typed=typed)
 
 
 def _require_numbers(name: str, cells: Array, numbers: Numbers, line_numbers: Indices) -> None:
     if numbers.wrong.any():
         row = numbers.wrong.argmax()
-        problem = "could be read in two ways" if readings(cells[row]) else "is not a number"
+        problem = "could be read in two ways" if is_number(cells[row]) else "is not a number"
         raise InputError(
             f"'{cells[row][:40]}' in line {line_numbers[row]:,}, column '{name}', {problem}. "
             "Correct it, leave the cell empty, or choose other columns."
