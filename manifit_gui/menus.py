@@ -80,7 +80,7 @@ class Menus:
             "Fitted points": fitted and not writing,
             "Mesh": fitted and not writing,
             "Columns": window.workspace is window.fit
-            and bool(document.data and document.data.path),
+            and bool((document.data and document.data.path) or window.fit.error.buttons),
             "Copy as command": bool(window.workspace.script(python=False)) and not writing,
             "Copy as Python": bool(window.workspace.script(python=True)) and not writing,
             "Figure": found,
@@ -191,6 +191,7 @@ class Menus:
         self._add(menu, "Copy as co&mmand", lambda: copy(window.workspace, python=False))
         self._add(menu, "Copy as &Python", lambda: copy(window.workspace, python=True))
         self._add(menu, "Co&lumns…", window.fit.choose_columns)
+        window.fit.document.problem_changed.connect(self.refresh)  # it may rescue that file
         menu.addSeparator()
         self._add(menu, "&Fit again", lambda: window.workspace.document.refit(), "F5")
         self._add(menu, "&Cancel", window.escape, "Esc")

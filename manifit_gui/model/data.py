@@ -15,6 +15,8 @@ from manifit.conversion import Conversion
 from manifit.dataset import Dataset
 from manifit.errors import InputError
 from manifit.io.columns import viewpoint_among, with_coordinates
+from manifit.io.preview import ColumnsError, Preview, offering, preview_of
+from manifit.io.text.style import TableStyle
 from manifit.methods import Method, finishing
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Fit
@@ -105,22 +107,44 @@ def data_from(
     )
 
 
-def load_file(path: Path, work: Work, columns: tuple[str, ...] = ()) -> Data:
-    io.check_size(path)
+def load_file(
+    path: Path, work: Work, columns: tuple[str, ...] = (), standardise: bool = False
+) -> Data:
+    """Raises `ColumnsError` where other columns may help."""
+    if not columns:
+        io.check_size(path)
     stamp = stamp_of(path)
-    dataset = io.read(path, columns or None, progress=work.progress, cancel=work.cancel)
-    data = data_from(path.name, dataset, work)
+    try:
+        dataset = io.read(path, columns or None, progress=work.progress, cancel=work.cancel)
+        scales = scales_of(dataset.points) if standardise else None
+        with offering(lambda: table_preview(dataset)):
+            data = data_from(path.name, dataset, work, None, scales)
+    except ColumnsError as error:
+        error.path = path.absolute()
+        raise
     sensor = dict(zip(dataset.coordinate_names, dataset.viewpoint or (), strict=False))
     return replace(data, path=path.absolute(), stamp=stamp, columns=columns, sensor=sensor)
+
+
+def table_preview(dataset: Dataset) -> Preview:
+    table = dataset.table()
+    usable = {name for name, values in table.items() if values.dtype.kind in "fiu"}
+    preview = preview_of(table, usable, dataset.coordinate_names, dataset.arrays)
+    typed = preview_of(dataset.typed, (), (), ()).cells
+    return preview._replace(cells={**preview.cells, **typed})
 
 
 def with_columns(data: Data, names: list[str], standardise: bool, work: Work) -> Data:
     """The same table, with other coordinates or on another scale."""
     original, columns = data.original, data.columns
     if tuple(names) != original.coordinate_names:
+        columns = (*original.arrays[:1], *names)
+        typed = isinstance(original.source, TableStyle)
+        if typed and data.path is not None and stamp_of(data.path) == data.stamp:
+            # Only the file has the cells of a coordinate that becomes a field.
+            return load_file(data.path, work, columns, standardise)
         viewpoint = viewpoint_among(data.sensor, names)
         original = replace(with_coordinates(original, names), viewpoint=viewpoint)
-        columns = (*original.arrays[:1], *names)
     scales = scales_of(original.points) if standardise else None
     changed = data_from(data.title, original, work, None, scales)
     return replace(changed, path=data.path, stamp=data.stamp, columns=columns, sensor=data.sensor)

@@ -72,7 +72,13 @@ class Document(Editable[Recipe], Generic[Result]):
     def up_to_date(self) -> bool:
         return self.outcome is not None and self._fitted == self.recipe
 
-    def open_file(self, path: Path, method: str = "auto") -> None:
+    def open_file(
+        self,
+        path: Path,
+        method: str = "auto",
+        columns: tuple[str, ...] = (),
+        standardise: bool = False,
+    ) -> None:
         """What is open stays open until the file has been read."""
 
         def adopt(data: Data) -> None:
@@ -80,7 +86,9 @@ class Document(Editable[Recipe], Generic[Result]):
             self._forget_old_files()
             self.file_opened.emit(path)
 
-        self.opening.submit(f"Reading {path.name}", lambda work: load_file(path, work), adopt)
+        self.opening.submit(
+            f"Reading {path.name}", lambda work: load_file(path, work, columns, standardise), adopt
+        )
 
     def rework(self, derive: Callable[[Work], Data]) -> None:
         """Other coordinates of the same table. Settings in its old units would mean nothing."""

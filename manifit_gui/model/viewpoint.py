@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from manifit.arrays import Array, Floats
+from manifit.io.axes import xyz_order
 from manifit_gui.model.data import Data
 
 Axes = tuple[int, int, int] | None
@@ -47,14 +48,16 @@ def viewpoint_for(data: Data, axes: Axes = None) -> Viewpoint:
     summary = summary[sizes <= 10 * np.quantile(sizes, 0.9)]
 
     basis, caption = np.eye(3, cloud.ambient), ""
-    if cloud.ambient > 3 and axes is None:
+    if cloud.ambient <= 3:  # northing before easting would show a mirror image
+        basis[: cloud.ambient] = basis[xyz_order(data.dataset.coordinate_names)]
+    elif axes is None:
         _, strengths, directions = np.linalg.svd(summary - summary.mean(0), full_matrices=False)
         basis[: len(directions)] = directions[:3]
         basis *= np.sign(basis[np.arange(3), np.abs(basis).argmax(axis=1)])[:, None]
         share = (strengths[:3] ** 2).sum() / max((strengths**2).sum(), 1e-300)
         caption = f"Principal components 1–3 of {cloud.ambient}"
         caption += "" if data.shape else f" ({share:.0%} of the variance)"
-    elif cloud.ambient > 3 and axes is not None:
+    else:
         basis = (np.arange(cloud.ambient) == np.array(axes)[:, None]).astype(float)
         names = ", ".join(data.dataset.coordinate_names[axis] for axis in axes)
         caption = f"Columns {names} of {cloud.ambient}"

@@ -64,7 +64,11 @@ class Workspace(QWidget):
 
     def report(self, problem: InputError | None) -> None:
         self.error.say([])  # so that the same problem again brings back a dismissed banner
-        self.error.say([str(problem)] if problem else [])
+        self.error.say([str(problem)] if problem else [], self.remedies(problem))
+
+    def remedies(self, problem: InputError | None) -> dict[str, Callable[[], object]]:
+        """The buttons beside its message."""
+        return {}
 
     def enter(self) -> None:
         """It has come to the front."""

@@ -1,32 +1,71 @@
 """The import preview for points: which array, which columns are coordinates, and their scale."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QTreeWidget, QTreeWidgetItem, QWidget
 
+from manifit.errors import InputError
+from manifit.io.preview import ROWS, ColumnsError, Preview
 from manifit.methods.units import units_warning
-from manifit_gui.model.data import Data, load_file, stamp_of
+from manifit_gui.model.data import Data, load_file, stamp_of, table_preview, with_columns
+from manifit_gui.model.document import Document
 from manifit_gui.widgets.basics import explain, label
 from manifit_gui.widgets.dialogs import FormDialog
 from manifit_gui.widgets.inputs import Choice
 from manifit_gui.widgets.style import set_kind
 from manifit_gui.wording import counted
 
-_ROWS = 3
+RESCUE = "Columns…"
 _State = Qt.CheckState
 
 
+def rescue(
+    parent: QWidget, document: Document[Any], problem: InputError | None, method: str
+) -> dict[str, Callable[[], object]]:
+    """A button for a refusal that other columns may get around."""
+    if not isinstance(problem, ColumnsError) or problem.path is None:
+        return {}
+    return {RESCUE: partial(ask_columns, parent, document, problem, method)}
+
+
+def ask_columns(
+    parent: QWidget, document: Document[Any], source: Data | ColumnsError, method: str
+) -> None:
+    dialog = ColumnsDialog(parent, source)
+
+    def accept() -> None:
+        names, standardise = dialog.chosen(), dialog.standardise.isChecked()
+        if dialog.data is not None and isinstance(source, Data):
+            document.rework(partial(with_columns, dialog.data, names, standardise))
+        elif source.path is not None:
+            columns = (*dialog.preview.arrays[:1], *names)
+            document.open_file(source.path, method, columns, standardise)
+
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.accepted.connect(accept)
+    dialog.open()
+
+
 class ColumnsDialog(FormDialog):
-    def __init__(self, parent: QWidget, data: Data) -> None:
-        super().__init__(parent, f"Columns of {data.title}", "Fit")
-        self.data = data
+    def __init__(self, parent: QWidget, source: Data | ColumnsError) -> None:
+        title = source.title if isinstance(source, Data) else source.path and source.path.name
+        super().__init__(parent, f"Columns of {title}", "Fit")
+        self._path = source.path
+        self.data: Data | None = None
+        """None while the table that is shown cannot be read as it is."""
+        self.preview = Preview({}, frozenset(), (), ())
+        self._refusal = ""
         self.array, self.table = Choice("Array or sheet"), QTreeWidget()
         self.table.setAccessibleName("Columns; the ticked ones are the coordinates")
-        self.table.setHeaderLabels(["Coordinate?", *(f"Row {n + 1}" for n in range(_ROWS))])
+        self.table.setHeaderLabels(["Coordinate?", *(f"Row {n + 1}" for n in range(ROWS))])
         self.table.setRootIsDecorated(False)
         self.table.setUniformRowHeights(True)
         self.table.setMinimumSize(560, 270)
         self.standardise = QCheckBox("Standardise the columns for the fit")
-        self.standardise.setChecked(data.scales is not None)
+        self.standardise.setChecked(isinstance(source, Data) and source.scales is not None)
         explain(
             self.standardise, "Divides each by its standard deviation. Exports keep their units."
         )
@@ -40,53 +79,63 @@ class ColumnsDialog(FormDialog):
             ("", self.summary),
         ):
             self.add_option(title, widget)
-        self.lane.failed.connect(lambda error: self._say(str(error), "error"))
+        self.lane.failed.connect(self._fail)
         self.array.chosen.connect(self._read_array)
         self.table.itemChanged.connect(self._check)
-        self._show(data)
+        self._show(source)
 
     def chosen(self) -> list[str]:
         """The present coordinates keep their order."""
         items = (self.table.topLevelItem(index) for index in range(self.table.topLevelItemCount()))
         names = [item.text(0) for item in items if item and item.checkState(0) == _State.Checked]
-        present = self.data.original.coordinate_names
+        present = self.preview.chosen
         return list(present) if set(names) == set(present) else names
 
     def _read_array(self, name: str) -> None:
-        if (path := self.data.path) is not None:
+        if (path := self._path) is not None:
             self._say(f"Reading {name}…", "muted", ready=False)
             self.lane.submit("Reading", lambda work: load_file(path, work, (name,)), self._show)
 
-    def _show(self, data: Data) -> None:
-        self.data, dataset = data, data.original
-        self.form.setRowVisible(self.array, len(dataset.arrays) > 1)
-        self.array.setEnabled(data.path is not None and stamp_of(data.path) is not None)
-        self.array.offer({name: name for name in dataset.arrays}, next(iter(dataset.arrays), ""))
-        items, coordinates = [], set(dataset.coordinate_names)
-        for name, values in dataset.table().items():
-            cells = (
-                f"{value:.10g}" if isinstance(value, float) else str(value)
-                for value in values[:_ROWS].tolist()
-            )
-            items.append(QTreeWidgetItem([name, *cells]))
+    def _fail(self, problem: InputError) -> None:
+        if isinstance(problem, ColumnsError):
+            self._show(problem)
+        else:
+            self._say(str(problem), "error")
+
+    def _show(self, source: Data | ColumnsError) -> None:
+        if isinstance(source, Data):
+            self.data, self.preview, self._refusal = source, table_preview(source.original), ""
+        else:
+            self.data, self.preview, self._refusal = None, source.preview, str(source)
+        cells, usable, chosen, arrays = self.preview
+        self.form.setRowVisible(self.array, len(arrays) > 1)
+        self.array.setEnabled(self._path is not None and stamp_of(self._path) is not None)
+        self.array.offer({name: name for name in arrays}, next(iter(arrays), ""))
+        items, coordinates = [], set(chosen)
+        for name, first in cells.items():
+            items.append(QTreeWidgetItem([name, *(" ".join(cell.split()) for cell in first)]))
             items[-1].setCheckState(0, _State.Checked if name in coordinates else _State.Unchecked)
-            items[-1].setDisabled(values.dtype.kind not in "fiu")
+            if name not in usable:
+                items[-1].setDisabled(True)
+                items[-1].setToolTip(0, "Not every cell of this column is a number.")
         self.table.clear()
         self.table.addTopLevelItems(items)
-        for index in range(_ROWS + 1):
+        for index in range(ROWS + 1):
             self.table.setColumnWidth(index, 120 if index else 170)
         self._check()
 
     def _check(self) -> None:
-        names, dataset = self.chosen(), self.data.original
+        names, data = self.chosen(), self.data
         if len(names) < 2:
-            self._say("Tick at least two columns.", "error", ready=False)
-            return
-        units = (
-            units_warning(dataset.as_fitted()) if tuple(names) == dataset.coordinate_names else None
-        )
-        size = f"{counted(len(dataset.points), 'row')} of {len(names):,} coordinates."
-        self._say(f"{size} Other columns are carried along. {units or ''}", "muted")
+            advice = "Tick at least two columns." * (len(self.preview.usable) > 1)
+            self._say(f"{self._refusal} {advice}".strip(), "error", ready=False)
+        elif data is None:
+            self._say(f"{self._refusal}\n{len(names):,} columns are ticked.", "muted")
+        else:
+            same = tuple(names) == data.original.coordinate_names
+            units = units_warning(data.original.as_fitted()) if same else None
+            size = f"{counted(len(data.original.points), 'row')} of {len(names):,} coordinates."
+            self._say(f"{size} Other columns are carried along. {units or ''}", "muted")
 
     def _say(self, text: str, kind: str, ready: bool = True) -> None:
         self.summary.setText(text)

@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
+from manifit.errors import InputError
 from manifit.methods.parameters import DROP_OUTLIERS
 from manifit.samples import SHAPES, Shape
 from manifit_gui.model.advice import Adviser
@@ -25,7 +26,7 @@ from manifit_gui.scene.overlay import Overlay
 from manifit_gui.theme import Role, Theme
 from manifit_gui.widgets.basics import side_panel
 from manifit_gui.workspaces.base import Workspace
-from manifit_gui.workspaces.fit.columns_dialog import ColumnsDialog
+from manifit_gui.workspaces.fit.columns_dialog import RESCUE, ask_columns, rescue
 from manifit_gui.workspaces.fit.compare_bar import CompareBar
 from manifit_gui.workspaces.fit.data_panel import DataPanel
 from manifit_gui.workspaces.fit.layers_panel import LayersPanel
@@ -83,7 +84,7 @@ class FitWorkspace(Workspace):
         self.meshing.changed.connect(self._draw)
         self.meshing.changed.connect(self._show_messages)
         self.adviser.changed.connect(self._show_messages)
-        self.data_panel.columns.clicked.connect(self.choose_columns)
+        self.data_panel.columns.clicked.connect(self._choose_own_columns)
         document.problem_changed.connect(self._show_messages)
         document.data_changed.connect(self._show_messages)
         document.outcome_changed.connect(self._show_messages)
@@ -98,17 +99,19 @@ class FitWorkspace(Workspace):
     def open_sample(self, shape: Shape) -> None:
         self.document.open(Recipe(Sample(shape), self.document.recipe.method))
 
+    def remedies(self, problem: InputError | None) -> dict[str, Callable[[], object]]:
+        return rescue(self, self.document, problem, "auto")
+
     def choose_columns(self) -> None:
-        if (data := self.document.data) is None or data.shape is not None:
-            return
-        dialog = ColumnsDialog(self, data)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.accepted.connect(
-            lambda: self.document.rework(
-                partial(with_columns, dialog.data, dialog.chosen(), dialog.standardise.isChecked())
-            )
-        )
-        dialog.open()
+        """Of the file that was just refused, or else of the open one."""
+        if self.error.isVisible() and self.error.buttons:
+            self.error.buttons[RESCUE].click()
+        else:
+            self._choose_own_columns()
+
+    def _choose_own_columns(self) -> None:
+        if (data := self.document.data) is not None and data.shape is None:
+            ask_columns(self, self.document, data, self.document.recipe.method)
 
     def drop_outliers(self, dropped: bool = True) -> None:
         self.document.set_parameter(DROP_OUTLIERS.name, dropped or None)

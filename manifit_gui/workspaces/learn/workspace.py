@@ -1,6 +1,6 @@
 """The Learn workspace, put together."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from manifit_gui.scene.view import NOMINAL_SIDE
 from manifit_gui.theme import Theme
 from manifit_gui.widgets.basics import side_panel
 from manifit_gui.workspaces.base import Workspace
+from manifit_gui.workspaces.fit.columns_dialog import rescue
 from manifit_gui.workspaces.learn import caption
 from manifit_gui.workspaces.learn.director import Director
 from manifit_gui.workspaces.learn.filming import FilmDialog, Filming
@@ -81,6 +82,9 @@ class LearnWorkspace(Workspace):
 
     def open_file(self, path: Path) -> None:
         self.document.open_file(path, "paper")
+
+    def remedies(self, problem: InputError | None) -> dict[str, Callable[[], object]]:
+        return rescue(self, self.document, problem, "paper")
 
     def open_sample(self, shape: Shape) -> None:
         self.open_scene(shape.name)
