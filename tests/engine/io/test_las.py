@@ -69,7 +69,7 @@ def test_degrees_get_steps_of_their_own(tmp_path):
     assert (np.abs(laspy.read(tmp_path / "b.las").xyz - fitted) * [1e5, 1e5, 1]).max() < 0.06
 
 
-@given(st.integers(-40, 300), st.integers(-12, 0), st.booleans(), st.booleans())
+@given(st.integers(-40, 300), st.integers(-17, 0), st.booleans(), st.booleans())
 def test_no_size_or_place_overflows(tmp_path_factory, power, share, own, fitted):
     path = tmp_path_factory.mktemp("las") / "a.las"
     dataset = manifit.read(stored(path, las_data(NOISY))) if own else manifit.Dataset(NOISY)

@@ -32,8 +32,9 @@ def choose_steps(
 
 def _along(values: Array, tolerance: float, scale: float, offset: float) -> tuple[float, float]:
     low, high, scale = float(values.min()), float(values.max()), abs(float(scale))
-    middle, half = low / 2 + high / 2, high / 2 - low / 2
-    tolerance = max(tolerance, 4 * math.ulp(max(-low, high)), 1e-290)
+    last_digit = math.ulp(max(-low, high))
+    middle, half = low / 2 + high / 2, high / 2 - low / 2 + last_digit
+    tolerance = max(tolerance, 4 * last_digit, 1e-290)
     # The offset below is up to a hundredth of the reach off the middle.
     tenths = math.floor(math.log10(scale) - math.log10(max(half / (0.98 * _REACH), 1e-290)))
     for power in range(min(tenths, 0), tenths + 1):
@@ -51,10 +52,8 @@ def _origin(low: float, high: float, middle: float, step: float, offset: float) 
     """The input's offset where that reaches, and otherwise one on the same grid."""
     if max(high - offset, offset - low) < _REACH * step:
         return offset
-    base, coarse = (
-        Decimal(repr(offset) if math.isfinite(offset) else 0),
-        Decimal(repr(step)) * 10**7,
-    )
+    base = Decimal(repr(offset) if math.isfinite(offset) else 0)
+    coarse = Decimal(repr(step)) * 10**7
     return float(base + round((Decimal(middle) - base) / coarse) * coarse)
 
 

@@ -31,22 +31,22 @@ def vertex_element(dataset: Dataset, declared: tuple[Property, ...]) -> tuple[El
             "PLY holds neither text nor integers beyond 2⁵³, so the file lacks "
             f"{listed(lacking)}. Write .csv to keep them."
         )
-    points = _coordinates(dataset, types, notes)
+    splat = set(types) >= _SPLAT
+    points = _coordinates(dataset, types, splat, notes)
     if points.dtype == np.float32 or (dataset.single and "f8" not in types.values()):
         # Viewers of splats take every property for a float, whatever digits its text had.
-        narrowed = [*estimate_names(fields), *(types if set(types) >= _SPLAT else ())]
-        for name in narrowed:
-            if name in fields and fields[name].dtype.kind == "f" and types.get(name) != "f8":
+        for name in {*estimate_names(fields), *(types if splat else ())} & set(fields):
+            if fields[name].dtype.kind == "f" and types.get(name) != "f8":
                 fields[name] = as_singles(fields[name])
-    colours = true_colours(fields)
-    fields |= _byte_colours(fields, colours, notes)
-
     names = dict(zip(dataset.coordinate_names, "xyz", strict=False))
-    for found, usual in ((colours, COLOURS), (normal_names(fields), NORMALS)):
-        if not set(usual) & set(fields):
-            names |= zip(found, usual, strict=False)
+    if not splat:
+        colours = true_colours(fields)
+        fields |= _byte_colours(fields, colours, notes)
+        for found, usual in ((colours, COLOURS), (normal_names(fields), NORMALS)):
+            if not set(usual) & set(fields):
+                names |= zip(found, usual, strict=False)
     others = [name for name in fields if name not in names]
-    names |= plain_names(others, [*"xyz"], r"[^!-~]", "PLY", notes)
+    names |= plain_names(others, list({*"xyz", *names.values()}), r"[^!-~]", "PLY", notes)
     table = dict(zip(dataset.coordinate_names, points.T, strict=True)) | fields
     # Some programs take the first coordinate that they meet for x.
     axes = iter(dataset.coordinate_names)
@@ -77,11 +77,10 @@ def storable(values: Array) -> Array | None:
     return values.astype(np.float64) if max(-low, high) <= 2**53 else None
 
 
-def _coordinates(dataset: Dataset, types: dict[str, str], notes: list[str]) -> Array:
+def _coordinates(dataset: Dataset, types: dict[str, str], splat: bool, notes: list[str]) -> Array:
     """Floats if they came so and keep the fit, and otherwise doubles."""
     points = np.asarray(dataset.points)
     codes = {types.get(name) for name in dataset.coordinate_names}
-    splat = codes == {"f4"} and set(types) >= _SPLAT
     if "f8" in codes:
         return points
     if codes == {"f4"} and not dataset.moved and not splat:  # text may have more digits
@@ -89,7 +88,7 @@ def _coordinates(dataset: Dataset, types: dict[str, str], notes: list[str]) -> A
     came_so = codes == {"f4"} or dataset.single
     if keeps_the_fit(dataset, points, came_so) if came_so else rounding.are_singles(points):
         return as_singles(points)
-    if splat:
+    if splat and came_so:
         notes.append(
             "Gaussian splats are floats, which round the fit by up to "
             f"{rounding.single_errors(points).max():.2g}. Move the scene nearer to the origin."
