@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from manifit.arrays import Array, Floats, Indices
+from manifit.geographic import Geographic
 
 _TUBE_SIDES = 10
 _TUBE_RADIUS = 0.004  # of the curve's extent
@@ -23,6 +24,8 @@ class Mesh:
     resolution: int = 0
     crs: str = ""
     warnings: tuple[str, ...] = ()
+    geographic: Geographic | None = None
+    """Where x and y are longitude and latitude."""
 
     def segments(self) -> Indices:
         """(m, 2)"""
@@ -39,10 +42,18 @@ class Mesh:
         sums = [np.bincount(corners, values, len(self.vertices)) for values in faces.T]
         return unit(np.column_stack(sums))
 
+    def in_metres(self) -> "Mesh":
+        if self.geographic is None:
+            return self
+        return replace(self, vertices=self.geographic.to_metres(self.vertices), geographic=None)
+
     def solid(self) -> "Mesh":
         """With a thin, closed tube in place of each line."""
         if not self.lines:
             return self
+        if globe := self.geographic:  # a tube is round in metres
+            tube = self.in_metres().solid()
+            return replace(tube, vertices=globe.to_degrees(tube.vertices, False), geographic=globe)
         radius = _TUBE_RADIUS * float(np.linalg.norm(np.ptp(self.vertices, axis=0)))
         places, triangles, sources, start = [], [], [], 0
         for line in self.lines:

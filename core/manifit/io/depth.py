@@ -52,7 +52,9 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work, home: Path
             "The depths were taken as millimetres, and the points are in metres. For another "
             f"unit, add depth_scale, the steps in a metre, to {camera.path.name}."
         )
-    return point_dataset(table, columns, notes, sensor=(0.0, 0.0, 0.0), grid=(height, width))
+    return point_dataset(
+        table, columns, notes, sensor=(0.0, 0.0, 0.0), grid=(height, width), degrees=False
+    )
 
 
 def is_depth_image(path: Path) -> bool | None:

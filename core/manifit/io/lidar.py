@@ -45,7 +45,9 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
             "three were taken as x, y and z."
         )
     sensor = None if warnings else (0.0, 0.0, 0.0)
-    return point_dataset(dict(zip(names, rows.T, strict=True)), columns, warnings, sensor=sensor)
+    return point_dataset(
+        dict(zip(names, rows.T, strict=True)), columns, warnings, sensor=sensor, degrees=False
+    )
 
 
 def _are_measurements(values: Array) -> bool:

@@ -39,11 +39,18 @@ def write_mesh(path: Path, mesh: Mesh, work: Work) -> list[str]:
     mesh = mesh if lines else mesh.solid()
     fields = {} if mesh.colours is None else dict(zip(COLOURS, mesh.colours.T, strict=True))
     if chosen.module == "gltf":
-        fields |= zip(NORMALS, mesh.normals().T, strict=True)
+        fields |= zip(NORMALS, mesh.in_metres().normals().T, strict=True)
     if chosen.module == "stl" and fields:
         fields, notes = {}, ["STL holds no colours. Write .ply or .glb to keep them."]
     faces = None if lines else Faces.regular(mesh.triangles)
-    dataset = Dataset(mesh.vertices, fields, faces=faces, crs=mesh.crs, single=True)
+    dataset = Dataset(
+        mesh.vertices,
+        fields,
+        faces=faces,
+        crs=mesh.crs,
+        geographic=mesh.geographic,
+        single=mesh.geographic is None,
+    )
     notes += io.write_as(chosen, path, dataset, work.part(0, 1, f"Writing {path.name}"), *lines)
     if mesh.crs and "crs" not in chosen.holds:
         notes.append(

@@ -41,8 +41,10 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
         cells, numbers = np.split(numbers, [own.sum()])
         scans.append(_placed(_table(cells, own, len(scans) + 1), header[-16:].reshape(4, 4)))
     if len(scans) > 1:
-        return point_dataset(_joined(scans), columns)
-    return point_dataset(scans[0], columns, sensor=_viewpoint(header, scans[0]), grid=grid)
+        return point_dataset(_joined(scans), columns, degrees=False)
+    return point_dataset(
+        scans[0], columns, sensor=_viewpoint(header, scans[0]), grid=grid, degrees=False
+    )
 
 
 def _grid(numbers: Floats, widths: Indices, scan: int) -> tuple[int, int]:

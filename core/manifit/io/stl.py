@@ -10,6 +10,7 @@ import numpy as np
 from manifit import __version__
 from manifit.arrays import Array, Floats, Indices
 from manifit.dataset import Dataset, Faces
+from manifit.errors import InputError
 from manifit.io import surfaces
 from manifit.io.appearance import Appearance, fingerprint
 from manifit.io.columns import point_dataset
@@ -24,6 +25,7 @@ from manifit.work import Work
 
 HEADER_BYTES = 84
 TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+_NAME = re.compile(rb"(?im)^[ \t]*solid\b(.{0,200})\n")
 _FACET = (
     "facet normal %.7g %.7g %.7g\n outer loop\n"
     + "  vertex %r %r %r\n" * 3
@@ -63,7 +65,8 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
     start = content[:2000].replace(b"\0", b"").lower()
     if len(content) != size and b"solid" in start[:80] and b"facet" in start:
         text = decode(content)[0].encode()
-        corners, solids = _ascii_corners(text.lower(), work), _solids(text)
+        lower = text.lower()
+        corners, solids = _ascii_corners(lower, work), _solids(text, lower)
     elif len(content) < HEADER_BYTES:
         raise damaged("STL")
     elif len(content) < size:
@@ -87,19 +90,21 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
     table = dict(zip("xyz", corners[np.sort(first)].T, strict=True))
     faces = Faces.regular(rows.reshape(-1, 3))
     solids = solids._replace(faces_print=fingerprint(*faces))
-    return point_dataset(table, columns, (), solids, faces=faces)
+    return point_dataset(table, columns, (), solids, faces=faces, degrees=False)
 
 
 def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     """Binary, unless it came as text or needs more digits than floats have."""
     notes: list[str] = []
-    dataset = surfaces.in_space(dataset, "STL", notes)
+    dataset = surfaces.in_space(dataset, "STL", notes, degrees=False)
     assert dataset.faces is not None
     points, solids = dataset.points, dataset.source
     triangles = dataset.faces.corners[triangulated(points, dataset.faces, work)[0]]
     finite = np.isfinite(points)[triangles].all(axis=(1, 2))
     if not (isinstance(solids, Solids) and solids.belongs_to(dataset) and finite.all()):
         solids, triangles = Solids([], []), triangles[finite]
+    if not len(triangles):
+        raise InputError("STL holds only triangles, and no face has three finite corners.")
     if unused := int((np.bincount(triangles.ravel(), minlength=len(points)) == 0).sum()):
         notes.append(
             f"STL holds only triangles, so it lacks the points that are in none, or not finite: "
@@ -139,15 +144,14 @@ def _ascii_lines(
         done += count
 
 
-def _solids(text: bytes) -> Solids:
-    names, counts = [], []
-    for part in re.split(rb"(?i)endsolid[^\n]*", text):
-        if count := part.lower().count(b"endfacet"):
-            name = re.match(rb"(?i)\s*solid([^\n]{0,200})\n", part)
+def _solids(text: bytes, lower: bytes) -> Solids:
+    names, counts, start = [], [], 0
+    while (stop := lower.find(b"endsolid", start)) >= 0:
+        if count := lower.count(b"endfacet", start, stop):
+            name = _NAME.search(text, start, lower.find(b"facet normal", start, stop) + 1)
             names.append(name[1].decode(errors="replace").strip() if name else "")
             counts.append(count)
-    if sum(counts) != text.lower().count(b"endfacet"):  # all in one line
-        return Solids([""], [text.lower().count(b"endfacet")])
+        start = stop + len(b"endsolid")
     return Solids(names, counts)
 
 

@@ -21,8 +21,18 @@ CHUNK = 20_000
 _NEARBY = 1e-6  # of its spread
 
 
-def in_space(dataset: Dataset, kind: str, notes: list[str]) -> Dataset:
-    """With three coordinates. A mesh keeps its axes, whichever of them were fitted."""
+def in_space(dataset: Dataset, kind: str, notes: list[str], degrees: bool = True) -> Dataset:
+    """With three coordinates. A mesh keeps its axes, whichever of them were fitted.
+
+    In a format without `degrees`, it would be a needle.
+    """
+    if (globe := dataset.geographic) and not degrees:
+        metres = dataset.conversion().of_any_rows.to_fit(dataset.points)
+        dataset = replace(dataset, points=metres, moved=())
+        notes.append(
+            f"{kind} cannot hold degrees, so x and y are metres east and north of longitude "
+            f"{globe.centre[0]:.8f}, latitude {globe.centre[1]:.8f}."
+        )
     dataset = replace(dataset, geographic=None, height_unit=1.0, withheld="")  # the fit is over
     table = dataset.table()
     numeric = {name for name, values in table.items() if values.dtype.kind in "fiu"}

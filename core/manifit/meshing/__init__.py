@@ -78,7 +78,8 @@ def _placed(mesh: Mesh, dataset: Dataset, conversion: Conversion) -> Mesh:
     vertices[:, :ambient] = places[:, order]
     mirrored = np.linalg.det(np.eye(ambient)[order]) < 0
     triangles = np.ascontiguousarray(mesh.triangles[:, ::-1]) if mirrored else mesh.triangles
-    return replace(mesh, vertices=vertices, triangles=triangles)
+    globe = dataset.geographic and replace(dataset.geographic, longitude=0, latitude=1)
+    return replace(mesh, vertices=vertices, triangles=triangles, geographic=globe)
 
 
 def _principal_axes(points: Floats) -> Floats:

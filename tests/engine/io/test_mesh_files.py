@@ -16,8 +16,11 @@ from scipy.spatial import KDTree
 import manifit
 from manifit.cli import main
 from manifit.dataset import Faces
+from manifit.geographic import Geographic
+from manifit.io.meshes import write_mesh
 from manifit.io.polygons import face_normals, triangulated
 from manifit.io.project import read_project, write_project
+from manifit.mesh import Mesh
 from manifit.work import Work
 from tests.support.meshes import BRICKS, house, posed_scene, seen_by_trimesh, shaken, tiny_gltf
 
@@ -228,6 +231,18 @@ def test_stl_needs_faces_and_keeps_far_digits(tmp_path):
     np.testing.assert_array_equal(manifit.read(tmp_path / "a.stl").points, far.points)
 
 
+@pytest.mark.parametrize("kind", KINDS[:4])
+def test_a_track_in_degrees_is_a_round_tube(tmp_path, kind):
+    track = np.array([[8, 47, 0], [8.001, 47, 0], [8.002, 47, 0]])
+    globe = Geographic.around(track, 0, 1)
+    mesh = Mesh(track, lines=(np.arange(3),), geographic=globe)
+    notes = write_mesh(path := tmp_path / f"a{kind}", mesh, Work())
+    points = manifit.read(path).points
+    assert any("metres east" in note for note in notes) == (kind in (".stl", ".glb"))
+    extent = np.ptp(points if notes else globe.to_metres(points), axis=0)
+    np.testing.assert_allclose(extent, [152] + [1.2 * (kind != ".obj")] * 2, atol=0.15)
+
+
 @pytest.mark.parametrize("kind", [".obj", ".glb"])
 def test_other_rows_or_faces_do_not_get_the_old_texture(tmp_path, kind):
     posed_scene().export(source := tmp_path / f"a{kind}")
@@ -255,7 +270,7 @@ def test_a_project_exports_the_same_without_the_files(tmp_path, kind):
     assert results[0] == results[1]
 
 
-@pytest.mark.parametrize("flags", [[], ["--method", "paper", "--no-subsample"], ["--standardise"]])
+@pytest.mark.parametrize("flags", [[], ["--method", "paper", "--no-subsample"], ["--even"]])
 def test_the_command_keeps_seams_closed_and_the_pose(tmp_path, flags):
     ball = trimesh.creation.icosphere(3)
     ball.vertices += np.random.default_rng(0).normal(0, 0.015, ball.vertices.shape)

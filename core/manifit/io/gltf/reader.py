@@ -69,4 +69,4 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work, home: Path
             warnings.append("A mesh that the file repeats on the GPU was read once.")
             rest.append("repeats of a mesh")
         original = Original(np.frombuffer(model.packed(binary=True), np.uint8), carried, rest)
-    return point_dataset(scene.table, columns, warnings, original, faces=scene.faces)
+    return point_dataset(scene.table, columns, warnings, original, faces=scene.faces, degrees=False)

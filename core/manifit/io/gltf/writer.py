@@ -28,7 +28,7 @@ _FAR = 10  # from the origin, in extents
 
 def write(stream: BinaryIO, dataset: Dataset, work: Work, binary: bool = False) -> list[str]:
     notes: list[str] = []
-    dataset = surfaces.in_space(dataset, "glTF", notes)
+    dataset = surfaces.in_space(dataset, "glTF", notes, degrees=False)
     shown, opened = np.asarray((np.abs(dataset.points) < _LARGEST).all(axis=1)), None
     if isinstance(dataset.source, Original) and shown.all():
         opened = dataset.source.opened_for(dataset, work.part(0, 0.3))
