@@ -131,7 +131,13 @@ def write(
     path = Path(path)
     if not isinstance(dataset, Dataset):
         dataset = Dataset(as_points(dataset))
-    chosen = check_destination(path, dataset.points.shape[1], dataset.faces is not None)
+    rows_lost = "faces" in dataset.lost
+    chosen = check_destination(path, dataset.points.shape[1], bool(dataset.faces) or rows_lost)
+    if chosen.needs_faces and dataset.faces is None:
+        raise InputError(
+            f"Cannot write {path.name}: it holds only triangles, and those went with the rows that "
+            "were dropped. Keep all points, or write .ply."
+        )
     dataset = east_first(dataset) if chosen.most_coordinates else dataset
     notes = write_as(chosen, path, dataset, Work(progress, cancel, message=f"Writing {path.name}"))
     return notes + _left_behind(chosen, split_name(path)[1], dataset)

@@ -85,7 +85,9 @@ def read_camera(path: Path) -> Camera | None:
         match = re.search(rf"\b(?:{key})[\"']?\s*[:=\s]\s*({_NUMBER})", text, re.IGNORECASE)
         return float(match[1]) if match else None
 
-    listed = re.search(rf"\b(?:{_MATRIX_KEYS})[\"']?\s*[:=][^\[]{{0,200}}([-+\d\s.,eE\[\]]+)", text)
+    listed = re.search(
+        rf"\b(?:{_MATRIX_KEYS})[\"']?\s*[:=](?:[^\[]{{0,200}}\[)?([-+\d\s.,eE\[\]]+)", text
+    )
     apart = [named(key) for key in ("fx", "fy", "cx|ppx", "cy|ppy")]
     if None not in apart:
         values = _pinhole([value or 0.0 for value in apart])

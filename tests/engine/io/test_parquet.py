@@ -109,3 +109,17 @@ def test_a_small_file_of_too_many_rows_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("manifit.memory.installed", lambda: 10**7)
     with pytest.raises(manifit.InputError, match="promises 1,000,000 rows"):
         manifit.read(path)
+
+
+def test_so_is_one_long_text_in_many_rows(tmp_path):
+    notes = arrow.DictionaryArray.from_arrays(np.zeros(60_000, np.int32), ["a" * 10**7])
+    content = arrow.table({"x": np.zeros(60_000), "note": notes})
+    parquet.write_table(
+        content,
+        path := tmp_path / "a.parquet",
+        store_schema=False,
+        dictionary_pagesize_limit=10**8,
+        write_statistics=False,
+    )
+    with pytest.raises(manifit.InputError, match="its text needs"):
+        manifit.read(path)

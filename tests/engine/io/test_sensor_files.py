@@ -123,6 +123,7 @@ def depth(tmp_path):
         ("../camera-intrinsics.txt", MATRIX),
         ("frame-7.intrinsics.txt", "50 40 2 1"),
         ("frame-7.depth.txt", "50,0 0,0 2,0\n0,0 40,0 1,0\n0,0 0,0 1,0"),
+        ("calib.txt", "width: 4\nK: 50 0 2 0 40 1 0 0 1"),
         ("K.csv", "50,0,2\n0,40,1\n0,0,1"),
         ("../intrinsic/intrinsic_depth.txt", "50 0 2 0\n0 40 1 0\n0 0 1 0\n0 0 0 1"),
         ("intrinsics.json", '{"width": 4, "intrinsic_matrix": [50, 0, 0, 0, 40, 0, 2, 1, 1]}'),

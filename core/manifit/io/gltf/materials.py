@@ -84,9 +84,16 @@ def _as_png(content: bytes) -> bytes | None:
     return stream.getvalue()
 
 
+def _slots(entry: Json) -> Json:
+    """Older scans have their colour only in the extension that came before metallic roughness."""
+    older = entry.get("extensions", {}).get("KHR_materials_pbrSpecularGlossiness", {})
+    colour = {f"baseColor{k[7:]}": v for k, v in older.items() if k.startswith("diffuse")}
+    return entry | colour | entry.get(_PBR, {})
+
+
 def _material(model: Model, index: int, pictures: dict[int, Picture], rest: list[str]) -> Material:
     entry = model.item("materials", index)
-    slots = entry | entry.get(_PBR, {})
+    slots = _slots(entry)
     red, green, blue, alpha = map(float, slots.get("baseColorFactor", (1, 1, 1, 1)))
     opacity = alpha if entry.get("alphaMode", "OPAQUE") != "OPAQUE" else 1.0
     material = Material(str(entry.get("name") or "material"), (red, green, blue), opacity)
@@ -117,8 +124,7 @@ def _texture(model: Model, patch: Patch) -> Floats | None:
     """The part's places in the picture that colours this primitive."""
     use: Json = {}
     if "material" in patch.primitive:
-        entry = model.item("materials", patch.primitive["material"])
-        use = entry.get(_PBR, {}).get(_SLOTS["colour"], {})
+        use = _slots(model.item("materials", patch.primitive["material"])).get(_SLOTS["colour"], {})
     change = use.get("extensions", {}).get("KHR_texture_transform", {})
     name = f"TEXCOORD_{(use | change).get('texCoord', 0)}"
     if name not in patch.part.attributes:

@@ -46,7 +46,7 @@ def read_libraries(arguments: list[str], folder: Path) -> tuple[list[Library], l
     """And the names of the files that are missing."""
     libraries, missing, loaded = [], [], dict[Path | None, Array | None]()
     for name in dict.fromkeys(name for each in arguments for name in library_names(each)):
-        path, text = linked.find(folder, name, (".mtl",)), None
+        path, text = linked.find(folder, name, (".mtl", ".mat")), None
         if (content := linked.content_of(path)) is not None:
             with contextlib.suppress(InputError):
                 text = decode(content.tobytes())[0]

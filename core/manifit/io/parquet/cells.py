@@ -22,6 +22,17 @@ def is_list(kind: Any) -> bool:
     return bool(types.is_list(kind) or types.is_large_list(kind) or types.is_fixed_size_list(kind))
 
 
+def is_bytes(kind: Any) -> bool:
+    return kind in (arrow.string(), arrow.large_string(), arrow.binary(), arrow.large_binary())
+
+
+def bytes_when_repeated(column: Any) -> int:
+    """Of a dictionary's texts, once each row has its own."""
+    if not (types.is_dictionary(column.type) and is_bytes(column.type.value_type)):
+        return 0
+    return compute.sum(compute.binary_length(column.dictionary).take(column.indices)).as_py() or 0
+
+
 def is_plain(column: Any) -> bool:
     """Whether NumPy holds it exactly."""
     return (is_number(column.type) or types.is_boolean(column.type)) and not column.null_count
@@ -37,9 +48,7 @@ def values_of(column: Any) -> Array:
     """Numbers where they are such, with NaN for a missing one; anything else as text."""
     if types.is_dictionary(column.type):
         column = column.dictionary_decode()
-    if is_plain(column):
-        return np.array(column.to_numpy(zero_copy_only=False))
-    if types.is_floating(column.type):
+    if is_plain(column) or types.is_floating(column.type):
         return np.array(column.to_numpy(zero_copy_only=False))
     with contextlib.suppress(arrow.ArrowInvalid):  # too large to be exact
         if types.is_integer(column.type):

@@ -25,7 +25,7 @@ from manifit.work import Work
 OWN_KEY = b"manifit"
 _PLACE = re.compile(r"(?i)xyz?|points?|pos|positions?|coords?|coordinates|location|geom|geometry")
 _LEVEL = ({"x", "y"}, {"east", "north"}, {"longitude", "latitude"})
-_BYTES_PER_VALUE = 32
+_BYTES_PER_VALUE, _BYTES_PER_BYTE = 32, 4
 
 
 class Schema(NamedTuple):
@@ -92,10 +92,19 @@ def _content(stream: Any, work: Work) -> Any:
         total = max(file.metadata.num_rows, sum(group.num_rows for group in groups))
         needed = _BYTES_PER_VALUE * max(values, total) + sum(g.total_byte_size for g in groups)
         require_bytes(needed, f"its header promises {total:,} rows, which")
-        batches, done = [], 0
-        for batch in file.iter_batches():
+        schema, batches, done = file.schema_arrow, [], 0
+        # So does one long text. As a dictionary, it can be measured before it is repeated.
+        names = schema.names
+        texts = [f.name for f in schema if cells.is_bytes(f.type) and names.count(f.name) == 1]
+        for batch in parquet.ParquetFile(stream, read_dictionary=texts).iter_batches():
             work.report(done / max(total, 1))
-            batches.append(batch)
+            needed += _BYTES_PER_BYTE * sum(map(cells.bytes_when_repeated, batch.columns))
+            require_bytes(needed, "its text")
+            columns = [
+                column.dictionary_decode().cast(field.type) if field.name in texts else column
+                for column, field in zip(batch.columns, schema, strict=True)
+            ]
+            batches.append(arrow.RecordBatch.from_arrays(columns, schema=schema))
             done += len(batch)
     except arrow.ArrowNotImplementedError as error:
         raise InputError(
@@ -104,7 +113,7 @@ def _content(stream: Any, work: Work) -> Any:
         ) from None
     if done < total:
         raise EOFError
-    content = arrow.Table.from_batches(batches, file.schema_arrow)
+    content = arrow.Table.from_batches(batches, schema)
     content.validate(full=True)
     return content
 
