@@ -7,6 +7,7 @@ frozen  use the folder that `run.py freeze` has built
 
 import argparse
 import contextlib
+import itertools
 import json
 import os
 import site
@@ -108,6 +109,12 @@ def check_points(run: Run) -> None:
     require((blue > red + 40).mean() > 0.2, "the window shows the fitted scan")
     require(run("manifit", "fit", "scan.ply", "-o", "clean.laz", "--json")["dim"] == 2, "d = 2")
     run("manifit", "mesh", "scan.ply", "-o", "mesh.vtp")
+    names = "mesh.vtp", "mesh.glb", "mesh.obj.gz", "vertices.parquet"
+    for source, output in itertools.pairwise(names):
+        run("manifit", "fit", source, "-o", output)
+    Image.fromarray(np.full((6, 8), 1000, np.uint16)).save("depth.png")
+    Path("intrinsics.txt").write_text("10 10 4 3", "utf-8")
+    require(run("manifit", "info", "depth.png", "--json")["points"] == 48, "a depth image is read")
     for name in ("clean.laz", "mesh.vtp"):
         error = SPHERE.distance(manifit.read(name).points).mean()
         require(error < SPHERE.noise / 8, f"{name} lies on the sphere")

@@ -72,6 +72,24 @@ def test_only_the_coordinates_change(tmp_path, layout, rows):
         assert written[name].cast(kind) == right[name].cast(kind), name
 
 
+def test_as_a_text_table(tmp_path):
+    fields = {name: FIELDS[name] for name in ("gaps", "price", "day")}
+    parquet.write_table(
+        arrow.table(fields | {"xy": POINTS[:, :2].tolist()}), tmp_path / "a.parquet"
+    )
+    manifit.write(tmp_path / "a.csv", manifit.read(tmp_path / "a.parquet"))
+    lines = [line.split(",") for line in (tmp_path / "a.csv").read_text().splitlines()]
+    assert lines[0] == ["gaps", "price", "day", "x", "y"]
+    assert [line[:3] for line in lines[1:3]] == [
+        ["1", "0.10", "2020-01-01"],
+        ["", "1.10", "2020-01-02"],
+    ]
+    manifit.write(tmp_path / "b.parquet", manifit.read(tmp_path / "a.csv"))
+    assert parquet.read_table(tmp_path / "b.parquet")["gaps"].chunk(0) == FIELDS["gaps"].cast(
+        "int64"
+    )
+
+
 def test_choosing_among_lists_and_keeping_floats(tmp_path):
     wide = np.random.default_rng(1).normal(size=(4, 40)).astype(np.float32)
     content = {"id": [1, 2, 3, 4], "umap": POINTS[:, :2].tolist(), "features": list(wide)}

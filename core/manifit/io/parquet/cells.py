@@ -55,6 +55,10 @@ def values_of(column: Any) -> Array:
             return values_of(column.cast(arrow.float64()))
     if types.is_decimal(column.type):  # Arrow's own cast can miss the nearest float
         return values_of(column.cast(arrow.string()).cast(arrow.float64()))
+    return texts_of(column)
+
+
+def texts_of(column: Any) -> Array:
     blocks = (_texts(column.slice(start, _BLOCK)) for start in range(0, len(column), _BLOCK))
     return np.concatenate([np.empty(0, TEXT), *blocks])
 

@@ -16,9 +16,10 @@ from manifit.arrays import Array
 from manifit.dataset import Dataset
 from manifit.errors import InputError
 from manifit.io.axes import by_role
-from manifit.io.columns import assemble, choose_coordinates, unique_names, viewpoint_among
+from manifit.io.columns import unique_names, viewpoint_among
 from manifit.io.failures import damage_as
 from manifit.io.parquet import cells
+from manifit.io.roles import table_dataset
 from manifit.memory import require_bytes
 from manifit.work import Work
 
@@ -60,11 +61,14 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
     # pandas stores its index as a column, which measures nothing.
     offered = {k: v for k, v in table.items() if wanted or not k.startswith("__index_level_")}
     crs = str(own.get("crs") or _crs(_json(metadata, b"geo")))
-    numeric = [name for name, values in offered.items() if values.dtype.kind in "fiu"]
-    chosen = choose_coordinates(list(offered), numeric, wanted or None, False)
-    dataset = assemble(offered, chosen, (), record, crs=crs)
+    dataset = table_dataset(offered, wanted or None, (), record, crs=crs)
     fields = {name: values for name, values in table.items() if name not in dataset.columns}
-    dataset = replace(dataset, fields=fields, order=tuple(table))
+    typed = {  # whole numbers with gaps, and decimals, as a text table should have them
+        name: cells.texts_of(deserialised(stored))
+        for name, stored in record.originals.items()
+        if name in fields and fields[name].dtype.kind == "f"
+    }
+    dataset = replace(dataset, fields=fields, order=tuple(table), typed=typed)
     with contextlib.suppress(TypeError, ValueError, KeyError):
         sensor = dict(zip(own["columns"], own["viewpoint"], strict=True))
         dataset = replace(dataset, viewpoint=viewpoint_among(sensor, dataset.columns))
@@ -79,6 +83,10 @@ def serialised(column: Any) -> Array:
     with arrow.ipc.new_stream(sink, table.schema) as writer:
         writer.write_table(table)
     return np.frombuffer(sink.getvalue().to_pybytes(), np.uint8)
+
+
+def deserialised(content: Array) -> Any:
+    return cells.stored(arrow.ipc.open_stream(content.tobytes()).read_all().column(0))
 
 
 def _content(stream: Any, work: Work) -> Any:

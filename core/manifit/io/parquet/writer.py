@@ -11,7 +11,7 @@ from pyarrow import compute, parquet, types
 from manifit.arrays import Array
 from manifit.dataset import Dataset
 from manifit.io.parquet import cells
-from manifit.io.parquet.reader import OWN_KEY, Schema
+from manifit.io.parquet.reader import OWN_KEY, Schema, deserialised
 from manifit.io.precision import as_singles, keeps_the_fit
 from manifit.work import Work
 
@@ -35,7 +35,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
                 written.update(parts)
     for name in (name for name in table if name not in written):
         work.check()
-        columns.append(cells.column_of(table[name]))
+        columns.append(_new_column(table[name], dataset.typed.get(name)))
         fields.append(arrow.field(name, columns[-1].type))
     own = {
         "columns": dataset.coordinate_names,
@@ -51,6 +51,18 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
             work.report(start / len(content))
             writer.write_table(content.slice(start, step))
     return []
+
+
+def _new_column(values: Array, typed: Array | None) -> Any:
+    """A text table's empty cell is a missing value, and leaves whole numbers whole."""
+    if typed is None or values.dtype.kind != "f" or len(typed) != len(values):
+        return cells.column_of(values)
+    missing = np.isnan(values)
+    column = compute.if_else(missing, None, cells.column_of(values))
+    with contextlib.suppress(arrow.ArrowInvalid):
+        if np.strings.isdecimal(np.strings.lstrip(typed[~missing], "+- ")).all():
+            return column.cast(arrow.int64())
+    return column
 
 
 def _restored(
@@ -93,7 +105,7 @@ def _restored(
 
 def _looked_up(values: Array, original: Array) -> Any:
     """The original cells that these values stand for; None if some are new."""
-    column = cells.stored(arrow.ipc.open_stream(original.tobytes()).read_all().column(0))
+    column = deserialised(original)
     before = cells.values_of(column)
     if (before.dtype.kind == "T") != (values.dtype.kind == "T"):
         return None
