@@ -60,6 +60,7 @@ def main() -> None:
         check_points(run)
         check_images(run)
         if not arguments.borrow:
+            check_formats(run)
             check_the_rest(run)
         require(len(list(folder.glob("cache/kernels-*/complete"))) == 1, "one cache of kernels")
     print(f"The {arguments.source} install works.")
@@ -109,15 +110,19 @@ def check_points(run: Run) -> None:
     require((blue > red + 40).mean() > 0.2, "the window shows the fitted scan")
     require(run("manifit", "fit", "scan.ply", "-o", "clean.laz", "--json")["dim"] == 2, "d = 2")
     run("manifit", "mesh", "scan.ply", "-o", "mesh.vtp")
+    for name in ("clean.laz", "mesh.vtp"):
+        error = SPHERE.distance(manifit.read(name).points).mean()
+        require(error < SPHERE.noise / 8, f"{name} lies on the sphere")
+
+
+def check_formats(run: Run) -> None:
+    """Their libraries load parts of themselves by name, which freezing can miss."""
     names = "mesh.vtp", "mesh.glb", "mesh.obj.gz", "vertices.parquet"
     for source, output in itertools.pairwise(names):
         run("manifit", "fit", source, "-o", output)
     Image.fromarray(np.full((6, 8), 1000, np.uint16)).save("depth.png")
     Path("intrinsics.txt").write_text("10 10 4 3", "utf-8")
     require(run("manifit", "info", "depth.png", "--json")["points"] == 48, "a depth image is read")
-    for name in ("clean.laz", "mesh.vtp"):
-        error = SPHERE.distance(manifit.read(name).points).mean()
-        require(error < SPHERE.noise / 8, f"{name} lies on the sphere")
 
 
 def check_images(run: Run) -> None:

@@ -59,8 +59,8 @@ def _new_column(values: Array, typed: Array | None) -> Any:
         return cells.column_of(values)
     missing = np.isnan(values)
     column = compute.if_else(missing, None, cells.column_of(values))
-    with contextlib.suppress(arrow.ArrowInvalid):
-        if np.strings.isdecimal(np.strings.lstrip(typed[~missing], "+- ")).all():
+    with contextlib.suppress(ValueError):
+        if np.strings.isdecimal(np.strings.lstrip(typed[~missing].astype(cells.TEXT), "+- ")).all():
             return column.cast(arrow.int64())
     return column
 
