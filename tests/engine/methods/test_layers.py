@@ -65,3 +65,22 @@ def test_two_passes_are_kept_or_merged_as_a_whole(gap, overlap):
 def test_closer_passes_are_one_sheet_unless_the_user_knows_better():
     assert np.mean(np.abs(heights_of_two_passes(3)[0] - 0.5) < 0.2) > 0.95
     assert np.mean(np.abs(heights_of_two_passes(3, sheets="keep")[0] - 0.5) < 0.2) < 0.15
+
+
+@pytest.mark.parametrize("share", [0.03, 0.08, 0.2, 0.65])
+def test_the_ground_is_cleaned_under_any_share_of_scrub(share):
+    generator, count = np.random.default_rng(1), 3000
+    scrub = generator.uniform(0.15, 0.7, round(count * share / (1 - share)))
+    heights = np.r_[generator.normal(0, 0.03, count), scrub]
+    fit = manifit.fit(np.column_stack([generator.uniform(0, 17, (len(heights), 2)), heights]))
+    assert np.sqrt(np.mean(fit.points[:count, 2] ** 2)) < 0.03 / 3
+
+
+@pytest.mark.parametrize("kind", ["uniform", "skewed"])
+@pytest.mark.parametrize("count", [1500, 6000])
+def test_noise_that_is_not_gaussian_is_still_one_layer(kind, count):
+    generator = np.random.default_rng(count)
+    uniform, skewed = generator.uniform(-2, 2, count), generator.gamma(4, 0.5, count) - 2
+    heights = SIGMA * (uniform if kind == "uniform" else skewed)
+    fit = manifit.fit(np.column_stack([generator.random((count, 2)), heights]))
+    assert np.mean(fit.points[:, 2] ** 2) < np.mean(heights**2) / 20

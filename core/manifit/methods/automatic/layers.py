@@ -23,6 +23,8 @@ _HIGHEST_DIM = 3
 _COVER, _VOTERS = 8, 6
 """Each point lies in about this many patches, and asks the nearest few."""
 _BLOCK = 100_000
+_UNIFORM_GAIN = np.log(np.pi * np.e / 6) / 2
+"""The most by which any model of uniform noise beats a Gaussian, in log-likelihood a point."""
 
 
 class Clutter(NamedTuple):
@@ -61,6 +63,9 @@ def find_layers(
         # Noise with a flat top also splits in two, but never with a deep dip between.
         if sheets.any() and not asked:
             sheets &= np.median(_separation(found)[sheets]) > tuning.sheets_apart
+        # It can also split into a thin and a thick layer, and so can skewed noise.
+        if clutter.any() and np.median(found.gain[clutter]) < _UNIFORM_GAIN:
+            clutter &= np.median((found.thick / found.thin)[clutter]) > 2 * tuning.clutter_thickness
         if (share := max(clutter.mean(), sheets.mean())) > most:
             best, most = (source, clutter.mean() > sheets.mean()), 1.5 * share
         # Patches as thick as they are wide show no layers. A thinner cloud makes them wider.

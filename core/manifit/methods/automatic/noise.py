@@ -117,6 +117,10 @@ def _measured_field(
     if unresolved:
         return NoiseField(floor, close_walls=close_walls)
 
+    # Strays in most neighbourhoods grow as shape does, but the thinnest parts then hold still.
+    steady = steps[1].floor < tuning.same_noise * steps[0].floor
+    if steady and tuning.same_noise * np.median(local[known]) < floor:
+        local = np.maximum(local, floor)
     numbered = probes._replace(rows=np.arange(len(local)))
     measured = subtree(numbered, known, work)
     nearest = k_nearest(measured, probes.columns, min(12, len(known)), work)[0]

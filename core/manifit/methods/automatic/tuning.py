@@ -68,7 +68,7 @@ class Tuning(NamedTuple):
     """Two layers must raise the log-likelihood of each point by this much,"""
     layer_overlap: float = 0.6
     """lie over each other to this degree,"""
-    least_layer: float = 0.1
+    least_layer: float = 0.05
     """and each hold this share of the patch."""
     layer_noise: float = 1.4
     """A layer thicker than this many σ is shape that the patch cannot follow."""
