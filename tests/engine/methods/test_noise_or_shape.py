@@ -110,3 +110,15 @@ def test_raising_the_noise_never_roughens_a_table_under_a_box():
     rough = [manifit.fit(points, noise=0.001 * 2**k).points[table, 2].std() for k in range(5)]
     assert (np.array(rough[1:]) < 1.05 * np.minimum.accumulate(rough)[:-1]).all(), rough
     assert rough[-1] < 0.002 / 4
+
+
+@pytest.mark.parametrize(("along", "lines", "gain"), [(200, 40, 20), (400, 15, 0.99)])
+def test_a_profile_scanners_lines_are_neither_relief_nor_terraces(along, lines, gain):
+    def surface(points):
+        return 0.1 * np.sin(4 * points[:, 0]) * np.cos(3 * points[:, 1])
+
+    places = np.mgrid[0 : 1 : along * 1j, 0 : 1 : lines * 1j].reshape(2, -1).T
+    points = np.column_stack([places, np.random.default_rng(0).normal(surface(places), 0.003)])
+    fitted = manifit.fit(points).points
+    before, after = (np.mean((each[:, 2] - surface(each)) ** 2) for each in (points, fitted))
+    assert after < before / gain

@@ -11,6 +11,7 @@ _PROBES = 1000
 _EXACT = 2e-3
 """Of a neighbourhood's size: what storing the values in single precision or as text may leave."""
 _LEAST_SHARE = 0.03
+_STEEPEST_COSINE = 0.45
 
 
 def rounding_step(tree: Tree, shuffled: Indices, dim: int, work: Work) -> float:
@@ -40,6 +41,9 @@ def rounding_step(tree: Tree, shuffled: Indices, dim: int, work: Work) -> float:
     levels = (heights - heights[flat[commonest]]) / step
     if np.mean(np.abs(levels - np.round(levels)) < 0.02) < 0.9:
         return 0.0
+    # Each of a scanner's profiles is exactly flat too, but stands across the surface.
+    if _cosine_with_surface(tree, shuffled, chosen[flat[:64]], up, step, work) < _STEEPEST_COSINE:
+        return 0.0
 
     # Squeezed together, the planes of a stack mix, and terraces stay flat.
     if step > (squeezed := size / (4 * dim)):
@@ -49,6 +53,21 @@ def rounding_step(tree: Tree, shuffled: Indices, dim: int, work: Work) -> float:
     treads = np.round(levels[flat[np.abs(normals @ up) > 1 - _EXACT**2]])
     adjoining = np.isin(treads + 1, treads) | np.isin(treads - 1, treads)
     return step if adjoining.sum() >= _LEAST_SHARE * len(chosen) else 0.0
+
+
+def _cosine_with_surface(
+    tree: Tree, shuffled: Indices, chosen: Indices, up: Floats, step: float, work: Work
+) -> float:
+    """Typically, between `up` and the normal of a neighbourhood that spans several levels."""
+    source, count, k = tree, len(shuffled), min(48, len(shuffled))
+    while True:
+        members, reach = k_nearest(source, tree.columns[:, chosen], k, work)
+        near = source.columns.T[members]
+        if np.median(reach) > 2.5 * step or count < 4 * k:
+            near -= near.mean(axis=1, keepdims=True)
+            return float(np.median(np.abs(np.linalg.eigh(near.mT @ near)[1][..., 0] @ up)))
+        count //= 4
+        source = build_tree(tree.columns[:, shuffled[:count]], work)
 
 
 def _exact_flats(tree: Tree, chosen: Indices, work: Work) -> tuple[Indices, Floats, Floats]:

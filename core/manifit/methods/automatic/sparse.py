@@ -16,6 +16,7 @@ from manifit.work import Work
 
 _FLEXIBLE = {1: ((8, 5), (14, 10)), 2: ((30, 5), (56, 7)), 3: ((50, 4),)}
 """By dimension: numbers of neighbours, each with a degree that leaves a few of them spare."""
+_FLATTEST = 0.05
 _PATTERN_PROBES, _PATTERN_SIZE = 300, 9
 
 
@@ -52,9 +53,15 @@ def noise_bounds(
             )
             for each in (2, degree)
         )
-        # In a wide neighbourhood all of σ would show; in a narrow one, only part of it.
-        expected = np.maximum(stiff, noise**2) if dim > 1 else stiff
-        smooth = flexible < tuning.smooth_residual * expected
+        if dim > 1:
+            # In a wide neighbourhood all of σ would show; in a narrow one, only part of it.
+            smooth = flexible < tuning.smooth_residual * np.maximum(stiff, noise**2)
+            # Scan lines fix no polynomial across them, which can then absorb their noise. They
+            # show in a few neighbours that lie flatter than even the remaining noise allows.
+            flat = fit_probes(tree, probes, dim, dim + 3, 1, work).variance[pools]
+            smooth &= np.median(flat, axis=1) > _FLATTEST * flexible
+        else:
+            smooth = flexible < tuning.smooth_curve_residual * stiff
         if smooth.mean() > 0.25:  # fewer can be chance
             bounds[smooth] = np.minimum(bounds, np.sqrt(flexible))[smooth]
     return bounds

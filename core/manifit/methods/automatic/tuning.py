@@ -46,6 +46,8 @@ class Tuning(NamedTuple):
     """With a smaller share of the residuals near zero there are two sheets; a Gaussian has 0.27."""
     smooth_residual: float = 0.6
     """Residuals are shape where a high degree leaves less than this share of their variance."""
+    smooth_curve_residual: float = 0.2
+    """The same on a curve, whose few neighbours leave more to chance."""
     sparse_factor: float = 3.0
     """Where it cuts σ by this factor, the points are too sparse for any chart."""
     lattice_mismatch: float = 0.03
