@@ -13,6 +13,8 @@ DOCS = Path(__file__).resolve().parents[1] / "docs"
 PARTS = (
     "sensors",
     "accuracy",
+    "even",
+    "tuning",
     "speed",
     "images",
     "meshes",
@@ -27,7 +29,7 @@ PARTS = (
 def measure(name: str) -> None:
     text = importlib.import_module(name).report()
     print(text, flush=True)
-    page = DOCS / ("experiments.md" if name == "experiments" else "benchmarks.md")
+    page = DOCS / f"{name if name in ('experiments', 'tuning') else 'benchmarks'}.md"
     before, _, after = re.split(f"<!-- /?{name} -->", page.read_text("utf-8"))
     page.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- /{name} -->{after}", "utf-8")
 

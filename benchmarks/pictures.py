@@ -1,7 +1,8 @@
-"""Redraw the manual's pictures from the real window."""
+"""Redraw the manual's pictures from the real window. The first needs the test data."""
 
 from pathlib import Path
 
+from cases import DATA
 from manifit.samples import SHAPES
 from manifit_gui.model.film import GIF
 from manifit_gui.theme import DARK
@@ -18,6 +19,17 @@ def photograph(window: MainWindow, name: str) -> None:
     window.grab().save(str(ASSETS / name))
 
 
+def scan(window: MainWindow, name: str) -> None:
+    window.opening.files([DATA / "sensors" / "kinect_learn0.pcd"])
+    wait_for(window)
+    window.fit.display.change(side_by_side=True)
+    wait_for(window)
+    view = window.fit.view
+    view.look_from(view.pose.orbited(0.05, 0.05).zoomed(2.7, 0, -0.13))
+    window.fit.warning.hide()
+    photograph(window, name)
+
+
 def film(window: MainWindow, name: str) -> None:
     """The third chapter, through the app's own export."""
     options = FilmDialog(window)
@@ -31,10 +43,7 @@ def film(window: MainWindow, name: str) -> None:
 
 def main(window: MainWindow) -> None:
     window.set_theme(DARK)
-    window.opening.sample(SHAPES["torus"])
-    window.fit.document.set_sample_parameter("count", 40_000)
-    window.fit.display.change(side_by_side=True)
-    photograph(window, "fit.png")
+    scan(window, "fit.png")
     window.show_workspace("learn", SHAPES["torus"])
     wait_for(window)
     window.learn.player.seek(12.5)
