@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +10,15 @@ from numpy.typing import ArrayLike
 from manifit.arrays import Array, Singles
 from manifit.errors import InputError
 
+if TYPE_CHECKING:
+    from manifit.io.frames.metadata import Metadata
+
 SINGLE_IMAGE = (
     "There is only one image, and Manifit learns what is noise by comparing many. Give a video, "
     "a folder or a stack of similar images."
 )
 _BRIGHTEST_UNIT_FLOAT = 16  # no noise takes a 0–1 image this far
+_HUES = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 0, 1], [1, 1, 0]], np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,12 @@ class Stack:
     """(n, height, width, 1) transparency, which is carried along untouched."""
     from_array: bool = False
     warnings: tuple[str, ...] = ()
+    metadata: "Metadata | None" = None
+
+    @property
+    def has_channels(self) -> bool:
+        """Separate measurements, such as a microscope's, rather than red, green and blue."""
+        return self.metadata is not None and self.metadata.channels
 
     @property
     def whole_numbers(self) -> bool:
@@ -60,6 +70,15 @@ class Stack:
             return frames > 0.5
         limits = np.iinfo(self.stored)
         return np.rint(frames * self.white).clip(limits.min, limits.max).astype(self.stored)
+
+
+def as_colours(frames: Singles) -> Singles:
+    """Any number of channels, along the last axis, as RGB. Two are magenta and green."""
+    count = frames.shape[-1]
+    if count in (1, 3):
+        return np.broadcast_to(frames, (*frames.shape[:-1], 3))
+    hues = np.resize(_HUES if count > 2 else _HUES[[4, 1]], (count, 3))
+    return frames @ (hues / hues.sum(axis=0))
 
 
 def white_of(values: Array) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from manifit.arrays import Array
 from manifit.errors import InputError
 from manifit.io.atomic import new_folder, replacing
+from manifit.io.frames import yuv
 from manifit.work import Work
 
 MP4, GIF, PNGS = "mp4", "gif", "png"
@@ -31,19 +32,20 @@ def write_film(path: Path, kind: str, frame: Frames, count: int, rate: int, work
     with replacing(path) as stream, av.open(stream, "w", format=kind) as container:
         video: Any = container.add_stream("gif" if kind == GIF else "libx264", rate)
         video.height, video.width = frame(0).shape[:2]
-        video.pix_fmt = "pal8" if kind == GIF else "yuv420p"
         if kind == GIF:
+            video.pix_fmt = "pal8"
             convert = _with_palette(
                 [frame(i * count // _PALETTE_FRAMES) for i in range(_PALETTE_FRAMES)]
             )
         else:
+            yuv.set_up(video, {})
             video.options = {"crf": "18", "preset": "fast"}
         for index in range(count):
             _report(index, count, work)
             if kind == GIF:
                 picture = av.VideoFrame.from_ndarray(convert(frame(index)), "pal8")
             else:
-                picture = av.VideoFrame.from_ndarray(frame(index), "rgb24")
+                picture = yuv.from_rgb(frame(index) / np.float32(255), video)
             picture.pts = index
             container.mux(video.encode(picture))
         container.mux(video.encode())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from manifit.arrays import Singles
 from manifit.errors import InputError
-from manifit.images import IMAGE_METHODS, Denoised
+from manifit.images import IMAGE_METHODS, Denoised, ImageMethod
 from manifit.images import parameters as p
 from manifit.images.corruption import with_band, with_noise
 from manifit.images.first_look import first_look
@@ -32,6 +32,10 @@ class ImageRecipe:
     @property
     def added(self) -> float:
         return 0 if self.corruption == AS_IT_IS else self.settings.get("added", p.ADDED.default)
+
+    def method_of(self, row: str) -> ImageMethod:
+        assert self.source is not None
+        return IMAGE_METHODS[row].suited_to(self.source.stack)
 
     def settings_of(self, row: str) -> Settings:
         parameters = IMAGE_METHODS[row].parameters if row in IMAGE_METHODS else ()
@@ -80,7 +84,9 @@ def glance_at(recipe: ImageRecipe, noisy: Singles, rows: Sequence[str], work: Wo
     for index, row in enumerate(rows):
         stage = work.part(index / len(rows), (index + 1) / len(rows))
         try:
-            frames = first_look(IMAGE_METHODS[row], noisy, columns, recipe.settings_of(row), stage)
+            frames = first_look(
+                recipe.method_of(row), noisy, columns, recipe.settings_of(row), stage
+            )
         except InputError:
             continue  # the whole run says what is wrong
         if frames is not None and work.preview is not None:
@@ -94,7 +100,7 @@ def answer_all(recipe: ImageRecipe, noisy: Singles, rows: Sequence[str], work: W
     for index, row in enumerate(rows):
         stage = work.part(index / len(rows), (index + 1) / len(rows))
         try:
-            result = IMAGE_METHODS[row].run(noisy, recipe.settings_of(row), stage.part(0, 0.9))
+            result = recipe.method_of(row).run(noisy, recipe.settings_of(row), stage.part(0, 0.9))
             scores = _scores(recipe, result.frames, slice(None), stage.part(0.9, 1))
             answer = Answer(row, recipe.key_of(row), result, scores)
         except InputError as error:

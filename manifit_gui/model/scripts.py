@@ -17,6 +17,8 @@ from manifit.images import IMAGE_METHODS
 from manifit.io import split_name, writable_extensions
 from manifit.io.atomic import make_folder, replacing, unused_name
 from manifit.io.frames.arrays import ArraySource
+from manifit.io.frames.metadata import Metadata
+from manifit.io.frames.tiff_writing import write_tiff
 from manifit.methods import METHODS
 from manifit.methods.parameters import VIEWPOINT
 from manifit.parameters import Parameter, Settings
@@ -89,16 +91,18 @@ def denoise_command(recipe: ImageRecipe, row: str, noisy: Singles) -> str:
         if folds_alike and data.stack.noise_unit == 1 and unchanged:
             inputs = list(map(str, data.stamps))
     if not inputs:
-        inputs, flags = [str(_kept_copy("frames", noisy))], []
+        inputs, flags = [str(_kept_copy("frames", noisy, recipe.method_of(row).by_channel))], []
     flags += _flags(IMAGE_METHODS[row].parameters, recipe.settings_of(row))
     return _quoted(["manifit", "denoise", *inputs, "-o", "denoised.tif", "--method", row, *flags])
 
 
 def denoise_python(recipe: ImageRecipe, row: str, noisy: Singles) -> str:
+    call = f"manifit.denoise_images(%s, {_arguments(row, recipe.settings_of(row))})"
+    apart = f"np.stack([{call % 'each'} for each in np.moveaxis(frames, 3, 0)], axis=3)"
     return (
         "import manifit\nimport numpy as np\n\n"
         f"frames = np.load({str(_kept_copy('frames', noisy))!r})\n"
-        f"denoised = manifit.denoise_images(frames, {_arguments(row, recipe.settings_of(row))})\n"
+        f"denoised = {apart if recipe.method_of(row).by_channel else call % 'frames'}\n"
     )
 
 
@@ -106,7 +110,8 @@ def experiment_command(
     experiment: Experiment, given: Settings, quick: bool, frames: Singles | None
 ) -> str:
     words = ["manifit", "experiment", experiment.name, "-o", "results", *["--quick"] * quick]
-    words += [] if frames is None else ["--data", str(_kept_copy("frames", frames))]
+    if frames is not None:
+        words += ["--data", str(_kept_copy("frames", frames, frames.shape[3] not in (1, 3)))]
     return _quoted(
         words + [word for name, value in given.items() for word in (f"--{name}", repr(value))]
     )
@@ -127,11 +132,15 @@ def _points_files(data: Data) -> tuple[Path, tuple[str, ...], Path]:
     return path, data.columns, unused_name(path.parent, f"{stem}-fitted", suffix)
 
 
-def _kept_copy(name: str, values: Array) -> Path:
+def _kept_copy(name: str, values: Array, channels: bool = False) -> Path:
     """For a sample, added noise, or a file that has since moved or changed."""
     content = io.BytesIO()
-    np.save(content, values)
-    path = copies_folder() / f"{name}-{hashlib.sha256(content.getbuffer()).hexdigest()[:10]}.npy"
+    if channels:  # in an array they would pass for colours or transparency
+        write_tiff(content, values, Metadata("TCYX", (len(values),), 1, channels=True))
+    else:
+        np.save(content, values)
+    digest = hashlib.sha256(content.getbuffer()).hexdigest()[:10]
+    path = copies_folder() / f"{name}-{digest}.{'tif' if channels else 'npy'}"
     make_folder(path.parent)
     with replacing(path) as stream:
         stream.write(content.getbuffer())

@@ -57,6 +57,7 @@ def test_fitting_in_place_keeps_every_earlier_state(scan, capsys, monkeypatch, l
         "fit in.ply -o sub/../in.ply",
         "fit in.ply -o soft.ply",
         "fit soft.ply -o in.ply",
+        "mesh in.ply -o ./in.ply",
         "fit in.ply -o sub/up/in.ply",
     ],
 )

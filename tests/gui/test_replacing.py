@@ -153,3 +153,11 @@ def test_a_copied_command_spares_an_earlier_result(bunny, tmp_path):
     (tmp_path / "bunny-fitted.ply").touch()
     bunny.menu("Copy as command")
     assert shlex.split(QApplication.clipboard().text())[4].endswith("bunny-fitted-2.ply")
+
+
+def test_an_export_onto_the_open_file_leaves_a_backup(bunny, tmp_path):
+    original = (tmp_path / "bunny.ply").read_bytes()
+    bunny.answer(tmp_path / "bunny", pressing("Yes"))
+    bunny.menu("Fitted points")
+    assert (tmp_path / "bunny.ply.bak").read_bytes() == original
+    assert "bunny.ply.bak" in bunny.fit.warning.label.text()

@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> None:
         source = open_frames(arguments.inputs, arguments.array)
         stack = load_stack(source, _preparation(source, arguments), work)
         noise = stack.share_of_white(settings["noise"])
-        result = method.run(stack.frames, {**settings, "noise": noise}, work)
+        result = method.suited_to(stack).run(stack.frames, {**settings, "noise": noise}, work)
         noise = noise if result.noise is None else result.noise
         noise = stack.noise_unit * (estimate_noise(stack.frames, work) if noise is None else noise)
         keep_type = arguments.keep_type or stack.from_array
@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> None:
         )
     warnings = [*stack.warnings, *result.warnings, *notes, *backups]
     warn(warnings)
-    count, height, width, _ = stack.frames.shape
+    count, height, width, channels = stack.frames.shape
     if arguments.json:
         summary = {
             "method": method.name,
@@ -46,9 +46,10 @@ def run(arguments: Namespace) -> None:
         }
         print(json.dumps(summary))
     else:
+        apart = f" × {channels} channels" * stack.has_channels
         print(
-            f"Denoised {count:,} frames of {height}×{width} in {result.seconds:.2f} s: noise "
-            f"{noise:.3g}. Wrote {output}."
+            f"Denoised {count:,} frames of {height}×{width}{apart} in {result.seconds:.2f} s: "
+            f"noise {noise:.3g}. Wrote {output}."
         )
 
 

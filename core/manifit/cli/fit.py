@@ -90,7 +90,9 @@ def _fit_all(arguments: Namespace, folder: Path) -> None:
         )
     make_folder(folder)
     files, failed = [], []
-    for path, output in zip(inputs, _outputs(inputs, folder, forced, writable), strict=True):
+    all_rows = not (arguments.drop_outliers or arguments.method == "paper")  # as faces need them
+    outputs = _outputs(inputs, folder, forced, io.writable_extensions(1, faces=all_rows))
+    for path, output in zip(inputs, outputs, strict=True):
         try:
             if output.exists() and is_among(output, inputs):
                 raise InputError(f"{output} is one of the inputs. Choose another folder.")

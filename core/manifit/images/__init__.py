@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from manifit.errors import InputError
@@ -11,6 +12,7 @@ from manifit.registry import loaded, named
 
 if TYPE_CHECKING:
     from manifit.arrays import Singles
+    from manifit.stack import Stack
     from manifit.work import Work
 
 
@@ -33,18 +35,26 @@ class ImageMethod:
     title: str
     summary: str
     parameters: tuple[Parameter, ...]
+    by_channel: bool = False
+
+    def suited_to(self, stack: "Stack") -> "ImageMethod":
+        """A microscope's channels each have their own noise and must not bleed into another."""
+        return replace(self, by_channel=stack.has_channels)
 
     def validate(self, given: Settings) -> Settings:
         accepted = (p.NOISE, SEED, *self.parameters)
         return validate_all(accepted, given, f"The method '{self.name}'")
 
     def run(self, frames: "Singles", given: Settings, work: "Work") -> Denoised:
+        from manifit.images.channels import each_channel
         from manifit.images.parallel import serial_algebra
         from manifit.stack import SINGLE_IMAGE
 
         if len(frames) < 2:
             raise InputError(SINGLE_IMAGE)
         denoise = loaded(f"{__name__}.{self.function}")
+        if self.by_channel:
+            denoise = partial(each_channel, denoise)
         started = time.perf_counter()
         with serial_algebra():
             result = denoise(frames, self.validate(given), work.part(0, 1, self.title))

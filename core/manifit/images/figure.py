@@ -14,6 +14,7 @@ from manifit.errors import InputError
 from manifit.images.scores import Scores
 from manifit.io.atomic import replacing
 from manifit.io.text.formulas import guard
+from manifit.stack import as_colours
 
 FIGURE_KINDS = {"PNG picture": (".png",), "SVG drawing": (".svg",), "PDF document": (".pdf",)}
 REMOVED_GAIN = 3.0
@@ -29,8 +30,7 @@ class Row(NamedTuple):
 
 def as_bytes(frame: Singles) -> Array:
     """(height, width, 3) for the screen."""
-    values = np.rint(frame.clip(0, 1) * 255).astype(np.uint8)
-    return np.ascontiguousarray(np.broadcast_to(values, (*frame.shape[:2], 3)))
+    return np.ascontiguousarray(np.rint(as_colours(frame.clip(0, 1)) * 255), np.uint8)
 
 
 def removed(before: Singles, after: Singles) -> Singles:

@@ -24,7 +24,7 @@ def first_look(
     if NEIGHBOURS in method.parameters:
         around = settings.get(NEIGHBOURS.name) or PAPER_NEIGHBOURS
     some = np.unique(nearest_frames(frames, chosen, around))
-    if _WORTHWHILE * len(some) > len(frames):
+    if _WORTHWHILE * len(some) > len(frames) or method.by_channel:  # whose σ is not one number
         return None
     if NOISE in method.parameters and settings.get(NOISE.name) is None:
         settings = {**settings, NOISE.name: estimate_noise(frames, work.part(0, 0))}

@@ -61,6 +61,7 @@ class StackPanel(QWidget):
             count, height, width, colours = data.stack.frames.shape
             bits = f"{8 * data.stack.stored.itemsize}-bit" if data.stack.whole_numbers else "float"
             kind = f"{bits} {'grey' if colours == 1 else 'colour'}"
+            kind = f"{colours} {bits} channels" if data.stack.has_channels else kind
             self.details.setText(f"{count:,} frames of {height}×{width}, {kind}. {data.credit}")
 
 

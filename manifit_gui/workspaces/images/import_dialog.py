@@ -183,6 +183,7 @@ class ImportDialog(FormDialog):
             self._say(str(error), "error")
             return
         kind = "grey" if colours == 1 else "colour"
+        kind = f"{colours}-channel" if source.metadata.channels and colours > 1 else kind
         notes = [f"{count:,} {kind} frames of {height}×{width}. Drag on the preview to crop."]
         if source.odd_sizes:
             notes.append(f"The pictures differ in size, as {source.odd_sizes[0]}; all are resized.")

@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from manifit.arrays import Singles
 from manifit.errors import InputError
 from manifit.io.columns import listed
 from manifit.io.failures import reading
+from manifit.io.frames.metadata import OUTLINES, timing
 from manifit.io.frames.source import Frame, Preparation, Source
 from manifit.memory import require_bytes
 from manifit.stack import SINGLE_IMAGE, Stack, white_of
@@ -63,15 +65,16 @@ def load_stack(source: Source, choice: Preparation, work: Work) -> Stack:
     usual = source.shape(choice.layout)[1:3]
     stage = work.part(0, 1, f"Reading {source.title}")
     frames: list[Singles] = []
-    names, notes, kinds = [], list(source.warnings), set()
+    read, notes, kinds = list[Frame](), list(source.warnings), set()
+    channels = source.metadata.channels
     with reading(source.paths[0]):
         for frame in source.frames(_wanted(choice), choice.layout):
             stage.report(min(len(frames) / count, 1))
             if isinstance(frame, str):
                 notes += [frame] if frame else []
                 continue
-            frames.append(_prepared(frame, usual, choice, (height, width), colours))
-            names.append(frame.name)
+            frames.append(_prepared(frame, usual, choice, (height, width), colours, channels))
+            read.append(frame._replace(pixels=np.empty(0)))
             kinds.add((frame.pixels.dtype.newbyteorder("="), frame.white))
             if len(frames) > count and len(frames) % 100 == 0:  # longer than its header says
                 _require_room(source, (len(frames), height, width, colours))
@@ -86,12 +89,37 @@ def load_stack(source: Source, choice: Preparation, work: Work) -> Stack:
     if any(each.shape[2] > colours and each[..., -1].min() < 1 for each in frames):
         opaque = np.ones((height, width, 1), np.float32)
         alpha = np.stack([each[..., -1:] if each.shape[2] > colours else opaque for each in frames])
-    stack = Stack(pixels, stored, white, tuple(names) if all(names) else (), source.rate, alpha)
-    if source.rate:
-        stack = replace(stack, rate=source.rate / _wanted(choice).step)
+    names = tuple(frame.name for frame in read)
+    stack = Stack(pixels, stored, white, names if all(names) else (), alpha=alpha)
+    stack = _described(stack, source, choice, read, notes)
     if white != 1 and not stack.whole_numbers:
         notes.append(f"The values reach far above 1, so {white:g} was taken as white.")
     return replace(stack, from_array=source.from_array, warnings=tuple(notes))
+
+
+def _described(
+    stack: Stack, source: Source, choice: Preparation, read: list[Frame], notes: list[str]
+) -> Stack:
+    """With what the source says about it, as far as that holds for the prepared frames."""
+    before, (height, width) = source.metadata, stack.frames.shape[1:3]
+    left, top, across, down = choice.crop or (0, 0, *source.shape(choice.layout)[2:0:-1])
+    metadata = before.of_frames([frame.number for frame in read])
+    if before.axes and (lost := set(before.only_in_tiff()) - set(metadata.only_in_tiff())):
+        notes.append(
+            f"The frames are no whole block of the stack, so its {' and '.join(sorted(lost))} "
+            "cannot be kept."
+        )
+    metadata = metadata.of_pixels(left, top, Fraction(width, across), Fraction(height, down))
+    if any(
+        name in (before.imagej or ()) and name not in (metadata.imagej or ()) for name in OUTLINES
+    ):
+        notes.append("ImageJ's selection and overlay no longer fit the frames, and were left out.")
+    rate, times = source.rate and source.rate / _wanted(choice).step, tuple[Fraction, ...]()
+    starts = [frame.start for frame in read if frame.start is not None]
+    if len(starts) == len(read):
+        rate, times = timing(starts, read[-1].lasts * _wanted(choice).step, rate, source.tick)
+    metadata = replace(metadata.as_grey() if choice.grey else metadata, times=times)
+    return replace(stack, rate=rate, metadata=metadata)
 
 
 def load_as_it_is(source: Source, work: Work) -> tuple[Stack, Preparation]:
@@ -115,8 +143,9 @@ def preview(source: Source, index: int, choice: Preparation) -> Singles | None:
     step = max(frame.pixels.shape[:2]) // _PREVIEW_SIDE + 1
     pixels = frame.pixels[::step, ::step]
     frame, size = Frame(pixels, frame.white or white_of(pixels)), (len(pixels), pixels.shape[1])
-    colours = 1 if choice.grey or pixels.shape[2] < 3 else 3
-    return _prepared(frame, size, Preparation(), size, colours)[..., :colours]
+    colours = 1 if choice.grey else source.shape(choice.layout)[3]
+    channels = source.metadata.channels
+    return _prepared(frame, size, Preparation(), size, colours, channels)[..., :colours]
 
 
 def _wanted(choice: Preparation) -> range:
@@ -124,7 +153,12 @@ def _wanted(choice: Preparation) -> range:
 
 
 def _prepared(
-    frame: Frame, usual: tuple[int, ...], choice: Preparation, size: tuple[int, int], colours: int
+    frame: Frame,
+    usual: tuple[int, ...],
+    choice: Preparation,
+    size: tuple[int, int],
+    colours: int,
+    channels: bool,
 ) -> Singles:
     """(height, width, colours), and then alpha if there is any."""
     pixels = frame.pixels
@@ -135,7 +169,9 @@ def _prepared(
         pixels = pixels[top:bottom, int(left * wide) : int(np.ceil((left + across) * wide))]
     values = (pixels / np.float32(frame.white or 1)).astype(np.float32, copy=False)
     own = 3 if values.shape[2] > 2 else 1
-    if own != colours:
+    if channels:
+        values = values.mean(axis=2, keepdims=True) if colours == 1 else values
+    elif own != colours:
         colour = values[..., :3] @ _LUMA if colours == 1 else values[..., :1].repeat(3, axis=2)
         values = np.concatenate([colour, values[..., own:]], axis=2)
     return values if values.shape[:2] == size else resized(values, size)

@@ -1,34 +1,24 @@
-"""Picture files as frames, in natural order. Each page of a TIFF is a frame."""
+"""Picture files as frames, in natural order. A TIFF or an animation may hold many."""
 
 import collections
-import contextlib
+import itertools
 import re
-import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple
 
-import numpy as np
-
-from manifit.arrays import Array
 from manifit.errors import InputError
 from manifit.io.columns import listed
-from manifit.io.frames.source import Frame, Layout, Source
-from manifit.stack import white_of
+from manifit.io.failures import fault_of_machine
+from manifit.io.frames.bitmaps import Bitmaps
+from manifit.io.frames.metadata import Metadata
+from manifit.io.frames.source import Frame, Layout, PictureFile, Source
+from manifit.io.frames.tiff import MARKS, TiffPictures
 
-EXTENSIONS = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pgm", ".bmp", ".webp")
-_ORIENTATION = 274
+EXTENSIONS = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pgm", ".bmp", ".webp", ".apng")
 _CLUTTER = ("thumbs.db", "desktop.ini")
-_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-
-
-class _Page(NamedTuple):
-    path: Path
-    number: int | None
-    """In a TIFF."""
-    size: tuple[int, int]
-    colours: int
-    name: str
+_DAMAGED = "damaged or unreadable"
 
 
 def natural_key(path: Path) -> list[str | int]:
@@ -39,135 +29,105 @@ def natural_key(path: Path) -> list[str | int]:
 
 class PictureSource(Source):
     def __init__(self, title: str, paths: Sequence[Path]) -> None:
-        self.title, self._pages = title, list[_Page]()
-        unreadable, others = [], []
-        for path in sorted(paths, key=lambda path: (natural_key(path), path)):
-            if path.suffix.lower() not in EXTENSIONS or path.is_dir():
-                others += [] if path.name.lower() in _CLUTTER else [path.name]
-                continue
-            try:
-                self._pages += _pages(path)
-            except Exception:  # decoders raise all kinds
-                unreadable.append(path.name)
-        if not self._pages:
-            raise InputError(
-                f"no picture can be read from {listed(unreadable)}. Copy or save them again."
-                if unreadable
-                else f"there is no picture among the files. Give {listed(EXTENSIONS)}."
-            )
-        self.paths = tuple(paths)
-        self.warnings = tuple(
-            f"Left out {listed(names, 20)}: {reason}."
-            for names, reason in ((unreadable, "damaged or unreadable"), (others, "not pictures"))
-            if names
+        self.title, self.paths = title, tuple(paths)
+        files, left_out = _open_all(paths)
+        self.warnings = (
+            *(f"Left out {listed(names, 20)}: {reason}." for reason, names in left_out.items()),
+            *dict.fromkeys(warning for file in files for warning in file.warnings),
         )
-        self._size = collections.Counter(page.size for page in self._pages).most_common(1)[0][0]
+        self._places = [(file, number) for file in files for number in range(len(file.outlines))]
+        outlines = [file.outlines[number] for file, number in self._places]
+        self._size = collections.Counter(each.size for each in outlines).most_common(1)[0][0]
+        self._colours = max(each.colours for each in outlines)
         self.odd_sizes = tuple(
-            f"{page.name or f'page {index}'} ({page.size[0]}×{page.size[1]})"
-            for index, page in enumerate(self._pages, 1)
-            if page.size != self._size
+            f"{_name(place[0]) or f'page {index}'} ({each.size[0]}×{each.size[1]})"
+            for index, (place, each) in enumerate(zip(self._places, outlines, strict=True), 1)
+            if each.size != self._size
         )
+        self._timed = len(files) == 1
+        self.metadata = files[0].metadata if self._timed else _in_common(files, len(outlines))
+        if isinstance(rate := (self.metadata.imagej or {}).get("fps"), int | float) and rate > 0:
+            self.rate = Fraction(min(rate, 1000)).limit_denominator(1001) or None
 
     def shape(self, layout: Layout | None) -> tuple[int, int, int, int]:
-        return len(self._pages), *self._size, max(page.colours for page in self._pages)
+        return len(self._places), *self._size, self._colours
 
     def frames(self, wanted: range, layout: Layout | None) -> Iterator[Frame | str]:
-        import tifffile
-
-        with contextlib.ExitStack() as opened:
-            current = tiff = None
-            for page in self._pages[wanted.start : wanted.stop : wanted.step]:
-                try:
-                    if page.number is None:
-                        pixels = _decode(page.path)
-                        white = white_of(pixels)
+        indices = range(len(self._places))[wanted.start : wanted.stop : wanted.step]
+        for file, group in itertools.groupby(indices, lambda index: self._places[index][0]):
+            waiting = collections.deque(group)
+            try:
+                for found in file.decode([self._places[index][1] for index in waiting]):
+                    index = waiting.popleft()
+                    if isinstance(found, Frame):
+                        start = found.start if self._timed else None
+                        yield found._replace(name=_name(file), number=index, start=start)
                     else:
-                        if tiff is None or page.path != current:
-                            opened.close()
-                            tiff = opened.enter_context(tifffile.TiffFile(page.path))
-                        current = page.path
-                        pixels, white = _decode_tiff(tiff.pages[page.number])
-                except FileNotFoundError:
-                    yield f"Left out {page.path.name}: it is no longer there."
-                except Exception:  # decoders raise all kinds
-                    name = page.name or f"page {(page.number or 0) + 1} of {page.path.name}"
-                    yield f"Left out {name}: damaged or unreadable."
-                else:
-                    yield Frame(pixels, white, page.name)
+                        yield self._excuse([index], found)
+            except Exception as error:  # decoders raise all kinds
+                yield self._excuse(waiting, error)
+
+    def _excuse(self, indices: Sequence[int], error: Exception) -> str:
+        (file, first), last = self._places[indices[0]], self._places[indices[-1]][1]
+        which = f"frames {first + 1:,} to {last + 1:,}" if last > first else f"frame {first + 1:,}"
+        reason = _reason(error)
+        if not _name(file) and reason == _DAMAGED:
+            reason = "damaged or cut short"
+        return f"Left out {_name(file) or f'{which} of {file.path.name}'}: {reason}."
 
 
-@contextlib.contextmanager
-def _picture(path: Path) -> Iterator[Any]:
-    from PIL import Image
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # on odd metadata, and on sizes that are checked elsewhere
-        with Image.open(path, formats=("PNG", "JPEG", "PPM", "BMP", "WEBP")) as image:
-            yield image
-
-
-def _pages(path: Path) -> list[_Page]:
-    with path.open("rb") as stream:
-        is_tiff = stream.read(4) in _TIFF_MARKS
-    if not is_tiff:
-        with _picture(path) as image:
-            size = image.size[:: 1 if _orientation(image) > 4 else -1]
-            return [_Page(path, None, size, 1 if image.mode[0] in "1LIF" else 3, path.name)]
-    import tifffile
-
-    pages = []
-    with tifffile.TiffFile(path) as tiff:
-        for number, page in enumerate(tiff.pages):
-            assert isinstance(page, tifffile.TiffPage)
-            if not page.is_reduced:  # a thumbnail
-                turned = page.tags.valueof(_ORIENTATION, 1) > 4
-                size = (page.imagelength, page.imagewidth)[:: -1 if turned else 1]
-                colours = 3 if page.samplesperpixel > 2 or page.colormap is not None else 1
-                pages.append(_Page(path, number, (size[0], size[1]), colours, ""))
-    return pages if len(pages) > 1 else [pages[0]._replace(name=path.name)]
-
-
-def _orientation(image: Any) -> int:
-    # Asking a PNG without EXIF for it would decode the pixels.
-    return int(image.getexif().get(_ORIENTATION, 1)) if "exif" in image.info else 1
+def _open_all(paths: Sequence[Path]) -> tuple[list[PictureFile], dict[str, list[str]]]:
+    """Those that can be frames of one stack, and the names of the others by the reason."""
+    files, left_out = list[PictureFile](), collections.defaultdict[str, list[str]](list)
+    pictures = {path for path in paths if path.suffix.lower() in EXTENSIONS}
+    for path in sorted(paths, key=lambda path: (natural_key(path), path)):
+        try:
+            if path in pictures and not path.is_dir():
+                with path.open("rb") as stream:
+                    is_tiff = stream.read(4) in MARKS
+                file = TiffPictures(path, len(pictures) == 1) if is_tiff else Bitmaps(path)
+                if not file.outlines:
+                    raise EOFError
+                files.append(file)
+            elif path.name.lower() not in _CLUTTER:
+                left_out["not pictures"].append(path.name)
+        except Exception as error:  # decoders raise all kinds
+            if len(paths) == 1 and (fault := fault_of_machine(error)):
+                raise fault from None
+            left_out[_reason(error)].append(path.name)
+    if not files:
+        left_out.pop("not pictures", None)
+        for reason, names in left_out.items():
+            advice = "Check their rights" if "denied" in reason else "Copy or save them again"
+            raise InputError(f"no picture can be read from {listed(names)}: {reason}. {advice}.")
+        raise InputError(f"there is no picture among the files. Give {listed(EXTENSIONS, 9)}.")
+    kinds = [{each.channels and each.colours for each in file.outlines} for file in files]
+    usual = {collections.Counter(max(kind) for kind in kinds).most_common(1)[0][0]}
+    if odd := [file for file, kind in zip(files, kinds, strict=True) if kind != usual]:
+        if len(odd) == len(files):
+            raise InputError("its pages differ in their channels. Save each kind by itself.")
+        left_out["other channels than the rest"] = [file.path.name for file in odd]
+    return [file for file in files if file not in odd], left_out
 
 
-def _decode(path: Path) -> Array:
-    with _picture(path) as image:
-        if image.format == "PNG" and ";16" in str(image.tile[0].args) and image.mode[0] != "I":
-            from imagecodecs import png_decode  # Pillow would keep 8 bits of 16-bit colour
-
-            pixels = png_decode(path.read_bytes())
-        elif image.mode[0] == "I":
-            pixels = np.asarray(image).astype(np.uint16)
-        else:
-            colours = "L" if image.mode[0] in "1L" else "RGB"
-            pixels = np.asarray(image.convert(colours + "A" * image.has_transparency_data))
-        return upright(np.atleast_3d(pixels), _orientation(image))
+def _in_common(files: list[PictureFile], count: int) -> Metadata:
+    """Of several files: the first one's channels, and its scale if that is everyone's."""
+    first = files[0].metadata
+    kinds = {(each.outlines[0].colours, each.metadata.resolution) for each in files}
+    if len(kinds) > 1:
+        first = Metadata(channels=first.channels, colour_axis=1 if first.channels else None)
+    if not (first.channels or first.ome or first.imagej):
+        return replace(first, axes="", lengths=(), colour_axis=None)
+    return first.without("Labels").as_series(count)
 
 
-def _decode_tiff(page: Any) -> tuple[Array, float]:
-    pixels = page.asarray()
-    if page.axes.startswith("S"):
-        pixels = np.moveaxis(pixels, 0, -1)
-    if page.colormap is not None and page.photometric.name == "PALETTE":
-        pixels = page.colormap.T[pixels]
-    # Floats and wide integers have no white of their own; the whole stack decides it.
-    white = white_of(pixels) if pixels.dtype.kind in "ub" and pixels.itemsize <= 2 else 0.0
-    if page.photometric.name == "MINISWHITE" and white:
-        pixels = ~pixels
-    if (
-        pixels.ndim > 3
-        or np.atleast_3d(pixels).shape[2] > 4
-        or page.photometric.name == "SEPARATED"
-    ):
-        raise ValueError("neither grey nor RGB")
-    return upright(np.atleast_3d(pixels), int(page.tags.valueof(_ORIENTATION, 1))), white
+def _name(file: PictureFile) -> str:
+    return file.path.name if len(file.outlines) == 1 else ""
 
 
-def upright(pixels: Array, orientation: int) -> Array:
-    """By EXIF's numbering."""
-    if orientation in (5, 6, 7, 8):
-        pixels = pixels.swapaxes(0, 1)
-    down = -1 if orientation in (3, 4, 7, 8) else 1
-    return pixels[::down, :: -1 if orientation in (2, 3, 6, 7) else 1]
+def _reason(error: Exception) -> str:
+    if isinstance(fault := fault_of_machine(error), OSError):
+        return str(fault.strerror).lower()
+    if fault is not None:
+        raise fault from None
+    return str(error).rstrip(".") if isinstance(error, InputError) else _DAMAGED

@@ -1,8 +1,7 @@
 """Writing frames at their bit depth, whole or not at all."""
 
-from fractions import Fraction
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -10,6 +9,9 @@ from manifit.arrays import Array, Singles
 from manifit.errors import InputError
 from manifit.io.atomic import check_folder, check_writable, new_folder, replacing
 from manifit.io.columns import listed, unique_names
+from manifit.io.frames.metadata import Metadata
+from manifit.io.frames.tiff_writing import write_tiff
+from manifit.io.frames.video_writing import FORMATS, write_video
 from manifit.stack import Stack
 from manifit.work import Work
 
@@ -18,10 +20,10 @@ KINDS = {
     "NumPy array": (".npy",),
     "MP4 video": (".mp4", ".mov"),
     "Lossless video": (".mkv", ".avi"),
+    "Animated PNG": (".png", ".apng"),
+    "Animated WebP": (".webp",),
     "Folder of pictures": ("",),
 }
-_CONTAINERS = {".mp4": "mp4", ".mov": "mov", ".mkv": "matroska", ".avi": "avi"}
-_USUAL_RATE = Fraction(25)
 
 
 def is_folder(path: Path) -> bool:
@@ -36,7 +38,7 @@ def check_frames_destination(path: Path, merge: bool = False) -> None:
     if path.suffix.lower() not in known:
         raise InputError(
             f"Cannot write {path.name}: the extension {path.suffix} is not supported for frames. "
-            f"Use {listed(known)}, or a name without one for a folder."
+            f"Use {listed(known, 20)}, or a name without one for a folder."
         )
     check_writable(path)
 
@@ -54,94 +56,77 @@ def write_frames(
     An array holds floats from 0 to 1, or with `keep_type` what the input held.
     """
     check_frames_destination(path, merge)
-    stage, suffix = work.part(0, 1, f"Writing {path.name}"), path.suffix.lower()
-    if suffix in _CONTAINERS and not is_folder(path):
+    stage, metadata = work.part(0, 1, f"Writing {path.name}"), stack.metadata or Metadata()
+    suffix = "" if is_folder(path) else path.suffix.lower()
+    notes = _losses(metadata, suffix, _needs_tiff(stack))
+    if suffix in FORMATS:
         with replacing(path) as stream:
-            return _write_video(stream, suffix, stack, frames, stage)
+            return notes + write_video(stream, suffix, stack, metadata, frames, stage)
     if stack.alpha is not None:
         frames = np.concatenate([frames, stack.alpha], axis=3)
-    if is_folder(path):
+    if not suffix:
         with new_folder(path, merge) as folder:
-            _write_pictures(folder, stack, frames, stage)
-        return []
+            _write_pictures(folder, stack, metadata, frames, stage)
+        return notes
     with replacing(path) as stream:
+        stage.check()
         if suffix == ".npy":
             values = stack.as_stored(frames) if keep_type else frames
             np.save(stream, _squeezed(values))
         else:
-            _write_tiff(stream, stack.as_stored(frames), stage)
+            if stack.rate and not (metadata.axes or metadata.times):  # a video's
+                pace = {"finterval": float(1 / stack.rate), "fps": float(stack.rate)}
+                metadata = replace(metadata, imagej=pace)
+            as_ome = Path(path.stem).suffix.lower() == ".ome"
+            write_tiff(stream, stack.as_stored(frames), metadata, as_ome)
         stage.check()
-    return []
+    return notes
+
+
+def _losses(metadata: Metadata, suffix: str, needs_tiff: bool) -> list[str]:
+    held = metadata.only_in_tiff() if suffix in KINDS["Multi-page TIFF"] else []
+    if not suffix and needs_tiff:
+        held = metadata.as_series(1).only_in_tiff()
+    lost = {
+        ".tif": [each for each in metadata.only_in_tiff() if each not in held],
+        ".mkv": [
+            *["uneven timing"] * bool(metadata.times and suffix not in FORMATS),
+            *["HDR or wide colours"]
+            * (metadata.unusual_colours and suffix not in (".mp4", ".mov", ".mkv")),
+        ],
+    }
+    return [
+        f"{suffix or 'A folder'} cannot hold the input's {listed(what)}. Write {able} to keep that."
+        for able, what in lost.items()
+        if what
+    ]
+
+
+def _needs_tiff(stack: Stack) -> bool:
+    return stack.has_channels or stack.stored not in (np.uint8, np.uint16)
 
 
 def _squeezed(values: Array) -> Array:
     return values[..., 0] if values.shape[-1] == 1 else values
 
 
-def _write_tiff(stream: BinaryIO, values: Array, work: Work) -> None:
-    import tifffile
-
-    channels = values.shape[3]
-    work.check()
-    tifffile.imwrite(
-        tifffile.FileHandle(stream, mode="wb", name="frames.tif"),
-        _squeezed(values),
-        photometric="rgb" if channels > 2 else "minisblack",
-        planarconfig="contig" if channels > 1 else None,
-        extrasamples=["unassalpha"] if channels % 2 == 0 else None,
-    )
-
-
-def _write_pictures(folder: Path, stack: Stack, frames: Singles, work: Work) -> None:
+def _write_pictures(
+    folder: Path, stack: Stack, metadata: Metadata, frames: Singles, work: Work
+) -> None:
     """PNG, which is lossless, under the input's names; TIFF for what PNG cannot hold."""
     from imagecodecs import png_encode
 
     digits = len(str(len(frames)))
     stems = [Path(name).stem for name in stack.names]
-    stems = unique_names(stems or (f"frame-{n + 1:0{digits}d}" for n in range(len(frames))))
-    for index, stem in enumerate(stems):
+    stems = stems or [f"frame-{n + 1:0{digits}d}" for n in range(len(frames))]
+    # Some disks do not tell a.png from A.png, and the second would replace the first.
+    keys = unique_names(stem.casefold() for stem in stems)
+    single = metadata.without("Labels").as_series(1) if metadata.axes else metadata
+    for index, (stem, key) in enumerate(zip(stems, keys, strict=True)):
         work.report(index / len(frames))
-        values = stack.as_stored(frames[index])
-        if values.dtype in (np.uint8, np.uint16):
-            (folder / f"{stem}.png").write_bytes(png_encode(_squeezed(values)))
+        values, name = stack.as_stored(frames[index]), stem + key[len(stem.casefold()) :]
+        if not _needs_tiff(stack):
+            (folder / f"{name}.png").write_bytes(png_encode(_squeezed(values)))
         else:
-            with (folder / f"{stem}.tif").open("wb") as stream:
-                _write_tiff(stream, values[None], work)
-
-
-def _write_video(
-    stream: BinaryIO, suffix: str, stack: Stack, frames: Singles, work: Work
-) -> list[str]:
-    import av
-
-    _, height, width, colours = frames.shape
-    lossless, notes = suffix in KINDS["Lossless video"], []
-    deep = lossless and stack.stored.itemsize > 1
-    if stack.stored.itemsize > 1 + deep:
-        notes.append(
-            f"A {suffix} video holds {16 if deep else 8} bits from black to white, so the frames "
-            "were rounded and clipped. Write .tif or .npy to keep all of them."
-        )
-    if stack.alpha is not None:
-        notes.append(
-            "The video lacks the pictures' transparency. Write .tif or a folder to keep it."
-        )
-    whole = np.uint16 if deep else np.uint8
-    given = ("gray16le" if deep else "gray") if colours == 1 else ("rgb48le" if deep else "rgb24")
-    with av.open(stream, "w", format=_CONTAINERS[suffix]) as container:
-        rate = (stack.rate or _USUAL_RATE).limit_denominator(1001)
-        video: Any = container.add_stream("ffv1" if lossless else "libx264", rate)
-        video.height, video.width = height, width
-        if lossless:
-            video.pix_fmt = given if colours == 1 else "gbrp16le" if deep else "bgr0"
-        else:  # most players want 4:2:0, which needs even sides
-            video.pix_fmt = "yuv444p" if height % 2 or width % 2 else "yuv420p"
-            video.options = {"crf": "8"}
-        for index, frame in enumerate(frames):
-            work.report(index / len(frames))
-            values = np.rint(frame.clip(0, 1) * np.iinfo(whole).max).astype(whole)
-            picture = av.VideoFrame.from_ndarray(_squeezed(values), given)
-            picture.pts = index
-            container.mux(video.encode(picture))
-        container.mux(video.encode())
-    return notes
+            with (folder / f"{name}.tif").open("wb") as stream:
+                write_tiff(stream, values[None], single)
