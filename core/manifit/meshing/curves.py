@@ -58,7 +58,9 @@ def _paths(knots: Floats, radii: Floats) -> list[tuple[Indices, bool]]:
     lengths, near = map(np.asarray, KDTree(knots).query(knots, ranks))
     rows = np.broadcast_to(np.arange(count)[:, None], near.shape)
     linked = lengths < (_GAP + 2) * radii[:, None]
-    graph = csr_array((lengths[linked], (rows[linked], near[linked])), (count, count))
+    # SciPy before 1.17.1 spans a tree only over indices of 32 bits.
+    edges = rows[linked].astype(np.int32), near[linked].astype(np.int32)
+    graph = csr_array((lengths[linked], edges), (count, count))
     forest, left = csr_array(csgraph.minimum_spanning_tree(graph)), np.arange(count)
     paths: list[tuple[Indices, bool]] = []
     while len(left):

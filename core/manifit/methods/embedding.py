@@ -17,9 +17,10 @@ def embedded_neighbours(
     ends: Indices, lengths: Array, dim: int, count: int, seed: int, work: Work
 ) -> Indices:
     """(n, count) from each point's (n, k) links. A piece of fewer points repeats some."""
-    starts = np.arange(len(ends) + 1) * ends.shape[1]
+    # Older SciPy's shortest paths take only indices of 32 bits.
+    starts = np.arange(len(ends) + 1, dtype=np.int32) * ends.shape[1]
     weights = lengths.ravel().astype(np.float64) + 1e-20  # a zero would be no link
-    graph = sparse.csr_array((weights, ends.ravel(), starts), shape=(len(ends),) * 2)
+    graph = sparse.csr_array((weights, ends.ravel().astype(np.int32), starts), (len(ends),) * 2)
     labels = csgraph.connected_components(graph, directed=False)[1]
     near, random = np.empty((len(ends), count), np.int64), np.random.default_rng(seed)
     for label in range(labels.max() + 1):  # no geodesic joins two pieces

@@ -72,7 +72,8 @@ def outward_signs(points: Floats, normals: Floats, neighbours: Indices) -> tuple
     count, k = neighbours.shape
     rows, others = np.repeat(np.arange(count), k), neighbours.ravel()
     costs = 2 - np.abs(np.einsum("ij,ij->i", normals[rows], normals[others]))
-    links = csgraph.minimum_spanning_tree(csr_array((costs, (rows, others)), (count, count)))
+    edges = rows.astype(np.int32), others.astype(np.int32)  # all that SciPy before 1.17.1 takes
+    links = csgraph.minimum_spanning_tree(csr_array((costs, edges), (count, count)))
     _, piece = csgraph.connected_components(links, directed=False)
     # One more node holds all pieces together, for a single walk.
     roots, pairs = np.unique(piece, return_index=True)[1], links.tocoo()
