@@ -45,7 +45,7 @@ def write_film(path: Path, kind: str, frame: Frames, count: int, rate: int, work
             if kind == GIF:
                 picture = av.VideoFrame.from_ndarray(convert(frame(index)), "pal8")
             else:
-                picture = yuv.from_rgb(frame(index) / np.float32(255), video)
+                picture = yuv.from_rgb(np.divide(frame(index), 255, dtype=np.float32), video)
             picture.pts = index
             container.mux(video.encode(picture))
         container.mux(video.encode())

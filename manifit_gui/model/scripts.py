@@ -97,12 +97,12 @@ def denoise_command(recipe: ImageRecipe, row: str, noisy: Singles) -> str:
 
 
 def denoise_python(recipe: ImageRecipe, row: str, noisy: Singles) -> str:
-    call = f"manifit.denoise_images(%s, {_arguments(row, recipe.settings_of(row))})"
-    apart = f"np.stack([{call % 'each'} for each in np.moveaxis(frames, 3, 0)], axis=3)"
+    arguments = _arguments(row, recipe.settings_of(row))
+    arguments += ", separate_channels=True" * recipe.method_of(row).by_channel
     return (
         "import manifit\nimport numpy as np\n\n"
         f"frames = np.load({str(_kept_copy('frames', noisy))!r})\n"
-        f"denoised = {apart if recipe.method_of(row).by_channel else call % 'frames'}\n"
+        f"denoised = manifit.denoise_images(frames, {arguments})\n"
     )
 
 

@@ -1,6 +1,7 @@
 """The denoising function that users call."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ def denoise_images(
     noise: float | None = None,
     seed: int = 0,
     *,
+    separate_channels: bool = False,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
     threads: int | None = None,
@@ -27,10 +29,12 @@ def denoise_images(
 
     Returns a new array of the same shape and type; floats are never clipped. `noise` is σ: in the
     units of floats, or as a share of white for whole numbers. It is estimated unless given.
+    Channels are denoised together, as colours. With `separate_channels` each is denoised by itself,
+    at its own noise level, as suits a microscope's.
     The other methods take some of `dim`, `neighbours`, `degree` and `iterations`.
     `progress` and `cancel` are as in `fit`.
     """
-    chosen = image_method_named(method)
+    chosen = replace(image_method_named(method), by_channel=separate_channels)
     settings = chosen.validate({"noise": noise, "seed": seed, **parameters})
     stack = stack_of(frames)
     settings = {**settings, "noise": stack.share_of_white(settings["noise"])}

@@ -13,7 +13,7 @@ SURPLUS = "The file holds more data than its header declares; the rest was not r
 BEST_DEFLATE = 1040
 """No zlib stream grows by more than this factor."""
 
-_DAMAGED = "damaged"
+_NOT_ITS_KIND = re.compile("damaged|does not start with")
 _DOWNLOAD, _UNPACK = "Download the file itself", "Unpack it"
 # How a file starts, what it then is, the extensions that go with that, and any better remedy.
 _SIGNATURES = (
@@ -42,7 +42,7 @@ def reading(path: Path) -> Iterator[None]:
             yield
     except InputError as error:
         if not str(error).startswith("Cannot read "):
-            cause = (_DAMAGED in str(error) and _mistaken_kind(path)) or error
+            cause = (_NOT_ITS_KIND.search(str(error)) and _mistaken_kind(path)) or error
             error.args = (f"Cannot read {path.name or path}: {cause}",)
         raise
     except (FileNotFoundError, NotADirectoryError):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import tifffile
 
+import manifit
 from manifit.cli import main
 from manifit.io.frames import open_frames
 from manifit.io.frames.loading import load_stack
@@ -109,6 +110,9 @@ def test_each_channel_is_denoised_at_its_own_level(capsys):
     for channel in (0, 1):
         before, after = (psnr(x[:, channel], clean[:, channel]) for x in (given, written()[0]))
         assert after > before + 3
+    frames = np.moveaxis(given.astype(np.float32), 1, -1)
+    in_python = manifit.denoise_images(frames, separate_channels=True)
+    np.testing.assert_array_equal(np.moveaxis(in_python, -1, 1), written()[0])
 
 
 @pytest.mark.parametrize("options", [{"imagej": True}, {"ome": True}, {}])

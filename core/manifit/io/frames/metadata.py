@@ -97,7 +97,7 @@ class Metadata:
 
     def of_pixels(self, left: int, top: int, across: Fraction, down: Fraction) -> "Metadata":
         """After a crop from this corner, and an enlargement by these factors."""
-        if (left, top, across, down) == (0, 0, 1, 1):
+        if left == top == 0 and across == down == 1:
             return self
         imagej = self._imagej_without(*OUTLINES)
         for name, shift, factor in (("xorigin", left, across), ("yorigin", top, down)):

@@ -56,9 +56,7 @@ class VideoSource(Source):
                 if picture is None or picture.is_corrupt:
                     first_bad = first_bad or count + 1
                 if picture is not None:
-                    start = None if picture.pts is None else picture.pts * self.tick
-                    timed = {"number": count, "start": start, "lasts": lasts * self.tick}
-                    yield self._frame(picture)._replace(**timed) if count in wanted else ""
+                    yield self._timed(picture, count, lasts) if count in wanted else ""
                     count += 1
         at_the_cut = first_bad >= count and is_cut_short(self.paths[0])
         if first_bad and not at_the_cut:
@@ -78,6 +76,10 @@ class VideoSource(Source):
     def _frame(self, picture: Any) -> Frame:
         pixels = upright(np.atleast_3d(to_rgb(picture)), self._orientation)
         return Frame(pixels, white_of(pixels))
+
+    def _timed(self, picture: Any, number: int, ticks: int) -> Frame:
+        start = None if picture.pts is None else picture.pts * self.tick
+        return self._frame(picture)._replace(number=number, start=start, lasts=ticks * self.tick)
 
     @contextlib.contextmanager
     def _opened(self) -> Iterator[tuple[Any, Any]]:
