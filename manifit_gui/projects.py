@@ -89,7 +89,11 @@ class Projects(QObject):
 
             self._window.opening.lane.submit(f"Reading {path.name}", read, show)
 
-        self._after_saving(lambda: self.may_discard(load) and load())
+        def load_if_allowed() -> None:
+            if self.may_discard(load):
+                load()
+
+        self._after_saving(load_if_allowed)
 
     def may_discard(self, after_saving: Step) -> bool:
         """Ask what to do with unsaved work. A save runs in the background, and then goes on."""

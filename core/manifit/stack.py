@@ -1,5 +1,6 @@
 """Images of one size, with what is needed to write them as they came."""
 
+import bisect
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,7 @@ SINGLE_IMAGE = (
     "There is only one image, and Manifit learns what is noise by comparing many. Give a video, "
     "a folder or a stack of similar images."
 )
+USUAL_RATE = Fraction(25)
 _BRIGHTEST_UNIT_FLOAT = 16  # no noise takes a 0–1 image this far
 _HUES = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 0, 1], [1, 1, 0]], np.float32)
 
@@ -51,6 +53,12 @@ class Stack:
     def noise_unit(self) -> float:
         """Users give σ as a share of white for whole numbers, and in a float's own units."""
         return 1.0 if self.whole_numbers else self.white
+
+    def frame_after(self, first: int, seconds: float) -> int:
+        """The one on show so long after `first` came up, when they are played in a loop."""
+        if self.metadata is not None and (times := self.metadata.times):
+            return bisect.bisect(times, (times[first] + Fraction(seconds)) % times[-1]) - 1
+        return (first + int(seconds * (self.rate or USUAL_RATE))) % len(self.frames)
 
     def share_of_white(self, noise: float | None) -> float | None:
         """A σ that the user gave."""

@@ -168,6 +168,7 @@ def test_a_sound_file_under_a_wrong_name_is_told_from_a_damaged_one(scan):
     Path("a.las").write_bytes(scan.read_bytes())
     Path("b.laz").write_text("version https://git-lfs.github.com/spec/v1\n")
     Path("c.e57").write_bytes(gzip.compress(scan.read_bytes()))
+    Path("e.ply").write_text("<!DOCTYPE html>")
     with zipfile.ZipFile("d.las", "w") as archive:
         archive.write(scan)
     for name, words in {
@@ -175,6 +176,7 @@ def test_a_sound_file_under_a_wrong_name_is_told_from_a_damaged_one(scan):
         "b.laz": "LFS",
         "c.e57": "gzip",
         "d.las": "ZIP",
+        "e.ply": "web page",
     }.items():
         with pytest.raises(manifit.InputError, match=f"despite its name.*{words}"):
             manifit.read(name)

@@ -1,13 +1,16 @@
 import csv
+import shlex
 import shutil
 
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image
+from PIL import Image, ImageSequence
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication
 
 import manifit
+from manifit.cli import main
 from manifit.images.figure import as_bytes
 from manifit_gui.model.image_document import FINAL, FIRST_LOOK
 from manifit_gui.theme import Role
@@ -145,6 +148,58 @@ def test_exports(app, tmp_path):
     np.testing.assert_array_equal(
         tifffile.imread(tmp_path / "frames.tif"), np.uint8(expected), strict=True
     )
+
+
+def reopened(launch, path):
+    """A new window with the project that was saved from this file, which is gone by then."""
+    app = launch()
+    app.click(importing(app, path).confirm)
+    app.answer(path.with_suffix(".manifit"))
+    app.menu("Save project")
+    path.unlink()
+    app = launch()
+    app.drop(path.with_suffix(".manifit"))
+    return app
+
+
+@pytest.mark.parametrize("channels", [2, 4])
+def test_a_hyperstack_outlasts_a_project(launch, tmp_path, monkeypatch, channels):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("platformdirs.user_cache_dir", lambda *_: tmp_path)
+    values = np.stack([noisy(heads(40), 0.1 / n, n) for n in range(1, channels + 1)], axis=1)
+    said = {"axes": "TCYX", "unit": "um", "finterval": 0.5}
+    tifffile.imwrite("in.tif", np.float32(values), imagej=True, resolution=(4, 2), metadata=said)
+    assert main(["denoise", "in.tif", "-o", "expected.tif"]) == 0
+    app, expected, names = (
+        reopened(launch, tmp_path / "in.tif"),
+        tifffile.imread("expected.tif"),
+        {},
+    )
+    assert f"{channels} float channels" in app.window.images.stack_panel.details.text()
+    app.answer(lambda dialog: dialog.row.setCurrentText("Automatic"), tmp_path / "out")
+    app.menu("Denoised frames")
+    assert (tmp_path / "out.tif").read_bytes() == (tmp_path / "expected.tif").read_bytes()
+    app.menu("Copy as command")
+    assert main(shlex.split(QApplication.clipboard().text())[1:]) == 0
+    np.testing.assert_array_equal(tifffile.imread("denoised.tif"), expected)
+    app.menu("Copy as Python")
+    exec(QApplication.clipboard().text(), names)
+    np.testing.assert_array_equal(np.moveaxis(names["denoised"], 3, 1), expected)
+
+
+def test_an_animations_times_outlast_a_project(launch, tmp_path):
+    first, *rest = map(Image.fromarray, np.uint8(255 * heads(4)))
+    first.save(tmp_path / "in.webp", save_all=True, append_images=rest, duration=[50, 200, 90, 70])
+    app = reopened(launch, tmp_path / "in.webp")
+    app.answer(lambda dialog: dialog.kind.setCurrentText("Animated PNG"), tmp_path / "out")
+    app.menu("Denoised frames")
+    with Image.open(tmp_path / "out.png") as image:
+        assert [each.info["duration"] for each in ImageSequence.Iterator(image)] == [
+            50,
+            200,
+            90,
+            70,
+        ]
 
 
 def test_a_video_is_cropped_in_the_import_step(launch, shared_data):

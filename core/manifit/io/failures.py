@@ -13,7 +13,7 @@ SURPLUS = "The file holds more data than its header declares; the rest was not r
 BEST_DEFLATE = 1040
 """No zlib stream grows by more than this factor."""
 
-_NOT_ITS_KIND = re.compile("damaged|does not start with")
+_NOT_ITS_KIND = re.compile("damaged|does not start")
 _DOWNLOAD, _UNPACK = "Download the file itself", "Unpack it"
 # How a file starts, what it then is, the extensions that go with that, and any better remedy.
 _SIGNATURES = (

@@ -12,8 +12,6 @@ from manifit_gui.widgets.basics import explain, tool_button
 from manifit_gui.widgets.inputs import Segments, Slider
 from manifit_gui.workspaces.images.looking import FILM, GRID, LARGE, Looking
 
-_USUAL_RATE = 25
-
 
 class FilmBar(QFrame):
     def __init__(self, looking: Looking) -> None:
@@ -81,8 +79,8 @@ class FilmBar(QFrame):
     def _tick(self) -> None:
         if (data := self._looking.document.data) is not None:
             when, first = self._started
-            passed = int((time.monotonic() - when) * (data.stack.rate or _USUAL_RATE))
-            if (frame := (first + passed) % len(data.places)) != self._looking.frame:
+            frame = data.stack.frame_after(first % len(data.places), time.monotonic() - when)
+            if frame != self._looking.frame:
                 self._looking.go_to(frame)
 
     def _refresh(self) -> None:

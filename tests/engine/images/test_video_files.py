@@ -103,6 +103,17 @@ def test_colours_are_read_and_written_by_their_tags(tmp_path, tags, weights):
     assert any("HDR" in note for note in copy(source, "out.tif")[1]) == (tags[2] == 9)
 
 
+@pytest.mark.parametrize("kind", ["yuv420p", "yuva420p", "yuv411p", "yuv420p10le", "yuv422p10le"])
+def test_subsampled_colours_stay(tmp_path, kind):
+    colours = np.random.default_rng(0).integers(10, 245, (40, 3))
+    coded = np.array([in_yuv(each, 0.299, 0.114, full=False) for each in colours])
+    frames = np.tile(coded[:, None, None], (1, 32, 32, 1))
+    source = record(tmp_path / "in.mkv", frames, codec="ffv1", kind=kind)
+    errors = 255 * load(source).frames - colours[:, None, None]
+    assert np.abs(errors).max() < 2.5
+    assert abs(errors.mean()) < 0.7
+
+
 @pytest.mark.parametrize(("size", "matrix"), [((16, 16), 6), ((720, 64), 1)])
 def test_pictures_become_a_video_that_names_its_matrix(tmp_path, size, matrix):
     stack = stack_of(np.tile(np.uint8(GREEN), (2, *size, 1)))
@@ -120,6 +131,13 @@ def test_each_frame_keeps_its_time(tmp_path, name):
     if name != "out.webp":
         np.testing.assert_allclose(seconds(output), np.array(UNEVEN) / 1000, atol=1e-4)
         assert seconds(copy(source, name, frames=range(3, 5))[0]) == pytest.approx([0, 0.9])
+
+
+def test_frames_are_played_at_their_times(tmp_path):
+    uneven = load(record(tmp_path / "a.mkv", grain(6), UNEVEN))
+    steady = load(record(tmp_path / "b.mkv", grain(6)))
+    assert [uneven.frame_after(3, time) for time in (0, 0.8, 1, 2.41, 2.45)] == [3, 3, 4, 5, 0]
+    assert [steady.frame_after(3, time) for time in (0, 0.05, 0.13)] == [3, 4, 0]
 
 
 def test_a_steady_rate_outlasts_rounded_times_and_a_tiff(tmp_path):
@@ -185,6 +203,11 @@ def test_damage_in_the_middle_is_told(tmp_path, name):
     stack = load(path)
     assert 25 < len(stack.frames) < 40
     assert "is damaged" in stack.warnings[0]
+
+
+def test_transparency_that_is_lost_is_told(tmp_path):
+    path = record(tmp_path / "a.webm", grain(3), codec="libvpx-vp9", kind="yuva420p")
+    assert load(path).warnings == ("The transparency of a.webm is not carried over.",)
 
 
 def test_sound_alone_is_not_called_damaged(tmp_path):

@@ -37,6 +37,8 @@ class VideoSource(Source):
             self.metadata = _metadata(container, stream, picture, self._orientation > 4)
             if container.streams.audio:
                 self.warnings = (f"The sound of {path.name} is not carried over.",)
+            if _has_alpha_beside(stream) and self._first.pixels.shape[2] < 4:
+                self.warnings += (f"The transparency of {path.name} is not carried over.",)
         if not self._count or path.stat().st_size < _COUNTED_BYTES:
             with self._opened() as (container, stream):
                 self._count = sum(each is not None for each in _packets(container, stream))
@@ -109,14 +111,17 @@ def _main_stream(container: Any) -> Any:
     return stream
 
 
+def _has_alpha_beside(stream: Any) -> bool:
+    """WebM keeps transparency outside the packets, where FFmpeg's own decoders do not look."""
+    return any(name.lower() == "alpha_mode" for name in stream.metadata)
+
+
 def _packets(container: Any, stream: Any) -> Iterator[Any]:
     """The stream's own, and None wherever some are lost."""
     import av
 
     # Matroska's reader silently passes over damage, which then shows only as unused bytes.
-    seamless = "matroska" in container.format.name and not any(
-        name.lower() == "alpha_mode" for name in stream.metadata
-    )
+    seamless = "matroska" in container.format.name and not _has_alpha_beside(stream)
     end = None
     try:
         for packet in container.demux():

@@ -10,7 +10,7 @@ import numpy as np
 from manifit.arrays import Array, Singles
 from manifit.io.frames import yuv
 from manifit.io.frames.metadata import Metadata
-from manifit.stack import Stack, as_colours
+from manifit.stack import USUAL_RATE, Stack, as_colours
 from manifit.work import Work
 
 # FFmpeg's container and codec for each extension.
@@ -23,7 +23,6 @@ FORMATS = {
     ".apng": ("apng", "apng"),
     ".webp": ("", "webp"),
 }
-_USUAL_RATE = Fraction(25)
 _FINEST_TICK = Fraction(1, 90_000)
 
 
@@ -47,7 +46,7 @@ def write_video(
         notes.append(
             "The video lacks the pictures' transparency. Write .tif or a folder to keep it."
         )
-    rate = (stack.rate or _USUAL_RATE).limit_denominator(1 << 15)
+    rate = (stack.rate or USUAL_RATE).limit_denominator(1 << 15)
     times = metadata.times or tuple(number / rate for number in range(len(frames) + 1))
     if codec == "webp":
         _write_webp(stream, frames, times, metadata.plays, work)

@@ -21,6 +21,9 @@ _WEIGHTS = {
     9: (0.2627, 0.0593),
 }
 _SCALER_BT601 = 5
+# SWS_BILINEAR, SWS_FULL_CHR_H_INT and SWS_ACCURATE_RND. The fast default darkens 8 bits by over a
+# level. With more bits it does not, and these flags overflow in FFmpeg 8.
+_SCALER_EXACT = 0x2 | 0x2000 | 0x40000
 
 
 def to_rgb(picture: Any) -> Array:
@@ -39,6 +42,7 @@ def to_rgb(picture: Any) -> Array:
     full = picture.color_range == FULL or kind.name.startswith("yuvj")
     return picture.to_ndarray(
         format=wanted,
+        interpolation=None if deep else _SCALER_EXACT,
         src_colorspace=picture.colorspace if picture.colorspace in (1, 4, 7, 9) else _SCALER_BT601,
         dst_colorspace=_SCALER_BT601,
         src_color_range=FULL if full else LIMITED,
