@@ -9,14 +9,15 @@ _WORDS = {
     "x": "x",
     "y": "y",
     "z": "z",
-    "east": "e east easting eastings este ost rechtswert rechts",
-    "north": "n north northing northings norte nord hochwert hoch",
+    "east": "e east easting eastings eas est este ost rechtswert rechts",
+    "north": "n north northing northings nor nth norte nord hochwert hoch",
     "longitude": "lon long lng longitude longitud längengrad",
     "latitude": "lat latitude latitud breitengrad",
     "height": "h ht hgt height heights el ele elv elev elevation elevations alt altitude altitud "
     "up u rl level hae höhe hoehe cota altura",
-    "depth": "depth sounding tiefe",
-    "time": "time times timestamp datetime date epoch utc gpst tow sow zeit",
+    "depth": "depth sounding tvd tiefe",
+    "time": "time times timestamp datetime date epoch utc gpst tow sow zeit elapsed "
+    "seconds secs millis",
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 _METRES = {"mm": 1e-3, "cm": 1e-2, "km": 1e3}
@@ -37,8 +38,8 @@ _TAGS = frozenset(
     re.findall(
         r"\w+",
         "id fid oid objectid gid uid no nr num number pt pnt pid ptno ptnum pno point punkt name "
-        "code desc description cluster clusters label labels class classification category group "
-        "segment batch leiden louvain kmeans seq serial record frame zone type",
+        "code cod cd fc fcode desc description cluster clusters label labels class classification "
+        "category group segment batch leiden louvain kmeans seq serial record frame zone type",
     )
 )
 _OF_THEIR_OWN = _TAGS - {"no", "nr", "num", "number", "point", "pt", "frame", "record"}
@@ -64,7 +65,7 @@ def meaning_of(name: str) -> Meaning:
     bare = re.sub(r"(?i)(?:wgs|nad|etrs|navd)[ _]?\d\d", " ", name)
     words = _words(re.sub(r"(?<=.)[(\[].*[)\]]", " ", bare))
     words = [word for word in words if word not in _FILLERS and word not in _METRES]
-    words = [re.sub(r"^(?:gps|utm)|coord$", "", word) for word in words]
+    words = [re.sub(r"^(?:gps|utm)|(?:coord|pos)$", "", word) for word in words]
     roles = {_ROLES.get(word, "") for word in words}
     for pair in ({"latitude", "north"}, {"longitude", "east"}, {"east", "x"}, {"north", "y"}):
         if roles == pair:  # as in lat_N

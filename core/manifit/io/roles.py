@@ -179,6 +179,9 @@ def _leads(columns: list[Array], named: bool) -> bool:
     first, others = columns[0], columns[1:4]
     if _is_unix_time(first) and _never_falls(first) and not any(map(_is_unix_time, others)):
         return True
+    measures_follow = len(others) == 3 and not any(map(_is_whole, others))
+    if not named and measures_follow and (_is_clock(first) or _is_point_number(first)):
+        return True
     if not _is_whole(first) or (len(columns) <= 3 and all(map(_is_whole, others))):
         return False
     if not all(map(_spread, others[:2])):
@@ -241,6 +244,13 @@ def _is_serial(values: Array) -> bool:
     return bool(
         (steps == steps.min()).mean() >= 0.5 or (_never_falls(values) and steps.mean() < 10)
     )
+
+
+def _is_point_number(values: Array) -> bool:
+    """Whole numbers that never repeat, though so many measurements in their range would."""
+    if not _is_whole(values) or len(np.unique(values)) < len(values):
+        return False
+    return len(values) ** 2 > 10 * np.ptp(_finite(values))
 
 
 def _is_clock(values: Array) -> bool:

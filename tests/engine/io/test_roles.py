@@ -1,7 +1,8 @@
 """Which columns of a table are its coordinates."""
 
+import csv
+
 import numpy as np
-import pandas as pd
 import pytest
 from sklearn import datasets
 
@@ -42,6 +43,8 @@ COLUMNS = {
     "grid y": STEPS // 20,
     "fine y": STEPS // 20 * 0.25,
     "terrace": (5 * U).round(),
+    "scattered": RANDOM.choice(9000, COUNT, replace=False),
+    "price": RANDOM.choice(10**7, COUNT, replace=False),
     "whole east": 612_000 + STEPS % 20 * 5,
     "whole north": 4_512_000 + STEPS // 20 * 5,
 }
@@ -68,7 +71,10 @@ TABLES = [
     ("*steps,*sine,*cosine", "wavelength,a,b"),
     ("*steps,*sine", "time,signal"),
     ("*sorted,*u,*v,*level", "a,b,c,d"),
-    ("*seconds,*sine,*cosine,*wave", "position,a,b,c"),
+    ("seconds,*sine,*cosine,*wave", "elapsed,a,b,c"),
+    ("scattered,*u,*v,*level,code", "PNT,NOR,EAS,ELE,COD"),
+    ("number,*u,*v,*level,kind", "Pt,Nth,Est,Elv,Cd"),
+    ("*price,*u,*v,*level", "price,a,b,c"),
     ("*grid x,*grid y,*level", "i,j,value"),
     ("*grid x,*grid y,*u,*v,*level", "i,j,a,b,c"),
     ("*grid x,*fine y,*u,*v", "i,j,a,b"),
@@ -78,12 +84,18 @@ TABLES = [
 ]
 
 
+def save(path, header, rows):
+    with path.open("w", encoding="utf-8", newline="") as file:
+        table = csv.writer(file, delimiter=" " if path.suffix == ".xyz" else ",")
+        table.writerows([header] if header else [])
+        table.writerows(list(map(str, row)) for row in rows)
+
+
 def read(tmp_path, spec, header, name="a.csv", **options):
-    table = pd.DataFrame({key: COLUMNS[key.lstrip("*")] for key in spec.split(",")})
-    separator = " " if name.endswith(".xyz") else ","
-    table.to_csv(tmp_path / name, sep=separator, header=header and header.split(","), index=False)
+    table = {key: COLUMNS[key.lstrip("*")] for key in spec.split(",")}
+    save(tmp_path / name, header and header.split(","), zip(*table.values(), strict=True))
     dataset = manifit.read(tmp_path / name, **options)
-    np.testing.assert_array_equal(dataset.points, table.filter(like="*"))
+    np.testing.assert_array_equal(dataset.points.T, [table[key] for key in table if "*" in key])
     return dataset
 
 
@@ -125,7 +137,7 @@ def test_tables_of_measurements_keep_every_column(tmp_path, header):
     digits = datasets.load_digits().data[:300].astype(int)
     counts = RANDOM.poisson(RANDOM.gamma(1, 30, 12), (300, 12))
     for values in (digits, counts, counts[counts[:, 0].argsort()], datasets.load_wine().data):
-        pd.DataFrame(values).to_csv(tmp_path / "a.csv", header=header, index=False)
+        save(tmp_path / "a.csv", header and range(values.shape[1]), values)
         np.testing.assert_array_equal(manifit.read(tmp_path / "a.csv").points, values)
 
 
@@ -133,6 +145,12 @@ def test_names_that_only_look_like_axes(tmp_path):
     read(tmp_path, "*u,*v,small,level", "x,y,w,h")
     read(tmp_path, "*small,*tiny,*u,*v", "pickup_lon,pickup_lat,dropoff_lon,dropoff_lat")
     read(tmp_path, "*small,*tiny,*u", "a,b,reaction time")
+    read(tmp_path, "*seconds,*sine,*cosine,*wave", "position,a,b,c")
+
+
+@pytest.mark.parametrize("header", ["xpos,ypos,zpos,error", "Easting,Northing,TVD,error"])
+def test_names_of_axes_leave_other_measurements_as_fields(tmp_path, header):
+    read(tmp_path, "*u,*v,*level,small", header)
 
 
 def test_formats_with_fixed_axes_get_the_easting_as_x(tmp_path):
