@@ -80,6 +80,7 @@ def read_camera(path: Path) -> Camera | None:
     with contextlib.suppress(ValueError, RecursionError):
         text = json.dumps(_depth_part(json.loads(text)))
     text = re.sub(r"#.*", "", text)
+    text = re.sub(rf"([\"'])({_NUMBER})\1", r"\2", text)  # numbers that were saved as text
 
     def named(key: str) -> float | None:
         match = re.search(rf"\b(?:{key})[\"']?\s*[:=\s]\s*({_NUMBER})", text, re.IGNORECASE)

@@ -128,6 +128,8 @@ def depth(tmp_path):
         ("../intrinsic/intrinsic_depth.txt", "50 0 2 0\n0 40 1 0\n0 0 1 0\n0 0 0 1"),
         ("intrinsics.json", '{"width": 4, "intrinsic_matrix": [50, 0, 0, 0, 40, 0, 2, 1, 1]}'),
         ("camera.json", '{"color": {"fx": 9}, "depth": {"fx": 50, "fy": 40, "ppx": 2, "ppy": 1}}'),
+        ("camera.json", '{"fx": "50", "fy": "40.0", "cx": "2", "cy": "1"}'),
+        ("camera.json", '{"K": ["50", "0", "2", "0", "40", "1", "0", "0", "1"]}'),
         ("camera_info.yaml", "camera_matrix:\n  rows: 3\n  data: [50, 0, 2, 0, 40, 1, 0, 0, 1]"),
     ],
 )

@@ -30,6 +30,7 @@ SPELLINGS = {
     "comments": '# a 5" nail\n' + CLEAN.replace("\n4", "\n# moved\n\n,,\n4"),
     "count": "3\n" + ROWS.replace(",", " "),
     "trailing separator": CLEAN.replace("\n", ",\n"),
+    "full-width characters": CLEAN.translate(str.maketrans("123.-", "１２３．－")),
     "true minus": CLEAN.replace("-", "−"),
     "pandas": ",0,1,2\n0,1234.5,-2.25,3.0\n1,4.0,5.5,-.125\n2,7.75,8.0,9.5\n",
     "R": '"a" "b" "c"\n"1" 1234.5 -2.25 3\n"2" 4 5.5 -.125\n"3" 7.75 8 9.5\n',
@@ -90,6 +91,7 @@ def test_skipped_lines_and_guesses_are_reported(read):
         (CLEAN + "1,2x,3\n", "'2x' in line 5, column 'y'"),
         ("1,oops,3\n" + ROWS, "'oops' in line 1"),
         ("9\n" + ROWS.replace(",", " "), "promises 9 points"),
+        (CLEAN.replace("5.5", "5\0"), "line 3 holds a zero byte"),
         ("\x89PNG\0\0\0\rIHDR", "not a text file"),
     ],
 )

@@ -22,6 +22,7 @@ FROM_BYTES = 1 << 20
 _HEAD, _HEAD_LINES = 1 << 18, 400
 # What a number type would alter: a plus sign, leading zeros, or more digits than a double has.
 _DELICATE = r"^\+|^-?0\d|^-?\d{16,}$|[1-9](?:\.?\d){17}"
+_WHOLE = r"^(?:0|-?[1-9]\d{0,14})$"
 
 
 class Source(NamedTuple):
@@ -160,6 +161,9 @@ def _field(column: Any, layout: Layout) -> Field:
                 return Field(floats, _as_bytes(column, longest), floats)
     # Labels and colours repeat, so the general rules need to see each of them only once.
     coded = column.dictionary_encode().combine_chunks()
+    if compute.all(compute.match_substring_regex(coded.dictionary, _WHOLE)).as_py():
+        whole = coded.dictionary.cast(arrow.int64()).to_numpy().take(coded.indices.to_numpy())
+        return Field(whole, None, whole)
     cells, rows = np.array(coded.dictionary.to_pylist(), TEXT), coded.indices.to_numpy()
     numbers = to_numbers(cells, layout.decimal_mark)
     values, typed, _ = field_of(cells, numbers)

@@ -37,6 +37,11 @@ def decode(content: bytes) -> tuple[str, list[str]]:
         )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
+        start = text[: text.index("\0")]
+        if (line := start.count("\n") + 1) > 1 and "".join(start[:2000].split()).isprintable():
+            raise InputError(
+                f"line {line:,} holds a zero byte, which is no text. Remove it, or save again."
+            )
         raise InputError(_NOT_TEXT)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array, Floats
+from manifit.arrays import Array
 from manifit.io.text.formulas import unguard
 from manifit.io.text.numbers import Numbers, to_field, to_numbers
 
@@ -15,7 +15,7 @@ class Field(NamedTuple):
     values: Array
     typed: Array | None
     """Bytes for numbers, and text for text."""
-    numbers: Floats | None
+    numbers: Array | None
     """If it mostly holds numbers, whatever the type of its values."""
 
 

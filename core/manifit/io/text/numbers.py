@@ -16,6 +16,7 @@ MISSING = frozenset(
 )
 _SPELLED = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
+_SIGNS = str.maketrans("−－＋．，", "--+.,")
 _SPACES = " '’\u00a0\u202f\u2009"
 
 
@@ -47,7 +48,7 @@ def is_missing(cell: str) -> bool:
 
 def readings(cell: str) -> dict[str, float]:
     """The cell's value for each decimal mark under which it is a number."""
-    cell = cell.strip().replace("−", "-")
+    cell = cell.strip() if cell.isascii() else cell.strip().translate(_SIGNS)
     if _SPELLED.fullmatch(cell):
         return dict.fromkeys(_PATTERNS, float(cell))
     return {

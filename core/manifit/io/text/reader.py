@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array, Floats, Indices
+from manifit.arrays import Array, Indices
 from manifit.dataset import Dataset
 from manifit.errors import InputError
 from manifit.io.axes import meaning_of
@@ -133,7 +133,7 @@ def _numbers_in(cells: list[Array], layout: Layout, work: Work) -> dict[int, Num
 
 
 def _plan(
-    layout: Layout, numbers: Mapping[int, Floats | None], wanted: Wanted, suffix: str
+    layout: Layout, numbers: Mapping[int, Array | None], wanted: Wanted, suffix: str
 ) -> _Plan:
     """`numbers` has None for a column of text."""
     header, point_format = layout.heading.names, suffix in POINT_FORMATS

@@ -19,6 +19,7 @@ from manifit.io.text.style import TableStyle
 from manifit.work import Work
 
 _CHUNK_CELLS = 50_000
+_BARE = re.compile(r"[\w.+-]*+")  # what needs neither quotes nor a guard
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t", ".xyz": SPACES}
 
 
@@ -104,7 +105,9 @@ def _typed_cells(
     if values.dtype.kind in "fiu" and mark != style.decimal_mark:
         valid &= np.strings.find(typed, style.decimal_mark) < 0
         typed = np.strings.replace(typed, mark, style.decimal_mark)
-    cells = _quoted(list(map(guard_typed, typed.tolist())), style, loose)
+    cells = typed.tolist()
+    if not all(cells) or not _BARE.fullmatch("".join(cells)):
+        cells = _quoted(list(map(guard_typed, cells)), style, loose)
     return cells if valid.all() else np.where(valid, cells, _cells(values, style, loose)).tolist()
 
 
