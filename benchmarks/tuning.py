@@ -21,7 +21,7 @@ Record = Tuning | ScanTuning
 
 _CASES_FROM: dict[str, Callable[[], list[Trial]]] = {
     "gap_ratio": cases.dimensions,
-    "probe_growth": lambda: [*cases.shapes()[2:], *cases.odd_noise()],
+    "probe_growth": lambda: [*cases.shapes()[2:6], *cases.odd_noise()],
     "layer_points": cases.layers,
     "first_members": cases.shapes,
     "neighbours_per_axis": cases.outliers,

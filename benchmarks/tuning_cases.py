@@ -47,6 +47,29 @@ def _over_a_plane(heights: Floats, side: float) -> Floats:
     return np.column_stack([places, heights])
 
 
+def _hills(points: Floats) -> Floats:
+    return 0.2 * np.sin(3 * points[:, 0]) * np.cos(2 * points[:, 1])
+
+
+def _above_hills(points: Floats) -> Floats:
+    return points[:, 2] - _hills(points)
+
+
+def _ripples(points: Floats) -> Floats:
+    corner = np.exp(-((points[:, :2].max(axis=1) / 0.08) ** 8))
+    return 0.002 * np.sin(300 * points[:, :2]).prod(axis=1) * corner
+
+
+def _misjudged(trial: Trial) -> Trial:
+    """The error is the factor by which the squared uncertainty misses the trial's error."""
+
+    def factor(fit: Fit) -> float:
+        ratio = float(np.mean(fit.uncertainty**2)) / trial.error(fit)
+        return max(ratio, 1 / ratio)
+
+    return trial._replace(name=f"uncertainty of {trial.name}", error=factor)
+
+
 def _height(points: Floats) -> Floats:
     return points[:, 2]
 
@@ -75,13 +98,20 @@ def dimensions() -> list[Trial]:
 
 
 def shapes() -> list[Trial]:
+    generator = np.random.default_rng(SEED)
+    lines = np.array(list(itertools.product(np.linspace(0, 1, 200), np.linspace(0, 1, 15))))
+    lines = generator.normal(np.column_stack([lines, _hills(lines)]), 0.002)
+    detail = np.vstack([generator.uniform(0, 1, (6000, 2)), generator.uniform(0, 0.1, (3000, 2))])
+    detail = generator.normal(np.column_stack([detail, _ripples(detail)]), 0.0002)
     return [
         _shape("sphere", 4000),
         _shape("helix", 3000),
         _shape("swiss-roll", 2000, 20),
         _mesh("fandisk", 0.01),
         _mesh("cow", 0.03),
-        _mesh("casting", 0.02),
+        _misjudged(_mesh("casting", 0.02)),
+        _trial("scan lines", lines, _above_hills),
+        _trial("dense corner", detail, lambda p: p[:, 2] - _ripples(p)),
     ]
 
 
@@ -97,7 +127,10 @@ def odd_noise() -> list[Trial]:
     waves = np.sin(ripples[:, :2] @ generator.normal(0, 40, (2, 40)) + generator.uniform(0, 7, 40))
     box = (np.abs(ripples[:, :2] - 0.5) < 0.1).all(axis=1)
     ripples[:, 2] += 0.002 * waves.sum(axis=1) / 20**0.5 + 0.05 * box
+    terraces = generator.uniform(size=(6000, 3))
+    terraces[:, 2] = np.round(_hills(terraces) * 40) / 40
     return [
+        _trial("terraces", terraces, _above_hills),
         _trial("varying noise", varying, sphere.distance),
         _trial("sparse sine", sine, lambda p: p[:, 1] - np.sin(p[:, 0])),
         # The constant keeps the ratio of two exact results at 1.

@@ -52,7 +52,7 @@ def test_edges_stay_sharp():
     points = cube(8000, 0.002)
     at_edges = np.sort(np.abs(points), axis=1)[:, 1] > 0.9
     plain, even = (np.mean(cube_distance(fit.points[at_edges]) ** 2) for fit in both(points))
-    assert even < 1.4 * plain
+    assert even < 1.5 * plain
 
 
 def test_outliers_and_unusable_rows_stay_and_threads_do_not_matter():

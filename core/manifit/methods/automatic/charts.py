@@ -182,10 +182,7 @@ def _fit_charts(
         raw_misfit, noise = _mean_square(offsets, fitted, weights), points.noise[anchor] / scale**2
         arcs = _squared_hessian(coefficients, terms, dim, scale)
         _deconvolve(coefficients, terms, dim, tuning.deconvolution * noise)
-        steepness = 0.0
-        for a in range(dim):
-            steepness += arcs[a, a]
-        if count >= tuning.arc_members and steepness > tuning.arc_slope**2:
+        if count >= tuning.arc_members:
             # A parabola overstates an arc's curvature, and arcs of that curvature understate it.
             bent = _regress(on_arcs(basis, arcs), offsets, weights, dim, tuning)
             again = _squared_hessian(bent, terms, dim, scale)
@@ -363,11 +360,9 @@ def _score(
     clearance = charts.scale / (
         tuning.clearance * np.sqrt(noise) * normal_count**tuning.clearance_power
     )
-    readiness = min(max((size - used) / tuning.least_freedom, 0.0), 1.0) * min(
-        max(5 * clearance - 3.5, 0.0), 1.0
-    )
+    readiness = min(max(size - used, 0.0), 1.0) * min(max(5 * clearance - 3.5, 0.0), 1.0)
     scores = charts.scores
     scores.acceptance[chart], scores.readiness[chart] = acceptance * readiness, readiness
-    scores.variance[chart] = chart_variance + tuning.split_variance * excess * noise
+    scores.variance[chart] = chart_variance
     scores.bias[chart] = bias + tuning.split_bias * excess * noise
     scores.split[chart] = np.sqrt(excess * noise)

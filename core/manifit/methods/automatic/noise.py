@@ -157,9 +157,9 @@ def _floor(
     ), close_walls
 
 
-def _share_of_noise(kurtosis: Floats | float) -> Floats:
+def _share_of_noise(kurtosis: float) -> float:
     """Of the variance of two equal Gaussian sheets, from their kurtosis."""
-    return np.maximum(1 - np.sqrt(np.maximum(3 - kurtosis, 0) / 2), 0.05)
+    return max(1 - (max(3 - kurtosis, 0) / 2) ** 0.5, 0.05)
 
 
 def _plateaus(steps: list[_SizeSummary], tuning: Tuning) -> Floats:
@@ -212,11 +212,7 @@ def _probe_sizes(
                 tree.columns[:, shuffled[: int(total * k / size)]], stage.part(0, 0.3)
             )
         found = fit_probes(source, centres, dim, k, degree, stage.part(0.3, 1))
-        steps.append(
-            _summarise(
-                found, pools, max((k - terms) * normal_count, 2), dim, normal_count == 1, tuning
-            )
-        )
+        steps.append(_summarise(found, pools, max((k - terms) * normal_count, 2), dim, tuning))
         centres, size = found.means, size * tuning.probe_growth
         settled = np.isfinite(_local_deviations(steps, dim, tuning))
         # Once the reach is far beyond the floor, whatever is steady thick is shape.
@@ -226,7 +222,7 @@ def _probe_sizes(
 
 
 def _summarise(
-    found: ProbeFits, pools: Indices, freedom: int, dim: int, hypersurface: bool, tuning: Tuning
+    found: ProbeFits, pools: Indices, freedom: int, dim: int, tuning: Tuning
 ) -> _SizeSummary:
     clearance = np.sqrt(found.width / (found.variance + 1e-300))
     lowest = float(unbiased(found.variance, 0.05, freedom)) + 1e-300
@@ -238,8 +234,5 @@ def _summarise(
     wide = np.median(clearance[pools], axis=1) >= tuning.local_width
     reaches2 = np.median(found.reach[pools], axis=1) ** 2
     variances *= truncation_factor(variances / reaches2, dim)
-    if hypersurface:  # two parallel sheets leave a dip between them, which no noise has
-        doubled = found.middle[pools].mean(axis=1) < tuning.dip_share
-        variances *= np.where(doubled, _share_of_noise(found.kurtosis[pools].mean(axis=1)), 1)
     floor = float(np.sqrt(lowest * truncation_factor(reach**-2, dim)))
     return _SizeSummary(floor, reach, float(found.kurtosis[clearest].mean()), variances, wide)

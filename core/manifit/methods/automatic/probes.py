@@ -23,8 +23,6 @@ class ProbeFits(NamedTuple):
     """(m,) of their residuals, in one normal direction."""
     kurtosis: Floats
     """(m,) of the residuals: 3 for Gaussian noise about a hypersurface, less for two sheets."""
-    middle: Floats
-    """(m,) their share within 0.35 of their RMS: 0.27 for Gaussian noise, 0.2 for uniform."""
     width: Floats
     """(m,) their variance along the narrowest tangent axis."""
     reach: Floats
@@ -33,7 +31,7 @@ class ProbeFits(NamedTuple):
 
 def fit_probes(tree: Tree, probes: Floats, dim: int, k: int, degree: int, work: Work) -> ProbeFits:
     count = probes.shape[1]
-    result = ProbeFits(np.empty(probes.shape), *np.empty((5, count)))
+    result = ProbeFits(np.empty(probes.shape), *np.empty((4, count)))
     work.map(
         _fit_probes,
         count,
@@ -75,16 +73,14 @@ def _fit_probes(
         coefficients = inner_products(offsets, basis)
         solve(factor, coefficients)
         fitted = product(coefficients, basis)
-        second = fourth = middle = 0.0
+        second = fourth = 0.0
         for j in range(k):
-            squares[j] = 0.0
+            square = 0.0
             for axis in range(ambient):
-                squares[j] += (offsets[axis, j] - fitted[axis, j]) ** 2
-            second, fourth = second + squares[j], fourth + squares[j] ** 2
-        for j in range(k):
-            middle += squares[j] < 0.35**2 * second / k
+                square += (offsets[axis, j] - fitted[axis, j]) ** 2
+            second, fourth = second + square, fourth + square**2
         result.variance[i] = second / (max(k - len(terms), 1) * (ambient - dim))
         result.kurtosis[i] = (k + 1) / (k - 1) * k * fourth / (second**2 + 1e-300)
-        result.middle[i], result.reach[i] = middle / k, reach
+        result.reach[i] = reach
         for axis in range(ambient):
             result.means[axis, i] = mean[axis]

@@ -109,7 +109,8 @@ def fit_chart(
     quadratic = regress(arcs)
     misfit, change = variance_about(x, quadratic, arcs), variance_about(y, quadratic, arcs)
     coefficients = deconvolved(quadratic, tuning.deconvolution)
-    if count >= tuning.arc_members and np.trace(first := arcs_of(quadratic)) > tuning.arc_slope**2:
+    if count >= tuning.arc_members:
+        first = arcs_of(quadratic)
         second = (first + 3 * arcs_of(regress(first))) / 4
         bent = deconvolved(regress(second), 1)
         if (bent_change := variance_about(y, bent, second)) < change:
@@ -162,9 +163,9 @@ def score(
 
     # Is the chart full enough, and wide enough beside the noise, to tell?
     clearance = h / (tuning.clearance * np.sqrt(noise) * codim**tuning.clearance_power)
-    acceptance *= np.clip((size - used) / tuning.least_freedom, 0, 1)
+    acceptance *= np.clip(size - used, 0, 1)
     acceptance *= np.interp(clearance, (0.7, 0.9), (0, 1))
-    return acceptance, variance + tuning.split_variance * excess, np.sqrt(excess)
+    return acceptance, variance, np.sqrt(excess)
 
 
 def blend(

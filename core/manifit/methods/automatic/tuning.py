@@ -42,8 +42,6 @@ class Tuning(NamedTuple):
     """Scales σ where no place gives a local estimate: even the thinnest parts then hold shape."""
     walls_discount: float = 0.8
     """Scales σ among close walls, where too little noise harms less than too much."""
-    dip_share: float = 0.16
-    """With a smaller share of the residuals near zero there are two sheets; a Gaussian has 0.27."""
     smooth_residual: float = 0.6
     """Residuals are shape where a high degree leaves less than this share of their variance."""
     smooth_curve_residual: float = 0.2
@@ -106,10 +104,8 @@ class Tuning(NamedTuple):
     """The distance between anchors, in h."""
     curvature_ridge: float = 0.01
     """The ridge on the quadratic terms, in units of a member's mean weight."""
-    arc_slope: float = 0.5
-    """A chart that reaches this slope is also tried with circular arcs for its parabolas,"""
     arc_members: float = 150.0
-    """if it has this many members to fix its curvature."""
+    """A chart with this many members is also tried with circular arcs for its parabolas."""
     deconvolution: float = 0.5
     """The share of a bent sheet's outward bias that a quadratic undoes; all would add noise."""
     sheet_noise: float = 10.0
@@ -120,8 +116,6 @@ class Tuning(NamedTuple):
     """and with this many times the squared sine between their normal and the anchor's."""
 
     # A chart's scores
-    least_freedom: float = 1.5
-    """A chart counts in full with this many more members than its fit uses up."""
     change_tolerance: float = 4.0
     """A chart is accepted if it changes the estimate by up to this many times its variance."""
     shared_with_chart: float = 0.6
@@ -134,10 +128,8 @@ class Tuning(NamedTuple):
     """That test fades above an h of this many σ."""
     split_chance: float = 0.8
     """Variance beyond the tolerance and this many standard errors is taken for two sheets."""
-    split_variance: float = 0.03
-    """The share of that excess that counts as the chart's variance,"""
     split_bias: float = 1.2
-    """and as its squared bias."""
+    """This many times that excess counts as the chart's squared bias."""
 
     # The blend
     blend_reach: float = 0.8
