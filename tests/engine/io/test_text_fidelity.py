@@ -121,6 +121,7 @@ AS_TYPED = {
     "numbers as names": table("sample,400,410,420\n", "s{n},{p}"),
     "only numbers as names": table("400,410,420,430\n", "{p},0.{n}1"),
     "decimal commas": table("x;y;z;w\n", "{n},5;2,25;3,75;1,{n}0"),
+    "Excel's UTF-8": table("\ufeffx,y,z,Größe\n", "{p},{n}"),
     "an apostrophe": table("x,y,z,a\n", "{p},'-A{n}"),
 }
 

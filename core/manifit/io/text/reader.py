@@ -1,8 +1,9 @@
 """Read a text table."""
 
+import codecs
 import contextlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,10 +58,18 @@ def read(path: Path, columns: Wanted, work: Work) -> Dataset:
     size, suffix = path.stat().st_size, path.suffix.lower()
     require_bytes(_BYTES_PER_BYTE * size, "it")
     content = path.read_bytes()
+    dataset = _read_bytes(content, columns, suffix, work)
+    if content.startswith(codecs.BOM_UTF8) and isinstance(dataset.source, TableStyle):
+        return replace(dataset, source=replace(dataset.source, byte_order_mark=True))
+    return dataset
+
+
+def _read_bytes(content: bytes, wanted: Wanted, suffix: str, work: Work) -> Dataset:
+    large = len(content) > bulk.FROM_BYTES
     with contextlib.suppress(InputError):  # the first lines alone may mislead
-        if size > bulk.FROM_BYTES and (dataset := _read_quickly(content, columns, suffix, work)):
+        if large and (dataset := _read_quickly(content, wanted, suffix, work)):
             return dataset
-    return read_text(*decode(content), columns, suffix, work)
+    return read_text(*decode(content), wanted, suffix, work)
 
 
 def read_text(

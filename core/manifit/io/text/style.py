@@ -17,6 +17,8 @@ class TableStyle:
     """Their lines."""
     bare_words: bool = False
     """Between spaces, the last column has several words without quotes."""
+    byte_order_mark: bool = False
+    """Excel takes a table for UTF-8 only if it starts with one."""
 
     def __str__(self) -> str:
         return ""

@@ -33,7 +33,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work, kind: str) -> list[str
     else:
         style = TableStyle(kind, _SEPARATORS[kind], ".", (), (), "")
         style = _converted(dataset, old, style)
-    stream.write(_heading(style).encode())
+    stream.write(_heading(style).encode("utf-8-sig" if style.byte_order_mark else "utf-8"))
 
     typed_mark = source.decimal_mark if isinstance(source, TableStyle) else "."
     count, step = len(dataset.points), _CHUNK_CELLS // len(style.columns) + 1
