@@ -129,6 +129,8 @@ def _by_values(
         fewest = 3 if point_format else 2
         if point_format and _starts_with_points(columns):
             fewest = len(names)
+        if not named and not point_format and _heads_three_measures(list(columns.values())):
+            del names[0]
         while len(names) > fewest and _leads([columns[name] for name in names], named):
             del names[0]
         if not point_format:
@@ -174,13 +176,17 @@ def _place(columns: dict[str, Array], has_text: bool) -> Choice | None:
     return None
 
 
+def _heads_three_measures(columns: list[Array]) -> bool:
+    """Whether a clock or a point's number stands before three columns of fractions."""
+    first, others = columns[0], columns[1:4]
+    fractions = len(others) == 3 and not any(map(_is_whole, others))
+    return fractions and (_is_clock(first) or _is_point_number(first))
+
+
 def _leads(columns: list[Array], named: bool) -> bool:
     """Whether the first column only numbers the rows, or says when or of what kind they are."""
     first, others = columns[0], columns[1:4]
     if _is_unix_time(first) and _never_falls(first) and not any(map(_is_unix_time, others)):
-        return True
-    measures_follow = len(others) == 3 and not any(map(_is_whole, others))
-    if not named and measures_follow and (_is_clock(first) or _is_point_number(first)):
         return True
     if not _is_whole(first) or (len(columns) <= 3 and all(map(_is_whole, others))):
         return False

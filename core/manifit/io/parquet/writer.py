@@ -123,7 +123,8 @@ def _typed(values: Array, kind: Any, rounded: bool) -> Any:
         return cells.column_of(as_singles(values))
     if cells.is_number(kind) and values.dtype.kind == "f":
         with np.errstate(all="ignore"):
-            narrow = values.astype(kind.to_pandas_dtype())
+            # Not `to_pandas_dtype`, for which older pyarrow imports pandas.
+            narrow = values.astype(arrow.array([], kind).to_numpy().dtype)
             values = narrow if np.array_equal(narrow, values, equal_nan=True) else values
     return cells.column_of(values)
 
