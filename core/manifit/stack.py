@@ -3,6 +3,7 @@
 import bisect
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +21,7 @@ SINGLE_IMAGE = (
 )
 USUAL_RATE = Fraction(25)
 _BRIGHTEST_UNIT_FLOAT = 16  # no noise takes a 0–1 image this far
+_DIM = 0.25  # of white: what 14 bits reach in 16
 _HUES = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 0, 1], [1, 1, 0]], np.float32)
 
 
@@ -54,6 +56,11 @@ class Stack:
         """Users give σ as a share of white for whole numbers, and in a float's own units."""
         return 1.0 if self.whole_numbers else self.white
 
+    @cached_property
+    def gain(self) -> Singles:
+        """By which to show each channel."""
+        return display_gain(self.frames, self.has_channels)
+
     def frame_after(self, first: int, seconds: float) -> int:
         """The one on show so long after `first` came up, when they are played in a loop."""
         if self.metadata is not None and (times := self.metadata.times):
@@ -78,6 +85,18 @@ class Stack:
             return frames > 0.5
         limits = np.iinfo(self.stored)
         return np.rint(frames * self.white).clip(limits.min, limits.max).astype(self.stored)
+
+
+def display_gain(frames: Singles, separate: bool) -> Singles:
+    """For each channel 1, or what makes it visible: cameras fill only 12 of their 16 bits, or less.
+
+    Colours share one factor unless they are `separate`.
+    """
+    some = frames[:: len(frames) // 16 + 1]
+    step = int((some[..., 0].size / 250_000) ** 0.5) + 1
+    bright = np.quantile(some[:, ::step, ::step], 0.999, axis=(0, 1, 2))  # not a hot pixel
+    bright = bright if separate else np.full_like(bright, bright.max())
+    return np.asarray(1 / np.where((bright > 1e-30) & (bright < _DIM), bright, 1), np.float32)
 
 
 def as_colours(frames: Singles) -> Singles:

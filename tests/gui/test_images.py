@@ -175,7 +175,7 @@ def test_a_hyperstack_outlasts_a_project(launch, tmp_path, monkeypatch, channels
         tifffile.imread("expected.tif"),
         {},
     )
-    assert f"{channels} float channels" in app.window.images.stack_panel.details.text()
+    assert f"{channels} channels, float" in app.window.images.stack_panel.details.text()
     app.answer(lambda dialog: dialog.row.setCurrentText("Automatic"), tmp_path / "out")
     app.menu("Denoised frames")
     assert (tmp_path / "out.tif").read_bytes() == (tmp_path / "expected.tif").read_bytes()
@@ -185,6 +185,22 @@ def test_a_hyperstack_outlasts_a_project(launch, tmp_path, monkeypatch, channels
     app.menu("Copy as Python")
     exec(QApplication.clipboard().text(), names)
     np.testing.assert_array_equal(np.moveaxis(names["denoised"], 3, 1), expected)
+
+
+def test_twelve_bits_in_sixteen_are_visible_and_stay_as_they_are(launch, tmp_path):
+    values = np.uint16(4095 * heads(20))
+    tifffile.imwrite(tmp_path / "in.tif", values)
+    app = launch()
+    dialog = importing(app, tmp_path / "in.tif")
+    assert dialog.view.pixels.max() > 0.9
+    app.click(dialog.confirm)
+    app.images = app.window.images
+    app.click(app.images.film_bar.mode.buttons["large"])
+    assert shown(app, place_of(app, "noisy", 0)).max() > 200
+    assert "Brightened" in app.images.stack_panel.details.text()
+    app.answer(lambda dialog: dialog.row.setCurrentText("Input"), tmp_path / "out")
+    app.menu("Denoised frames")
+    np.testing.assert_array_equal(tifffile.imread(tmp_path / "out.tif"), values)
 
 
 def test_an_animations_times_outlast_a_project(launch, tmp_path):

@@ -33,9 +33,16 @@ def as_bytes(frame: Singles) -> Array:
     return np.ascontiguousarray(np.rint(as_colours(frame.clip(0, 1)) * 255), np.uint8)
 
 
-def removed(before: Singles, after: Singles) -> Singles:
-    """The difference around mid-grey, amplified."""
-    return np.float32(0.5) + np.float32(REMOVED_GAIN) * (before - after)
+def shown(frame: Singles, before: Singles | None, gain: Singles) -> Singles:
+    """The frame, or with `before` their amplified difference around mid-grey."""
+    if before is None:
+        return gain * frame
+    return np.float32(0.5) + np.float32(REMOVED_GAIN) * gain * (before - frame)
+
+
+def brightening(gain: Singles) -> str:
+    factors = ", ".join(dict.fromkeys(f"{each:,.0f}" for each in gain))
+    return f"Brightened × {factors} for display." if gain.max() > 1 else ""
 
 
 def decibels(psnr: float) -> str:
@@ -43,17 +50,24 @@ def decibels(psnr: float) -> str:
 
 
 def write_figure(
-    path: Path, title: str, rows: Sequence[Row], columns: Sequence[int], before: Singles | None
+    path: Path,
+    title: str,
+    rows: Sequence[Row],
+    columns: Sequence[int],
+    before: Singles | None,
+    gain: Singles,
 ) -> None:
     """With `before`, each row that differs from it shows what is missing of it."""
     kind = path.suffix.lower()
     if not any(kind in each for each in FIGURE_KINDS.values()):
         raise InputError(f"Cannot write {path.name}: a figure's name ends in .png, .pdf or .svg.")
     with ONE_FIGURE_AT_A_TIME, replacing(path) as stream:
-        _grid(title, rows, columns, before).savefig(stream, format=kind[1:], dpi=250)
+        _grid(title, rows, columns, before, gain).savefig(stream, format=kind[1:], dpi=250)
 
 
-def _grid(title: str, rows: Sequence[Row], columns: Sequence[int], before: Singles | None) -> Any:
+def _grid(
+    title: str, rows: Sequence[Row], columns: Sequence[int], before: Singles | None, gain: Singles
+) -> Any:
     from matplotlib.figure import Figure
 
     height, width = rows[0].frames.shape[1:3]
@@ -70,6 +84,7 @@ def _grid(title: str, rows: Sequence[Row], columns: Sequence[int], before: Singl
     write(0.1, 0.18, title, 10, "left")
     notes = ["PSNR and SSIM; at the left, of all frames."] * scored
     notes += [f"What was removed, × {REMOVED_GAIN:g}."] * (before is not None)
+    notes += [brightening(gain)]
     write(0.1, size[1] - 0.15, " ".join(notes), 7, "left")
     for index, row in enumerate(rows):
         y = top + index * (down + below)
@@ -80,9 +95,8 @@ def _grid(title: str, rows: Sequence[Row], columns: Sequence[int], before: Singl
             x = left + (place + 0.5) * (max(across, 1) + gap) - gap
             box = (x - across / 2) / size[0], 1 - (y + down) / size[1]
             axes = figure.add_axes((*box, across / size[0], down / size[1]))
-            pixels = row.frames[frame]
-            if before is not None and row.frames is not before:
-                pixels = removed(before[frame], pixels)
+            earlier = None if before is None or row.frames is before else before[frame]
+            pixels = shown(row.frames[frame], earlier, gain)
             axes.imshow(as_bytes(pixels), interpolation="none")
             axes.set_axis_off()
             if index == 0:

@@ -35,6 +35,7 @@ class Surroundings(NamedTuple):
     """The whole stack that the pictures come from."""
     neighbours: Indices
     walk: Walk
+    gain: Singles
 
 
 class AtlasPanel(QWidget):
@@ -165,7 +166,8 @@ class AtlasPanel(QWidget):
             if index < len(around.neighbours):
                 frame = int(around.neighbours[index])
                 size = _SMALL.width(), _SMALL.height()
-                button.setIcon(thumbnail(around.frames[frame], *size, self.devicePixelRatioF()))
+                pixels = around.gain * around.frames[frame]
+                button.setIcon(thumbnail(pixels, *size, self.devicePixelRatioF()))
                 explain(button, f"Frame {frame + 1:,}. Click to show it.")
         self._refresh()
 
@@ -174,7 +176,7 @@ class AtlasPanel(QWidget):
             step = self.slider.value() - WALK_STEPS
             self.heading.setText(f"FRAME {around.frame + 1:,}{f', {step:+} STEPS' if step else ''}")
             pixels, size = (
-                around.walk.frames[self.slider.value()],
+                around.gain * around.walk.frames[self.slider.value()],
                 (_LARGE.width(), _LARGE.height()),
             )
             self.picture.setPixmap(thumbnail(pixels, *size, self.devicePixelRatioF()))
@@ -200,5 +202,9 @@ def _surroundings(
     count = int(np.clip(len(frames) // 20, _THUMBNAILS, _LIT))
     neighbours = nearest_frames(frames, [frame], count + 1)[0, 1:]
     return Surroundings(
-        frame, frames, neighbours, walk(frames, data.places, frame, direction, work)
+        frame,
+        frames,
+        neighbours,
+        walk(frames, data.places, frame, direction, work),
+        data.stack.gain,
     )

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QWidget
 from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images import parameters as p
+from manifit.images.figure import brightening
 from manifit_gui.model.image_document import ImageDocument
 from manifit_gui.model.image_recipe import AS_IT_IS, BAND, EVERYWHERE, SLIDERS
 from manifit_gui.widgets.basics import column, explain, label, row, show_title, small_button
@@ -61,8 +62,9 @@ class StackPanel(QWidget):
             count, height, width, colours = data.stack.frames.shape
             bits = f"{8 * data.stack.stored.itemsize}-bit" if data.stack.whole_numbers else "float"
             kind = f"{bits} {'grey' if colours == 1 else 'colour'}"
-            kind = f"{colours} {bits} channels" if data.stack.has_channels else kind
-            self.details.setText(f"{count:,} frames of {height}×{width}, {kind}. {data.credit}")
+            kind = f"{colours} channels, {bits}" if data.stack.has_channels else kind
+            notes = " ".join(filter(None, [brightening(data.stack.gain), data.credit]))
+            self.details.setText(f"{count:,} frames of {height}×{width}, {kind}. {notes}")
 
 
 class MethodsPanel(QWidget):

@@ -54,13 +54,14 @@ def export_grid(looking: Looking, ask: Ask, exporter: Exporter) -> None:
     if path := ask("Export the grid", "-grid.png", dict(FIGURE_KINDS)):
         recipe, rows, noisy, notes = _newest(asked, looking.document)
         before = noisy.frames if noisy and looking.removed else None
-        title = recipe.source.title if recipe.source else ""
+        assert recipe.source is not None
+        title, gain = recipe.source.title, recipe.source.stack.gain
         if recipe.corruption != AS_IT_IS:
             band = "a band of " if recipe.corruption == BAND else ""
             title += f", with {band}noise σ = {recipe.added:g}"
 
         def write(_: object) -> list[str]:
-            write_figure(path, title, rows, recipe.columns, before)
+            write_figure(path, title, rows, recipe.columns, before, gain)
             return notes
 
         exporter.export("the grid", path, write)

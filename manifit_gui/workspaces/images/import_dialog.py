@@ -182,9 +182,10 @@ class ImportDialog(FormDialog):
         except InputError as error:
             self._say(str(error), "error")
             return
-        kind = "grey" if colours == 1 else "colour"
-        kind = f"{colours}-channel" if source.metadata.channels and colours > 1 else kind
-        notes = [f"{count:,} {kind} frames of {height}×{width}. Drag on the preview to crop."]
+        frames = f"{'grey' if colours == 1 else 'colour'} frames of {height}×{width}"
+        if source.metadata.channels and colours > 1:
+            frames = f"frames of {height}×{width} in {colours} channels"
+        notes = [f"{count:,} {frames}. Drag on the preview to crop."]
         if source.odd_sizes:
             notes.append(f"The pictures differ in size, as {source.odd_sizes[0]}; all are resized.")
         self._say(" ".join([*notes, *source.warnings]), "muted")

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QPointF, QRectF, Signal
 
 from manifit.arrays import Singles
-from manifit.images.figure import removed
+from manifit.images.figure import shown
 from manifit_gui.model.image_document import Cell, ImageDocument
 from manifit_gui.model.image_recipe import NOISY
 
@@ -82,8 +82,8 @@ class Looking(QObject):
         self.mode, self.playhead = mode, None
         self.changed.emit()
 
-    def show_removed(self, shown: bool) -> None:
-        self.removed = shown
+    def show_removed(self, removed: bool) -> None:
+        self.removed = removed
         self.changed.emit()
 
     def zoom(self, factor: float, around: QPointF | None = None) -> None:
@@ -97,7 +97,9 @@ class Looking(QObject):
 
     def pixels(self, row: str, frame: int, cell: Cell) -> Singles:
         before = self.document.cell(NOISY, frame) if self.removed and row != NOISY else None
-        return cell.pixels if before is None else removed(before.pixels, cell.pixels)
+        assert self.document.data is not None
+        earlier = None if before is None else before.pixels
+        return shown(cell.pixels, earlier, self.document.data.stack.gain)
 
     def _show_area(self, corner: QPointF, side: float) -> None:
         left, top = (min(max(value, 0), 1 - side) for value in (corner.x(), corner.y()))

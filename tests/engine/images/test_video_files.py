@@ -210,6 +210,14 @@ def test_transparency_that_is_lost_is_told(tmp_path):
     assert load(path).warnings == ("The transparency of a.webm is not carried over.",)
 
 
+def test_a_small_file_that_claims_huge_frames_is_not_decoded(tmp_path):
+    animation(path := tmp_path / "a.gif", 3)
+    content = path.read_bytes()
+    path.write_bytes(content[:6] + struct.pack("<HH", 8000, 7000) + content[10:])
+    with pytest.raises(manifit.InputError, match="claims frames of 7000×8000"):
+        open_frames([path])
+
+
 def test_sound_alone_is_not_called_damaged(tmp_path):
     with wave.open(str(tmp_path / "a.wav"), "w") as sound:
         sound.setparams((1, 2, 8000, 0, "NONE", ""))

@@ -13,7 +13,7 @@ from manifit.io.failures import reading
 from manifit.io.frames.metadata import OUTLINES, timing
 from manifit.io.frames.source import Frame, Preparation, Source
 from manifit.memory import require_bytes
-from manifit.stack import SINGLE_IMAGE, Stack, white_of
+from manifit.stack import SINGLE_IMAGE, Stack, display_gain, white_of
 from manifit.work import Work
 
 BYTES_PER_VALUE = 52
@@ -135,7 +135,7 @@ def load_as_it_is(source: Source, work: Work) -> tuple[Stack, Preparation]:
 
 
 def preview(source: Source, index: int, choice: Preparation) -> Singles | None:
-    """About that frame, not cropped, and no larger than a screen needs."""
+    """About that frame, not cropped, bright enough to see and no larger than a screen needs."""
     with reading(source.paths[0]):
         frame = source.glimpse(index, choice.layout)
     if frame is None:
@@ -145,7 +145,8 @@ def preview(source: Source, index: int, choice: Preparation) -> Singles | None:
     frame, size = Frame(pixels, frame.white or white_of(pixels)), (len(pixels), pixels.shape[1])
     colours = 1 if choice.grey else source.shape(choice.layout)[3]
     channels = source.metadata.channels
-    return _prepared(frame, size, Preparation(), size, colours, channels)[..., :colours]
+    pixels = _prepared(frame, size, Preparation(), size, colours, channels)[..., :colours]
+    return pixels * display_gain(pixels[None], channels)
 
 
 def _wanted(choice: Preparation) -> range:

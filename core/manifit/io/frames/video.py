@@ -21,6 +21,7 @@ _CONTAINERS = "mov,avi,matroska,mpeg,mpegts,mpegvideo,asf,gif"
 _COUNTED_BYTES = 100 << 20  # the length of a larger file is taken from its header
 _OWN_TAGS = ("encoder", "software", "major_brand", "minor_version", "compatible_brands")
 _LONGEST_FRAMING = 1024
+_ORDINARY_PIXELS, _MOST_PIXELS_A_BYTE = 8192 * 4320, 1000
 
 
 class VideoSource(Source):
@@ -31,6 +32,7 @@ class VideoSource(Source):
             self.tick = stream.time_base
             seconds = (container.duration or 0) / 1e6
             self._count = stream.frames or round(seconds * (self.rate or 25))
+            _require_plausible_size(stream, path)
             picture = next(container.decode(stream))
             self._orientation = _orientation(picture)
             self._first = self._frame(picture)
@@ -109,6 +111,15 @@ def _main_stream(container: Any) -> Any:
     if stream.codec_context is None:
         raise InputError("its video codec is not supported. Convert it to H.264 or FFV1.")
     return stream
+
+
+def _require_plausible_size(stream: Any, path: Path) -> None:
+    """Before the first frame is decoded, which alone would take seconds and gigabytes."""
+    height, width, size = stream.height, stream.width, path.stat().st_size
+    if height * width > max(_ORDINARY_PIXELS, _MOST_PIXELS_A_BYTE * size):
+        raise InputError(
+            f"it claims frames of {height}×{width} in only {size:,} bytes. Copy it again."
+        )
 
 
 def _has_alpha_beside(stream: Any) -> bool:
