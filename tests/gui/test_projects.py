@@ -244,9 +244,8 @@ def test_the_mesh_layer_and_its_export(app, tmp_path):
     assert len(coarse.triangles) < fine / 4
     app.answer(tmp_path / "torus.ply")
     app.menu("Mesh")
-    np.testing.assert_array_equal(
-        trimesh.load_mesh(tmp_path / "torus.ply", process=False).vertices, coarse.vertices
-    )
+    written = trimesh.load_mesh(tmp_path / "torus.ply", process=False).vertices
+    np.testing.assert_array_equal(written, coarse.vertices.astype(np.float32))
     app.type(panel.resolution.box, "4000")
     assert "Choose at most" in panel.resolution.message.text()
     assert app.count(Role.FITTED) > 30_000
