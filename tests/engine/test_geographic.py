@@ -5,6 +5,7 @@ import json
 import pickle
 
 import numpy as np
+import pyproj
 import pytest
 
 import manifit
@@ -140,8 +141,10 @@ def test_a_coordinate_system_tells_the_units(tmp_path, crs, degrees, height_unit
 def test_a_las_file_in_degrees(shared_data, tmp_path):
     source = shared_data / "clouds" / "las" / "epsg_4326.las"
     assert main(["fit", str(source), "-o", str(tmp_path / "a.las")]) == 0
-    before, after = (
-        from_centre(points, points[:, 2])
-        for points in (manifit.read(path).points for path in (source, tmp_path / "a.las"))
-    )
-    assert np.linalg.norm(after - before, axis=1).max() < 15
+    degrees = [manifit.read(path).points.T for path in (source, tmp_path / "a.las")]
+    longitude, latitude, _ = np.median(degrees[0], axis=1)
+    plane = pyproj.Proj(proj="aeqd", lon_0=longitude, lat_0=latitude, ellps="WGS84")
+    before, after = (np.column_stack([*plane(x, y), z]) for x, y, z in degrees)
+    # It is a forest, so the points move by up to a tree's height, as they would in metres.
+    assert np.linalg.norm(after - before, axis=1).max() < np.ptp(before[:, 2])
+    assert np.median(np.linalg.norm(after - manifit.fit(before).points, axis=1)) < 0.1
