@@ -4,7 +4,6 @@ import numpy as np
 
 from manifit.arrays import Floats
 from manifit.dataset import Dataset
-from manifit.parameters import Position
 
 _WILD = 100
 _SUMMARY_ROWS = 50_000
@@ -24,14 +23,6 @@ def scales_of(points: Floats) -> Floats:
     """(D,) what to divide the columns by, to standardise them."""
     spreads = spreads_of(points)
     return np.where(spreads > 0, spreads, 1.0)
-
-
-def rescaled(place: Position | None, scales: Floats | None, power: int) -> Position | None:
-    """A viewpoint in standard units for a power of −1, and back in the data's own for 1."""
-    if place is None or scales is None or len(scales) != 3:
-        return place
-    x, y, z = (place * scales if power > 0 else place / scales).tolist()
-    return x, y, z
 
 
 def units_warning(dataset: Dataset) -> str | None:
