@@ -28,7 +28,7 @@ MESSAGE = "Compiling for this computer (only once)"
 _EVERY_TIME = f"Compiling again, as the cache folder is read-only or full; see {cache.VARIABLE}"
 ARGUMENTS = ["-P", "-m", "manifit.compilation"]
 """What the compiler is started with. A frozen build answers to them too."""
-_USUAL_SECONDS = 28
+_USUAL_SECONDS = 37
 
 _lock = threading.Lock()
 _running: list[tuple["subprocess.Popen[bytes]", float]] = []

@@ -84,3 +84,11 @@ def test_noise_that_is_not_gaussian_is_still_one_layer(kind, count):
     heights = SIGMA * (uniform if kind == "uniform" else skewed)
     fit = manifit.fit(np.column_stack([generator.random((count, 2)), heights]))
     assert np.mean(fit.points[:, 2] ** 2) < np.mean(heights**2) / 20
+
+
+def test_parting_thin_walls_does_not_raise_the_noise(shared_data):
+    clean = np.load(shared_data / "poisson" / "casting.npy").astype(float)
+    noise = np.random.default_rng(2028).normal(0, 0.01, (5, *clean.shape))[4]
+    fit = manifit.fit(clean + noise)
+    assert fit.warnings[0].startswith("Double surface")
+    assert fit.noise < 0.013

@@ -64,6 +64,8 @@ def smooth_cloud(
         part = Subset(tree, chosen, columns, work.part(0, 0.02))
         order = np.argsort(part.tree.rows)[np.random.default_rng(0).permutation(chosen.sum())]
         own = estimate_noise(part.tree, order, dim, tuning, work.part(0.02, 0.12))
+        if own.typical > tuning.same_noise * measured.typical > 0:  # parting layers adds no noise
+            own = measured
         fit = _smooth_sheet(
             part.tree, own, given, request, work.part(0.12, 1), part.watching(watcher)
         )
