@@ -80,8 +80,6 @@ def _restored(
         rows[[] if missing is None else missing] = 0
         flat = _typed(rows.ravel(), kind.value_type, rounded)
         column = arrow.FixedSizeListArray.from_arrays(flat, len(parts))
-        if missing is not None:
-            column = column.take(arrow.array(np.arange(len(column)), mask=missing))
         element = kind.value_field.with_type(flat.type)
         if types.is_fixed_size_list(kind):
             column = column.cast(arrow.list_(element, len(parts)))
@@ -89,6 +87,8 @@ def _restored(
             column = column.cast(
                 (arrow.list_ if types.is_list(kind) else arrow.large_list)(element)
             )
+        if missing is not None:  # after the cast, so that a missing list has no elements
+            column = column.take(arrow.array(np.arange(len(column)), mask=missing))
     elif types.is_struct(kind) and original is None:
         children = [_typed(v, each.type, rounded) for v, each in zip(parts, kind, strict=True)]
         inner = [each.with_type(child.type) for each, child in zip(kind, children, strict=True)]
