@@ -32,7 +32,8 @@ def test_an_imagej_stack_comes_back(denoised, name, count):
     def content(path):
         with tifffile.TiffFile(path) as tiff:
             page = tiff.pages.first
-            return tiff.asarray(), tiff.imagej_metadata, page.resolution, page.colormap
+            resolution = np.round(page.resolution, 8)  # it is stored as a fraction
+            return tiff.asarray(), tiff.imagej_metadata, resolution, page.colormap
 
     source, output, summary = denoised(name, ".tif")
     assert summary["points"] == count

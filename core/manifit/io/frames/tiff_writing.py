@@ -70,6 +70,8 @@ def _for_imagej(said: Mapping[str, Any]) -> dict[str, Any]:
     def restored(name: str, value: Any) -> Any:
         if name in (*OUTLINES, "Plot"):
             return [x.tobytes() for x in value] if isinstance(value, list) else value.tobytes()
+        if name == "Ranges":  # older tifffile takes a list for several entries
+            return tuple(value)
         if isinstance(value, str) and name.islower():  # the description is ASCII
             return "".join(x if x.isascii() else f"\\u{ord(x):04X}" for x in value)
         return value
