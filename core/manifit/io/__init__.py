@@ -269,4 +269,4 @@ def _format_for(path: Path, formats: Sequence[Format]) -> Format:
 
 def _extensions(formats: Sequence[Format]) -> str:
     *most, last = (extension for each in formats for extension in each.extensions)
-    return f"{', '.join(most)} or {last}"
+    return f"{', '.join(most)} or {last}" if most else last

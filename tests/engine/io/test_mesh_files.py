@@ -58,6 +58,10 @@ def assert_same_triangles(parts, dataset):
     assert KDTree(keys[0]).query(keys[1])[0].max() < 1e-4
 
 
+def test_the_format_that_would_keep_the_materials_is_named(tmp_path):
+    assert manifit.write(tmp_path / "b.off", house(tmp_path))[-1].endswith("; .obj keeps them.")
+
+
 def test_an_obj_keeps_every_line_in_its_place(tmp_path):
     dataset = shaken(house(tmp_path))
     assert manifit.write(tmp_path / "b.obj", dataset) == []
