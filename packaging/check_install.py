@@ -123,6 +123,11 @@ def check_formats(run: Run) -> None:
     Image.fromarray(np.full((6, 8), 1000, np.uint16)).save("depth.png")
     Path("intrinsics.txt").write_text("10 10 4 3", "utf-8")
     require(run("manifit", "info", "depth.png", "--json")["points"] == 48, "a depth image is read")
+    # A system that a LAS file names by its number is looked up in pyproj's database.
+    degrees = manifit.read("scan.ply").points * [1e-4, 1e-4, 10] + [8, 47, 0]
+    manifit.write("degrees.las", manifit.Dataset(degrees, crs="EPSG:4326"))
+    found = run("manifit", "fit", "degrees.las", "-o", "degrees.laz", "--json")
+    require(found["noise"] > SPHERE.noise, "degrees are fitted in metres")
 
 
 def check_images(run: Run) -> None:

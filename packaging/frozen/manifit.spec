@@ -58,7 +58,10 @@ analysis = Analysis(
         (str(resources.files("skimage.data") / "astronaut.png"), "skimage/data"),
     ],
     # Only the Python API's transformer needs scikit-learn; the others are tools for development.
-    excludes=["sklearn", "tkinter", "pytest", "mypy", "hypothesis", "pandas", "trimesh", "plyfile"],
+    excludes=[
+        *("sklearn", "tkinter", "pytest", "mypy", "hypothesis", "pandas", "trimesh", "plyfile"),
+        *("IPython", "ipywidgets", "nbformat"),  # Open3D brings them, and PyVista would use them
+    ],
     # numba caches a kernel only if its source is there.
     module_collection_mode={"manifit.geometry": "py", "manifit.methods.automatic": "py"},
 )
