@@ -59,7 +59,8 @@ def assert_same_triangles(parts, dataset):
 
 
 def test_the_format_that_would_keep_the_materials_is_named(tmp_path):
-    assert manifit.write(tmp_path / "b.off", house(tmp_path))[-1].endswith("; .obj keeps them.")
+    notes = manifit.write(tmp_path / "b.off", manifit.read(house(tmp_path)))
+    assert notes[-1].endswith("; .obj keeps them.")
 
 
 def test_an_obj_keeps_every_line_in_its_place(tmp_path):
