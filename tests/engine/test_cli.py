@@ -107,7 +107,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_130(table, tmp_path):
 
 def test_help_loads_no_heavy_library():
     command = [sys.executable, "-X", "importtime", "-m", "manifit", "fit", "--help"]
-    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=True)
     loaded = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
     assert "--heat-time" in result.stdout
     assert "manifit.cli" in loaded
