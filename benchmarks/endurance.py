@@ -13,8 +13,8 @@ import psutil
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from manifit_gui.application import catch_faults
-from manifit_gui.model.garbage import Collector
+from manifit_gui.model.jobs.garbage import Collector
+from manifit_gui.shell.application import catch_faults
 from random_user import RandomUser
 from timing import table
 from window import fresh_settings
@@ -26,7 +26,7 @@ def report(seed: int = 0, actions: int = 9000, closing: bool = False) -> str:
     rows, process = [], psutil.Process()
     with fresh_settings(), tempfile.TemporaryDirectory() as folder:
         user = RandomUser(seed, Path(folder), patience=2, closing=closing)
-        catch_faults(lambda problem: user.window.report(problem))
+        catch_faults(lambda problem: user.window.workspaces.report(problem))
         Collector(QApplication.instance() or user.window)
         for done in range(1, actions + 1):
             user.act()

@@ -16,6 +16,7 @@ from manifit.images.atlas import distinct_poses, place_frames
 from manifit.images.corruption import with_band, with_noise
 from manifit.images.first_look import first_look
 from manifit.images.parameters import PAPER_LEVELS
+from manifit.images.run import denoise_frames
 from manifit.images.scores import score
 from manifit.io.frames import open_frames
 from manifit.io.frames.loading import load_stack
@@ -33,7 +34,7 @@ def psnr(frames: Singles, clean: Singles) -> str:
 
 
 def run(name: str, frames: Singles) -> Singles:
-    return IMAGE_METHODS[name].run(frames, {}, Work()).frames
+    return denoise_frames(name, frames, {}, Work()).frames
 
 
 def frey() -> str:
@@ -54,7 +55,7 @@ def frey() -> str:
         ["BM4D, in order and given σ", *(psnr(each, clean) for each in peer), "1"],
     ]
     for method in IMAGE_METHODS.values():
-        results = [method.run(frames[order], {}, Work()) for frames in stacks]
+        results = [denoise_frames(method.name, frames[order], {}, Work()) for frames in stacks]
         speed = peer_time / sum(result.seconds for result in results)
         scores = (psnr(result.frames, clean[order]) for result in results)
         rows.append([method.title, *scores, f"{speed:.0f}"])
@@ -92,8 +93,10 @@ def _at_size(name: str) -> tuple[float, float, float, float]:
     frames = with_noise(astronaut(Work(), FULL_SIZE).frames, 0.05, SEED, Work())
     method = IMAGE_METHODS[name]
     run(name, frames[:200])
-    tenth = min(method.run(frames[::10].copy(), {}, Work()).seconds for _ in range(2))
-    whole = method.run(frames, {}, Work()).seconds
+    tenth = min(
+        denoise_frames(method.name, frames[::10].copy(), {}, Work()).seconds for _ in range(2)
+    )
+    whole = denoise_frames(method.name, frames, {}, Work()).seconds
     poses = distinct_poses(place_frames(frames, Work()), 5)
     look = seconds(lambda: first_look(method, frames, poses, {}, Work()))
     return tenth, whole, look, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6

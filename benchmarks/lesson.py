@@ -14,19 +14,19 @@ import numpy as np
 
 from manifit.samples import SHAPES
 from manifit_gui.lesson.lesson import BOUNDS, DURATION
-from manifit_gui.model.document import Recipe, Sample
-from manifit_gui.window import MainWindow
+from manifit_gui.model.document.layers import Recipe, Sample
+from manifit_gui.shell.window import MainWindow
 from timing import seconds, table
 from window import draw_frame, fresh_window, wait_for
 
 
 def still(window: MainWindow) -> None:
-    window.learn.settle()  # all points are drawn, never a draft
+    window.workspaces.learn.settle()  # all points are drawn, never a draft
     draw_frame(window)
 
 
 def moved(window: MainWindow, time: float) -> None:
-    window.learn.player.seek(time)
+    window.workspaces.learn.player.seek(time)
     still(window)
 
 
@@ -62,12 +62,14 @@ def main(window: MainWindow) -> None:
         usage.append(
             (
                 resident_megabytes(),
-                window.learn.view.renderer.widget.renderer.GetActors().GetNumberOfItems(),
+                window.workspaces.learn.view.renderer.widget.renderer.GetActors().GetNumberOfItems(),
             )
         )
     print("\nMB and actors after the first and the tenth play:", usage[0], usage[-1])
 
-    window.learn.document.open(Recipe(Sample(SHAPES["torus"], {"count": 100_000}), "paper"))
+    window.workspaces.learn.document.open(
+        Recipe(Sample(SHAPES["torus"], {"count": 100_000}), "paper")
+    )
     wait_for(window)
     ratios, _ = frame_costs(window, list(np.random.default_rng(0).uniform(0, DURATION, 150)))
     print("Seeking in 100,000 points, in frames:", end=" ")

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from cases import DATA
 from manifit.samples import SHAPES
-from manifit_gui.model.film import GIF
+from manifit_gui.model.export.film import GIF
+from manifit_gui.shell.window import MainWindow
 from manifit_gui.theme import DARK
-from manifit_gui.window import MainWindow
 from manifit_gui.workspaces.learn.filming import FilmDialog
 from window import fresh_window, pause, wait_for
 
@@ -22,11 +22,11 @@ def photograph(window: MainWindow, name: str) -> None:
 def scan(window: MainWindow, name: str) -> None:
     window.opening.files([DATA / "sensors" / "kinect_learn0.pcd"])
     wait_for(window)
-    window.fit.display.change(side_by_side=True)
+    window.workspaces.fit.display.change(side_by_side=True)
     wait_for(window)
-    view = window.fit.view
+    view = window.workspaces.fit.view
     view.look_from(view.pose.orbited(0.05, 0.05).zoomed(2.7, 0, -0.13))
-    window.fit.warning.hide()
+    window.workspaces.fit.warning.hide()
     photograph(window, name)
 
 
@@ -37,7 +37,7 @@ def film(window: MainWindow, name: str) -> None:
     options.height_box.setValue(480)
     for choice, key in ((options.part, "2"), (options.kind, GIF)):
         choice.setCurrentIndex(choice.findData(key))
-    window.learn.export_film(ASSETS / name, options)
+    window.workspaces.learn.export_film(ASSETS / name, options)
     wait_for(window)
 
 
@@ -46,7 +46,7 @@ def main(window: MainWindow) -> None:
     scan(window, "fit.png")
     window.show_workspace("learn", SHAPES["torus"])
     wait_for(window)
-    window.learn.player.seek(12.5)
+    window.workspaces.learn.player.seek(12.5)
     photograph(window, "learn.png")
     film(window, "lesson.gif")
     window.show_workspace("images")

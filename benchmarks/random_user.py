@@ -18,13 +18,13 @@ import manifit
 from manifit import samples
 from manifit.samples.faces import astronaut
 from manifit.work import Work
-from manifit_gui.model.data import engine_settings
-from manifit_gui.model.image_data import FREY, IMAGE_SAMPLES
-from manifit_gui.model.image_recipe import NOISY, noisy_answer
+from manifit_gui.model.document.image_data import FREY, IMAGE_SAMPLES
+from manifit_gui.model.document.image_recipe import NOISY, noisy_answer
+from manifit_gui.model.document.outcome import engine_settings
+from manifit_gui.shell.window import MainWindow
 from manifit_gui.theme import Role
 from manifit_gui.widgets.dialogs import OptionsDialog
 from manifit_gui.widgets.roughness_plot import RoughnessPlot
-from manifit_gui.window import MainWindow
 
 Widget = TypeVar("Widget", bound=w.QWidget)
 _LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -75,7 +75,7 @@ class RandomUser:
             self._start()
 
     def clear_up(self) -> None:
-        for workspace in self.window.workspaces.values():
+        for workspace in self.window.workspaces.by_name.values():
             workspace.restore(None)
         self.check()
 
@@ -118,7 +118,9 @@ class RandomUser:
     def point(self) -> None:
         """Pick a point or a cell, or turn the view."""
         window = self.window
-        targets: list[w.QWidget] = [window.images.board] * (window.workspace is window.images)
+        targets: list[w.QWidget] = [window.workspaces.images.board] * (
+            window.workspace is window.workspaces.images
+        )
         targets += [window.workspace.view] if window.workspace.has_view else [window.workspace]
         if self._random.random() < 0.6:
             target = self._random.choice(targets)
@@ -173,16 +175,16 @@ class RandomUser:
         assert not list(self._folder.rglob("*.part")), "a file was left half written"
 
     def _check_fit(self) -> None:
-        fit, document = self.window.fit, self.window.fit.document
+        fit, document = self.window.workspaces.fit, self.window.workspaces.fit.document
         drawing, outcome, recipe = fit.display.drawing, document.outcome, document.recipe
         if outcome is None:
             return
         assert drawing is not None
         assert drawing.outcome is outcome, "the view shows another fit than the panel"
-        if Role.MESH in fit.display.look.layers:
-            assert fit.meshing.drawing or fit.meshing.problem, "the mesh is missing"
-        if fit.picking.story is not None:
-            assert fit.picking.story.setting.data is outcome.data, "a story of other data"
+        if Role.MESH in fit.display.options.shown:
+            assert fit.display.mesh or fit.display.mesh_problem, "the mesh is missing"
+        if fit.tool_box.usual.story is not None:
+            assert fit.tool_box.usual.story.setting.data is outcome.data, "a story of other data"
         if not document.up_to_date:
             assert not fit.result_panel.refit.isHidden(), "an old result passes for the new one"
         elif outcome.fit.seconds < 1 and len(outcome.data.dataset.points) <= 3000:
@@ -192,7 +194,7 @@ class RandomUser:
             self.done["fits repeated"] += 1
 
     def _check_others(self) -> None:
-        learn, images = self.window.learn, self.window.images.document
+        learn, images = self.window.workspaces.learn, self.window.workspaces.images.document
         if (lesson := learn.director.lesson) and learn.document.up_to_date:
             assert lesson is learn.document.outcome
             asked = learn.document.recipe.settings

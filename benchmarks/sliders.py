@@ -9,7 +9,7 @@ from functools import partial
 from scipy.spatial import KDTree
 
 from manifit import compilation
-from manifit.methods import METHODS
+from manifit.fitting.run import fit_cloud
 from manifit.methods.cloud import Cloud
 from manifit.parameters import Settings, Value
 from manifit.samples import SHAPES, draw
@@ -43,9 +43,9 @@ def main() -> None:
     ratios: dict[str, list[str]] = {}
     for name in _SHAPES:
         points = draw(SHAPES[name])
-        fit = partial(METHODS["paper"].fit, Cloud(points))
+        fit = partial(fit_cloud, "paper", Cloud(points))
         peer = partial(KDTree(points).query, points, 30)
-        for title, (parameter, values) in moves(fit({}, Work()).workings.settings).items():
+        for title, (parameter, values) in moves(fit({}, Work()).details.settings).items():
             fit({}, Work())
             runs = [partial(fit, {parameter: value}, Work()) for value in [*values] * 6]
             ratio = median_ratio((ours, peer) for ours in runs)

@@ -11,10 +11,10 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer
 
 import manifit
 from manifit import samples
-from manifit_gui.model.garbage import Collector
-from manifit_gui.model.project_file import ProjectFile
+from manifit_gui.model.jobs.garbage import Collector
+from manifit_gui.model.project.file import ProjectFile
+from manifit_gui.shell.window import MainWindow
 from manifit_gui.theme import DARK, LIGHT, Role
-from manifit_gui.window import MainWindow
 from manifit_gui.workspaces.learn.scene_panel import FROM_FIT
 from timing import table
 from window import fresh_window, pause, wait_for
@@ -33,7 +33,11 @@ class Pulse(QObject):
         timer.timeout.connect(self.tick)
         timer.start()
         self._inside_drawing = False
-        views = [each.view.renderer.widget for each in window.workspaces.values() if each.has_view]
+        views = [
+            each.view.renderer.widget
+            for each in window.workspaces.by_name.values()
+            if each.has_view
+        ]
         for widget in (window, *views):  # a 3-D view also draws by itself, when it is resized
             widget.installEventFilter(self)
 
@@ -71,7 +75,7 @@ def in_turn(*steps: Callable[[], object]) -> Callable[[], None]:
 
 
 def tasks(window: MainWindow, folder: Path) -> Iterator[Task]:
-    fit, learn = window.fit, window.learn
+    fit, learn = window.workspaces.fit, window.workspaces.learn
     document, change = fit.document, fit.display.change
 
     def click() -> None:
@@ -117,7 +121,9 @@ def tasks(window: MainWindow, folder: Path) -> Iterator[Task]:
     yield "undo", document.undo
     yield (
         "open the lesson",
-        in_turn(partial(window.bring_forward, "learn"), partial(learn.open_scene, FROM_FIT)),
+        in_turn(
+            partial(window.workspaces.bring_forward, "learn"), partial(learn.open_scene, FROM_FIT)
+        ),
     )
     yield "scrub the lesson", scrub
     yield "pick in the lesson", click

@@ -47,11 +47,11 @@ show = splash.show_splash
 def watch(application):
     window = next(each for each in application.topLevelWidgets() if hasattr(each, "fit"))
     def drawn():
-        if (drawing := window.fit.display.drawing) is not None:
+        if (drawing := window.workspaces.fit.display.drawing) is not None:
             say("usable")
             if drawing.sketch: say("rough")
             if drawing.outcome: say("fitted", last=True)
-    window.fit.view.renderer.widget.frameSwapped.connect(drawn)
+    window.workspaces.fit.view.renderer.widget.frameSwapped.connect(drawn)
 def shown(application):
     widget = show(application)
     if widget.windowHandle().isExposed(): say("splash")

@@ -8,6 +8,7 @@ import numpy as np
 
 import tuning_cases as cases
 from manifit.arrays import Floats
+from manifit.fitting.run import as_fit
 from manifit.methods import METHODS
 from manifit.methods.automatic import method
 from manifit.methods.automatic.scans.tuning import ScanTuning
@@ -44,7 +45,10 @@ def errors(trials: list[Trial], record: Record) -> Floats:
     found = []
     for trial in trials:
         settings = METHODS["auto"].validate({"noise": trial.noise})
-        found.append(trial.error(method.fit(Cloud(trial.points), settings, Work(), *records)))
+        cloud = Cloud(trial.points)
+        found.append(
+            trial.error(as_fit("auto", cloud, method.fit(cloud, settings, Work(), *records)))
+        )
     return np.array(found)
 
 

@@ -11,7 +11,7 @@ import manifit
 import scans
 from cases import DATA
 from manifit.arrays import Floats
-from manifit.methods.result import Fit
+from manifit.fitting.fit import Fit
 from manifit.samples import SHAPES, draw
 from manifit.samples.shapes import turned_into
 

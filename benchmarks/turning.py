@@ -4,21 +4,23 @@ import statistics
 from functools import partial
 
 from manifit.samples import SHAPES
-from manifit_gui.model.document import Recipe, Sample
-from manifit_gui.window import MainWindow
+from manifit_gui.model.document.layers import Recipe, Sample
+from manifit_gui.shell.window import MainWindow
 from timing import seconds
 from window import draw_frame, fresh_window, wait_for
 
 
 def turn(window: MainWindow) -> None:
-    view = window.fit.view
+    view = window.workspaces.fit.view
     view.hurry()
     view.look_from(view.pose.orbited(0.03, 0))
     draw_frame(window)
 
 
 def frame_seconds(window: MainWindow, count: int) -> float:
-    window.fit.document.open(Recipe(Sample(SHAPES["torus"], {"count": count, "sigma": 0.002})))
+    window.workspaces.fit.document.open(
+        Recipe(Sample(SHAPES["torus"], {"count": count, "sigma": 0.002}))
+    )
     wait_for(window)
     return statistics.median(seconds(partial(turn, window)) for _ in range(60))
 

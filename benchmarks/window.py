@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from manifit_gui.application import configure
-from manifit_gui.preflight import start_application
-from manifit_gui.window import MainWindow
+from manifit_gui.shell.application import configure
+from manifit_gui.shell.preflight import start_application
+from manifit_gui.shell.window import MainWindow
 from screen import use_virtual_screen
 
 

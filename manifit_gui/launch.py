@@ -9,7 +9,7 @@ from pathlib import Path
 from manifit import __version__
 from manifit.cli.conventions import BAD_INPUT, INTERRUPTED, Parser
 from manifit.errors import InputError
-from manifit_gui.preflight import require_opengl, start_application
+from manifit_gui.shell.preflight import require_opengl, start_application
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -17,11 +17,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = _parse(argv)
         application = start_application()
-        from manifit_gui.splash import show_splash
+        from manifit_gui.shell.splash import show_splash
 
         splash = show_splash(application)
         require_opengl(splash, tell=not arguments.screenshot)
-        from manifit_gui.application import run
+        from manifit_gui.shell.application import run
 
         return run(application, splash, arguments)
     except InputError as error:

@@ -1,12 +1,14 @@
 """One colour, one meaning. The hues are Okabe and Ito's, which colour-blind people tell apart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from pathlib import Path
 
 RGB = tuple[float, float, float]
 ICONS = Path(__file__).parent / "widgets" / "icons"
 LOGO = ICONS / "manifit.svg"
+_LAYER_COLOURS = ("#e69f00", "#1fb58a", "#cc79a7", "#d9cb3a", "#d55e00")
+"""For the second layer and those after it."""
 
 
 class Role(Enum):
@@ -40,6 +42,13 @@ class Theme:
 
     def rgb(self, role: Role) -> RGB:
         return to_rgb(self.roles[role])
+
+    def for_layer(self, number: int, roles: tuple[Role, ...] = (Role.FITTED,)) -> "Theme":
+        """With that layer's own colour in these roles."""
+        colours = (self.roles[Role.FITTED], *_LAYER_COLOURS)
+        return replace(
+            self, roles=self.roles | dict.fromkeys(roles, colours[number % len(colours)])
+        )
 
 
 def to_rgb(colour: str) -> RGB:

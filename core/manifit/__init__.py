@@ -8,9 +8,9 @@ from manifit.errors import Cancelled, InputError
 if TYPE_CHECKING:
     from manifit.api import fit, subsample
     from manifit.dataset import Dataset
+    from manifit.fitting.fit import Fit
     from manifit.images.api import denoise_images
     from manifit.io import read, write
-    from manifit.methods.result import Fit
 
 __all__ = [
     "Cancelled",

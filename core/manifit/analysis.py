@@ -12,13 +12,6 @@ from manifit.work import Work
 _SHADING_NEIGHBOURS = 10
 
 
-def lengths(vectors: Floats) -> Floats:
-    """(n,) lengths of (n, D) vectors, at any magnitude."""
-    largest = np.abs(vectors).max(initial=0) or 1.0
-    scaled = vectors / largest
-    return largest * np.sqrt(np.einsum("ij,ij->i", scaled, scaled))
-
-
 def rough_normals(points: Floats, work: Work) -> tuple[Floats, float]:
     """For (n, 3) points: normals from few enough neighbours to show noise, and the spacing."""
     tree = build_tree(points.T, work.part(0, 0.3))

@@ -1,20 +1,22 @@
 """The fitting functions that users call."""
 
-import functools
 import warnings
 from dataclasses import dataclass, field, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from manifit.arrays import Floats, Indices
+from manifit.arrays import Array, Floats, Indices
 from manifit.conversion import Conversion, conversion_of
 from manifit.dataset import as_points
 from manifit.errors import InputError
-from manifit.methods import method_named, paper
+from manifit.fitting.fit import Fit
+from manifit.fitting.run import fit_cloud
+from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
-from manifit.methods.result import Fit
+from manifit.methods.paper import method as paper
 from manifit.parameters import Position, as_position
+from manifit.registry import named
 from manifit.work import Cancel, Progress, Work, user_work
 
 
@@ -46,17 +48,16 @@ def fit(
     or a function; once it is set or returns true, `Cancelled` is raised. Unusable points or
     parameters raise `InputError`.
     """
-    chosen = method_named(method)
+    chosen = named(METHODS, method, "method")
     settings = chosen.validate({"dim": dim, "noise": noise, "seed": seed, **parameters})
     conversion = conversion_of(points)
     cloud = cloud_of(points, conversion)
     cloud.points = np.array(cloud.points)  # the fit answers later questions from it
     viewpoint = conversion.place_to_fit(as_position(settings["viewpoint"]))
     work = user_work(progress, cancel, threads)
-    result = chosen.fit(cloud, {**settings, "viewpoint": viewpoint}, work)
-    cloud.forget(method)  # no second fit will want it
-    if result.workings.unchanged:
-        warnings.warn(result.workings.unchanged, UserWarning, stacklevel=2)
+    result = fit_cloud(method, cloud, {**settings, "viewpoint": viewpoint}, work)
+    if result.details.unchanged:
+        warnings.warn(result.details.unchanged, UserWarning, stacklevel=2)
     if not conversion:
         return result
     places = conversion.put_back(result.points, as_points(points), result.rows)
@@ -82,12 +83,12 @@ def subsample(
     ε is 0.5 and t is r²/16.
     """
     given = {"radius": radius, "threshold": threshold, "heat_time": heat_time}
-    settings = method_named(paper.NAME).validate({**given, "dim": dim, "seed": seed})
+    settings = METHODS["paper"].validate({**given, "dim": dim, "seed": seed})
     cloud, work = cloud_of(points, conversion_of(points)), Work(progress, cancel)
     settings = paper.resolve_subsampling(cloud, settings, work.part(0, 0.2))
     trace = paper.choose_anchors(cloud, settings, work.part(0.2, 1)).trace
     work.report(1)
-    return cloud.rows[trace.accepted]
+    return cloud.usable.rows[trace.accepted]
 
 
 def cloud_of(points: ArrayLike, conversion: Conversion) -> Cloud:
@@ -107,7 +108,7 @@ class _PartlyWithheld(Cloud):
         self.withheld = withheld
 
     def warnings(self) -> list[str]:
-        missing = len(self.points) - len(self.rows) - self.withheld
+        missing = len(self.points) - len(self.usable) - self.withheld
         also = f", and {missing:,} have a missing or infinite coordinate" * bool(missing)
         return [
             f"{self.withheld:,} of {len(self.points):,} points are marked as withheld{also}. They "
@@ -126,13 +127,8 @@ class _ConvertedFit(Fit):
     def viewpoint(self) -> Position | None:
         return self.conversion.place_from_fit(self.local.viewpoint)
 
-    @functools.cached_property
-    def tangents(self) -> Floats:
-        return self.local.tangents
-
-    @functools.cached_property
-    def normals(self) -> Floats:
-        return self.local.normals
+    def quantity(self, name: str) -> Array:
+        return self.local.quantity(name)
 
     def project(self, points: ArrayLike) -> Floats:
         points = as_points(points)

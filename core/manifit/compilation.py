@@ -15,13 +15,13 @@ from pathlib import Path
 import numpy as np
 
 from manifit import cache
+from manifit.fitting.even import spaced_evenly
+from manifit.fitting.run import fit_cloud
 from manifit.geometry.jit import cache_folder
-from manifit.geometry.subsampling import measures
 from manifit.geometry.tree import build_tree, leaf_bounds
-from manifit.methods import METHODS
-from manifit.methods.automatic.cells import carry, cell_means
-from manifit.methods.automatic.even import spaced_evenly
+from manifit.methods.automatic.large.cells import carry, cell_means
 from manifit.methods.cloud import Cloud
+from manifit.methods.paper.subsampling import measures
 from manifit.work import Work
 
 MESSAGE = "Compiling for this computer (only once)"
@@ -77,12 +77,12 @@ def compile_here() -> None:
     """Run both methods on a small curve, and the kernels of scans, replays and large clouds."""
     angle = np.linspace(0, 6, 200)
     points = np.column_stack([np.cos(angle), np.sin(angle), 0.01 * np.sin(99 * angle)])
-    for method in (METHODS["auto"], METHODS["paper"]):
-        method.fit(Cloud(points), {"dim": 1}, Work(threads=1))
+    for method in ("auto", "paper"):
+        fit_cloud(method, Cloud(points), {"dim": 1}, Work(threads=1))
     spaced_evenly(points.T, np.zeros(len(points)), 1, Work(threads=1))
     rays = np.mgrid[-0.3:0.3:48j, -0.3:0.3:48j, 1:2].reshape(3, -1).T
     scan = rays * np.random.default_rng(0).normal(1, 0.005, (len(rays), 1))
-    METHODS["auto"].fit(Cloud(scan), {}, Work(threads=1))
+    fit_cloud("auto", Cloud(scan), {}, Work(threads=1))
     tree = build_tree(points.T, Work())
     bounds = leaf_bounds(tree)
     carry(

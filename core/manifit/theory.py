@@ -5,17 +5,17 @@ bound's other terms; it would be undefined for curves and surfaces.
 """
 
 import itertools
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from manifit.arrays import Floats
+from manifit.fitting.fit import Fit
+from manifit.fitting.run import automatic_reference
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import build_tree
-from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
-from manifit.methods.result import Fit
+from manifit.runtime.stages import stage
 from manifit.work import Work
 
 _PROBES, _MOST_NEIGHBOURS = 150, 2000
@@ -88,37 +88,34 @@ def second_forms(around: Floats, dim: int) -> Floats:
     return np.linalg.lstsq(basis, across)[0][: len(pairs)].T.reshape(-1, dim, dim)
 
 
-def advise(cloud: Cloud, fit: Fit, work: Work) -> Advice | None:
-    """From the curvature of the automatic fit. None where that cannot be measured."""
-    terms = (fit.dim + 1) * (fit.dim + 2) // 2
-    if fit.dim > _HIGHEST_DIM or len(cloud.rows) < 10 * terms:
+@stage
+def _curvature(cloud: Cloud, dim: int, terms: int, work: Work) -> tuple[float, float]:
+    """The two curvature constants of the automatic fit, in local units."""
+    smooth, surface = automatic_reference(cloud, dim, work.part(0, 0.8))
+    tree = build_tree(cloud.to_local(smooth.points[surface.on_it]), work.part(0.8, 0.9))
+    probes, idle = tree.columns[:, :: len(tree.rows) // _PROBES + 1], work.part(0.9, 0.9)
+    k, most = max(len(tree.rows) // 100, 5 * terms), max(len(tree.rows) // 3, 5 * terms)
+    noise = smooth.settings["noise"] / cloud.unit
+    # In a patch smaller than the noise, the fit's own ripples would pass for curvature.
+    while True:
+        near, reach = k_nearest(tree, probes, min(k, len(tree.rows), _MOST_NEIGHBOURS), idle)
+        if k >= min(most, _MOST_NEIGHBOURS) or np.median(reach) > 3 * noise:
+            break
+        k = round(1.4 * k)
+    constants = [curvature_constants(second_forms(tree.columns.T[each], dim)) for each in near]
+    return tuple(np.quantile(constants, _CURVED, axis=0).tolist())
+
+
+def advise(fit: Fit, work: Work) -> Advice | None:
+    """For a fit with anchors. None where the curvature cannot be measured."""
+    cloud, frames, terms = fit.details.cloud, fit.details.frames, (fit.dim + 1) * (fit.dim + 2) // 2
+    if frames is None or fit.dim > _HIGHEST_DIM or len(cloud.usable) < 10 * terms:
         return None
-
-    def measure() -> tuple[float, float]:
-        smooth = METHODS["auto"].fit(
-            cloud, {"dim": fit.dim}, replace(work.part(0, 0.8), preview=None)
-        )
-        tree = build_tree(
-            cloud.to_local(smooth.points[smooth.workings.surface.on_it]), work.part(0.8, 0.9)
-        )
-        probes, stage = tree.columns[:, :: len(tree.rows) // _PROBES + 1], work.part(0.9, 0.9)
-        k, most = max(len(tree.rows) // 100, 5 * terms), max(len(tree.rows) // 3, 5 * terms)
-        # In a patch smaller than the noise, the fit's own ripples would pass for curvature.
-        while True:
-            near, reach = k_nearest(tree, probes, min(k, len(tree.rows), _MOST_NEIGHBOURS), stage)
-            if k >= min(most, _MOST_NEIGHBOURS) or np.median(reach) > 3 * smooth.noise / cloud.unit:
-                break
-            k = round(1.4 * k)
-        constants = [
-            curvature_constants(second_forms(tree.columns.T[each], fit.dim)) for each in near
-        ]
-        return tuple(np.quantile(constants, _CURVED, axis=0).tolist())
-
-    constants = cloud.stage("curvature", fit.dim, measure)
+    constants = _curvature(cloud, fit.dim, terms, work)
     geometry = Geometry(fit.dim, cloud.ambient, fit.noise / cloud.unit, *constants)
     if (radii := geometry.admissible_radii()) is None:
         return Advice(geometry, None)
-    anchors = cloud.to_local(cloud.points[fit.rows[fit.workings.anchors]]).T
+    anchors = cloud.to_local(cloud.points[fit.rows[frames.anchors]]).T
     some = anchors[:: anchors.size // 300_000 + 1]
     counts = [
         [(np.linalg.norm(some - probe, axis=1) < radius).mean() * len(anchors) for radius in radii]

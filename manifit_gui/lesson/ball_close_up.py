@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from manifit.methods.replay import Subsampling
+from manifit.methods.paper.replay import Subsampling
 from manifit_gui.lesson import props, sentences
 from manifit_gui.lesson.heat_map import HeatMap, heat_bar
 from manifit_gui.lesson.motion import ease, mix
@@ -21,7 +21,7 @@ _READABLE_SECONDS = 1.0
 def ball_mark(
     setting: props.Setting, run: Subsampling, index: int, grown: float, theme: Theme
 ) -> Ball:
-    radius = grown * run.settings["radius"] / setting.viewpoint.unit
+    radius = grown * run.settings["radius"] / setting.transform.unit
     return Ball(
         setting.positions[run.trace.centres[index]], radius, theme.roles[Role.NEIGHBOURHOOD]
     )

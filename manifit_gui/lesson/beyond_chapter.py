@@ -6,16 +6,18 @@ import numpy as np
 
 from manifit import samples
 from manifit.arrays import Array
-from manifit.methods import METHODS
+from manifit.fitting.fit import Fit
+from manifit.fitting.run import fit_cloud
+from manifit.methods.automatic.levels.snapshot import Snapshot
 from manifit.methods.automatic.scans.snapshot import ScanSnapshot
-from manifit.methods.automatic.snapshot import Snapshot
 from manifit.methods.automatic.tuning import Tuning
-from manifit.methods.result import Fit
+from manifit.runtime.stages import stage
 from manifit.work import Work
 from manifit_gui.lesson import props
 from manifit_gui.lesson.chapter import Chapter
 from manifit_gui.lesson.motion import blend_colours, ease, fly, mix
 from manifit_gui.lesson.shot import Curve, Figures, Listing, Plot, Ranking, Shot
+from manifit_gui.model.document.data import Data
 from manifit_gui.scene.overlay import Pin
 from manifit_gui.scene.stage import Cast, Spots, Stroke
 from manifit_gui.theme import Role, Theme
@@ -53,15 +55,15 @@ class AutomaticRun:
     """Of the input, then after each level."""
 
 
-def run_automatic(setting: props.Setting, work: Work) -> AutomaticRun:
+@stage
+def run_automatic(data: Data, work: Work) -> AutomaticRun:
     levels: list[Snapshot | ScanSnapshot] = []
-    data = setting.data
-    data.cloud.forget("auto")  # a remembered fit shows no levels
-    fit = METHODS["auto"].fit(data.cloud, {}, replace(work.part(0, 0.7), preview=levels.append))
+    setting = props.setting_for(data)
+    fit = fit_cloud("auto", data.cloud, {}, replace(work.part(0, 0.7), preview=levels.append))
     positions, squares = [setting.positions], []
     for level in levels:
         work.check()
-        positions.append(setting.viewpoint.place(points := level.points()))
+        positions.append(setting.transform.place(points := level.points()))
         if data.shape is not None:
             squares.append(np.mean(samples.distances(data.shape, points, work.part(0.7, 1)) ** 2))
     steps = [np.ones(len(setting.points)), *(level.steps() for level in levels)]
@@ -185,7 +187,7 @@ class BeyondChapter(Chapter):
         rim = np.pad(np.column_stack([np.cos(turn), np.sin(turn)]), [(0, 0), (0, max(dim - 2, 0))])
         path = np.linspace(-1, 1, len(turn))[:, None] if dim == 1 else rim
         paths = [level.on_chart(chart, path) for chart in self._charts[index][:_MOST_CHARTS]]
-        return np.array([self.setting.viewpoint.place(each) for each in paths]).reshape(
+        return np.array([self.setting.transform.place(each) for each in paths]).reshape(
             -1, len(turn), 3
         )
 

@@ -7,7 +7,7 @@ import numpy as np
 from manifit import samples
 from manifit.analysis import angles
 from manifit.arrays import Array, Floats
-from manifit.methods.replay import Projecting
+from manifit.methods.paper.replay import Projecting
 from manifit_gui.lesson import props, sentences
 from manifit_gui.lesson.chapter import Chapter
 from manifit_gui.lesson.motion import ease, fly, mix
@@ -44,18 +44,18 @@ class Neighbourhood:
     def __init__(self, setting: props.Setting, run: Projecting, hero: int) -> None:
         self.setting, self.run, self.hero = setting, run, hero
         self.fit = fit = run.local_fit(hero)
-        self.dim, viewpoint = len(fit.patch.axes), setting.viewpoint
+        self.dim, transform = len(fit.patch.axes), setting.transform
         self.is_hero = fit.neighbours == hero
         self.places = setting.positions[fit.neighbours]
-        self.feet = viewpoint.place(fit.on_plane(fit.coordinates))
-        reach = max(fit.reach, 1e-4 * viewpoint.unit)
+        self.feet = transform.place(fit.on_plane(fit.coordinates))
+        reach = max(fit.reach, 1e-4 * transform.unit)
         self.pose = setting.close_up(
             mix(fit.point, fit.mean, 0.3), 1.1 * reach, fit.patch.axes, _TILT
         )
         # A patch is drawn only where its neighbours are: beyond them a polynomial runs wild.
         low, high = fit.coordinates.min(axis=0), fit.coordinates.max(axis=0)
         self.grid = (low + high) / 2 + 1.05 * (high - low) / 2 * props.unit_patch(self.dim)
-        self.plane = props.laid_out(self.grid, fit.on_plane, viewpoint)
+        self.plane = props.laid_out(self.grid, fit.on_plane, transform)
         self.is_anchor = np.isin(np.arange(len(setting.points)), run.anchors, kind="table")
         self._sizes = np.where(self.is_anchor, props.ANCHOR_SIZE, props.REJECTED_SIZE)
         self._colours: dict[Theme, Array] = {}
@@ -96,7 +96,7 @@ class FrameChapter(Chapter):
             self._angle = float(angles(fit.patch.axes[None], self._truth[None])[0])
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
-        near, viewpoint = self._near, self.setting.viewpoint
+        near, transform = self._near, self.setting.transform
         beat, since = self._beat_at(time)
         zoomed, gathered = ease(time, 0, 1.4), ease(time, 1.0, 2.3)
         grown, spread, dropped = (ease(seconds, 0.1, 1.5) for seconds in since[1:])
@@ -107,8 +107,8 @@ class FrameChapter(Chapter):
             (1 + 8 * (gathered - self._distances)).clip(0, 1) * min(8 * gathered, 1),
         )
 
-        mean = viewpoint.place(near.fit.mean[None])[0]
-        arms = viewpoint.turn(2 * self._spreads[:3, None] * self._axes[:3] / viewpoint.unit)
+        mean = transform.place(near.fit.mean[None])[0]
+        arms = transform.turn(2 * self._spreads[:3, None] * self._axes[:3] / transform.unit)
         arms = arms * grown * np.where(np.arange(len(arms)) < near.dim, 1, 1 - spread)[:, None]
         arms *= 1 - dropped
         frame = np.array(theme.rgb(Role.FRAME))
@@ -131,7 +131,7 @@ class FrameChapter(Chapter):
             trails = np.stack([near.places, places], axis=1)
             strokes.append(Stroke(trails, theme.rgb(Role.NEIGHBOURHOOD), 1.5))
 
-        radius = gathered * near.fit.reach / viewpoint.unit
+        radius = gathered * near.fit.reach / transform.unit
         label = f"k = {len(places):,}"
         ball = Ball(
             self.setting.positions[near.hero],
@@ -158,8 +158,8 @@ class FrameChapter(Chapter):
 
     def _true_tangent(self, mean: Array, grown: float, theme: Theme) -> Stroke:
         assert self._truth is not None
-        viewpoint = self.setting.viewpoint
-        arms = viewpoint.turn(0.9 * grown * self._near.fit.reach / viewpoint.unit * self._truth)
+        transform = self.setting.transform
+        arms = transform.turn(0.9 * grown * self._near.fit.reach / transform.unit * self._truth)
         turn = np.linspace(0, 2 * np.pi, 49)
         outline = (
             np.column_stack([np.cos(turn), np.sin(turn)])

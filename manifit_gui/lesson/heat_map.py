@@ -6,7 +6,7 @@ import numpy as np
 from contourpy import LineType, contour_generator
 
 from manifit.arrays import Array, Floats
-from manifit.methods.replay import Ball, Subsampling
+from manifit.methods.paper.replay import Ball, Subsampling
 from manifit_gui.lesson.motion import mix
 from manifit_gui.lesson.props import Setting, disc, faded, segments_of
 from manifit_gui.scene.camera import Pose
@@ -22,15 +22,15 @@ _DISC = disc(_SIDE)
 class HeatMap:
     def __init__(self, setting: Setting, run: Subsampling, ball: Ball, pose: Pose) -> None:
         self._run, self._ball = run, ball
-        viewpoint, axes = setting.viewpoint, ball.axes[:2]
+        transform, axes = setting.transform, ball.axes[:2]
         if len(axes) == 1:  # s depends only on the place along the line: spread it across the view
-            across = np.cross(pose.axes[2], viewpoint.turn(axes)[0]) @ viewpoint.basis
+            across = np.cross(pose.axes[2], transform.turn(axes)[0]) @ transform.basis
             across -= across @ axes.T @ axes
             axes = np.vstack([axes, across / (np.linalg.norm(across) or 1)])
         radius = min(run.settings["radius"], setting.data.diameter)
         points = setting.points[ball.centre] + radius * _DISC.reshape(-1, 2) @ axes
         self._centre = setting.positions[ball.centre]
-        self._spokes = viewpoint.turn(radius / viewpoint.unit * axes)
+        self._spokes = transform.turn(radius / transform.unit * axes)
         self._drawable = run.trace.accepted[ball.members].sum() <= _MOST_ANCHORS
         self.values = functools.lru_cache(4)(functools.partial(_values, run, ball, points))
 

@@ -7,10 +7,11 @@ from itertools import accumulate
 import numpy as np
 
 from manifit import compilation
-from manifit.analysis import lengths
+from manifit.arrays import lengths
 from manifit.errors import InputError
-from manifit.methods import METHODS, paper
-from manifit.methods.replay import Projecting, Subsampling
+from manifit.methods import METHODS
+from manifit.methods.paper import method as paper
+from manifit.methods.paper.replay import Projecting, Subsampling
 from manifit.parameters import Settings
 from manifit.work import Work
 from manifit_gui.lesson.beyond_chapter import BeyondChapter, run_automatic
@@ -22,8 +23,8 @@ from manifit_gui.lesson.props import Setting, setting_for
 from manifit_gui.lesson.shot import Shot
 from manifit_gui.lesson.subsample_chapter import SubsampleChapter
 from manifit_gui.lesson.what_if import WHAT_IFS, Finding, WhatIf
-from manifit_gui.model.data import Data
-from manifit_gui.model.document import Recipe
+from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.layers import Recipe
 from manifit_gui.scene.camera import FROM_Z
 from manifit_gui.scene.overlay import Ball
 from manifit_gui.theme import Role, Theme
@@ -53,19 +54,22 @@ class Lesson:
     hero: int
     problem: InputError | None
     finding: Finding | None
+    scene: str
+    usual_hero: int | None
+    """The usable row near which the hero stays while the sliders move."""
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
         index = chapter_at(time)
         shot = self.chapters[index].shot(time - BOUNDS[index], theme, inspecting)
         if self.finding is None or self.finding.spot is None:
             return shot
-        (centre, radius), viewpoint = self.finding.spot, self.setting.viewpoint
+        (centre, radius), transform = self.finding.spot, self.setting.transform
         opacity = ease(time, BOUNDS[1] - 2.5, BOUNDS[1] - 1.8) * (
             1 - ease(time, BOUNDS[1], BOUNDS[1] + 0.4)
         )
-        middle = viewpoint.place(centre[None])[0]
+        middle = transform.place(centre[None])[0]
         mark = Ball(
-            middle, radius / viewpoint.unit, theme.roles[Role.REJECTED], "widest hole", opacity
+            middle, radius / transform.unit, theme.roles[Role.REJECTED], "widest hole", opacity
         )
         return replace(shot, cast=replace(shot.cast, balls=(*shot.cast.balls, mark)))
 
@@ -94,7 +98,7 @@ class Lesson:
         return time
 
 
-def build_lesson(data: Data, recipe: Recipe, work: Work) -> Lesson:
+def build_lesson(data: Data, recipe: Recipe, previous: Lesson | None, work: Work) -> Lesson:
     """Settings that stop the method halfway still give a lesson, which says why it stops."""
     compilation.ensure_compiled(work)
     cloud, what_if = data.cloud, WHAT_IFS.get(recipe.scene)
@@ -105,12 +109,19 @@ def build_lesson(data: Data, recipe: Recipe, work: Work) -> Lesson:
     chapters: list[Chapter] = []
     chosen = run = problem = finding = summary = None
     hero = recipe.hero if recipe.hero is not None else len(setting.points) // 2
+    same_scene = previous and (previous.setting.data, previous.scene) == (data, recipe.scene)
+    usual_hero = previous.usual_hero if previous and same_scene else None
     try:
         settings = paper.resolve_subsampling(cloud, settings, work.part(0, 0.1))
         chosen = paper.choose_anchors(cloud, settings, work.part(0.1, 0.2))
         chapters.append(SubsampleChapter(setting, chosen, work.part(0.2, 0.25)))
         run = paper.project_anchors(cloud, settings, chosen, work.part(0.25, 0.4))
-        settings, hero = run.settings, _hero(setting, run, recipe, what_if, work.part(0.4, 0.4))
+        if (place := recipe.hero) is None:
+            if usual_hero is None:
+                usual_hero = _telling_row(setting, run, what_if, work.part(0.4, 0.4))
+            place = usual_hero
+        distances = lengths(setting.points[run.anchors] - setting.points[place])
+        settings, hero = run.settings, int(run.anchors[distances.argmin()])
         near = Neighbourhood(setting, run, hero)
         projection = ProjectChapter(near, work.part(0.4, 0.5))
         chapters += [FrameChapter(near), projection]
@@ -123,32 +134,20 @@ def build_lesson(data: Data, recipe: Recipe, work: Work) -> Lesson:
             for kind in _KINDS[len(chapters) : 3]
         ]
 
-    if "levels" not in data.memo:
-        data.memo["levels"] = run_automatic(setting, work.part(0.5, 1))
-    automatic = data.memo["levels"]
+    automatic = run_automatic(data, work.part(0.5, 1))
     if automatic.levels:
         chapters.append(BeyondChapter(setting, automatic, hero, chapters[-1], summary))
     else:
         reason = automatic.fit.warnings[-1] if automatic.fit.dim == cloud.ambient else _EXACTLY_FLAT
         chapters.append(Notice(setting, sum(BeyondChapter.beats), reason, None))
-    return Lesson(setting, settings, chapters, chosen, run, hero, problem, finding)
+    return Lesson(
+        setting, settings, chapters, chosen, run, hero, problem, finding, recipe.scene, usual_hero
+    )
 
 
 _EXACTLY_FLAT = (
     "These points lie exactly in a flat, so the automatic method leaves them as they are."
 )
-
-
-def _hero(
-    setting: Setting, run: Projecting, recipe: Recipe, what_if: WhatIf | None, work: Work
-) -> int:
-    """The anchor nearest to a point that stays the same while the sliders move."""
-    row = recipe.hero
-    if row is None:
-        row = setting.data.cloud.stage(
-            "lesson hero", recipe.scene, lambda: _telling_row(setting, run, what_if, work)
-        )
-    return int(run.anchors[lengths(setting.points[run.anchors] - setting.points[row]).argmin()])
 
 
 def _telling_row(setting: Setting, run: Projecting, what_if: WhatIf | None, work: Work) -> int:

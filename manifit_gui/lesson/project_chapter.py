@@ -5,15 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from manifit import samples
-from manifit.analysis import lengths
-from manifit.arrays import Floats
+from manifit.arrays import Floats, lengths
 from manifit.work import Work
 from manifit_gui.lesson import props, sentences
 from manifit_gui.lesson.chapter import Chapter
 from manifit_gui.lesson.frame_chapter import LISTING, VEIL, Neighbourhood
 from manifit_gui.lesson.motion import ease, fly, mix
 from manifit_gui.lesson.shot import Curve, Figures, Plot, Shot
-from manifit_gui.model.drawing import evenly
+from manifit_gui.model.view.drawing import evenly
 from manifit_gui.scene.overlay import Pin
 from manifit_gui.scene.stage import Cast, Spots, Stroke
 from manifit_gui.theme import Role, Theme
@@ -32,9 +31,9 @@ class ProjectChapter(Chapter):
 
     def __init__(self, near: Neighbourhood, work: Work) -> None:
         super().__init__(near.setting)
-        self._near, run, viewpoint = near, near.run, near.setting.viewpoint
-        self._patch = props.laid_out(near.grid, near.fit.on_patch, viewpoint)
-        self._target = viewpoint.place(near.fit.projected[None])[0]
+        self._near, run, transform = near, near.run, near.setting.transform
+        self._patch = props.laid_out(near.grid, near.fit.on_patch, transform)
+        self._target = transform.place(near.fit.projected[None])[0]
         start = near.setting.positions[near.hero]
         reach = np.clip(5 * np.linalg.norm(self._target - start) / near.pose.reach, 0.4, 1)
         self._closer = replace(
@@ -43,7 +42,7 @@ class ProjectChapter(Chapter):
         self._rounds = run.settings["iterations"]
         shown = np.unique(np.linspace(0, self._rounds, _MOST_STAGES).round().astype(int))
         stages = [run.after(int(done)) for done in shown]
-        self._stages = [viewpoint.place(stage) for stage in stages]
+        self._stages = [transform.place(stage) for stage in stages]
         self.moved = float(np.mean(lengths(stages[-1] - stages[0])))
         self.errors: tuple[float, float] | None = None
         """Of the anchors, before and after."""

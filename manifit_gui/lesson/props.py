@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from manifit.arrays import Array, Floats
+from manifit.runtime.stages import stage
 from manifit_gui.lesson.motion import mix
-from manifit_gui.model.data import Data
-from manifit_gui.model.viewpoint import Viewpoint, viewpoint_for
+from manifit_gui.model.document.data import Data
+from manifit_gui.model.view.transform import ViewTransform, transform_for
 from manifit_gui.scene.camera import Pose, looking
 from manifit_gui.scene.dots import DotStyle
 from manifit_gui.scene.fit_scene import home_pose
@@ -22,7 +23,7 @@ ANCHOR_SIZE, REJECTED_SIZE = 1.45, 0.7
 @dataclass(frozen=True, eq=False)
 class Setting:
     data: Data
-    viewpoint: Viewpoint
+    transform: ViewTransform
     points: Floats
     """(n, D) the usable rows."""
     positions: Array
@@ -37,11 +38,11 @@ class Setting:
 
     def close_up(self, centre: Floats, radius: float, frame: Floats, tilt: float) -> Pose:
         """Looking at a tangent space from its normal, or for a surface `tilt` radians off it."""
-        focus, home = self.viewpoint.place(centre[None])[0].astype(float), self.home
-        reach = float(np.clip(radius / self.viewpoint.unit, 2e-4, 1.6))
+        focus, home = self.transform.place(centre[None])[0].astype(float), self.home
+        reach = float(np.clip(radius / self.transform.unit, 2e-4, 1.6))
         if home.flat or (tilt and self.holds_direction):
             return Pose(focus, home.axes, reach, home.flat)
-        _, strengths, axes = np.linalg.svd(self.viewpoint.turn(frame[:2]).astype(float))
+        _, strengths, axes = np.linalg.svd(self.transform.turn(frame[:2]).astype(float))
         tangents = axes[: max(int((strengths > 1e-3).sum()), 1)]
         normal = _across(tangents, home.axes[2], home.axes[1], home.axes[0])
         upward = _across(np.array([normal]), home.axes[1], home.axes[0])
@@ -51,12 +52,16 @@ class Setting:
         return Pose(focus, looking(back, np.sin(tilt) * normal + np.cos(tilt) * upward), reach)
 
 
-def setting_for(data: Data, viewpoint: Viewpoint | None = None) -> Setting:
-    cloud = data.cloud
-    seen = viewpoint or cloud.stage("lesson viewpoint", (), lambda: viewpoint_for(data))
-    points = cloud.stage("usable points", (), lambda: cloud.points[cloud.rows])
-    positions = cloud.stage("lesson positions", seen, lambda: seen.place(points))
-    return Setting(data, seen, points, positions, home_pose(seen, data))
+def setting_for(data: Data, transform: ViewTransform | None = None) -> Setting:
+    transform = transform or transform_for(data, None)
+    return Setting(data, transform, *_usable_points(data, transform), home_pose(transform, data))
+
+
+@stage
+def _usable_points(data: Data, transform: ViewTransform) -> tuple[Floats, Array]:
+    """In the data's units, and in the view."""
+    points = data.cloud.usable.take(data.cloud.points)
+    return points, transform.place(points)
 
 
 def _across(axes: Floats, *wishes: Floats) -> Floats:
@@ -107,10 +112,12 @@ def unit_patch(dim: int) -> Floats:
     return np.pad(disc(25), [(0, 0), (0, 0), (0, dim - 2)])
 
 
-def laid_out(coordinates: Floats, where: Callable[[Floats], Floats], viewpoint: Viewpoint) -> Array:
+def laid_out(
+    coordinates: Floats, where: Callable[[Floats], Floats], transform: ViewTransform
+) -> Array:
     """A grid of tangent coordinates, carried by `where` into the data's space, in the view."""
     flat = coordinates.reshape(-1, coordinates.shape[-1])
-    return viewpoint.place(where(flat)).reshape(*coordinates.shape[:-1], 3)
+    return transform.place(where(flat)).reshape(*coordinates.shape[:-1], 3)
 
 
 def patch_look(nodes: Array, colour: Array, theme: Theme) -> tuple[Surface | None, Stroke]:

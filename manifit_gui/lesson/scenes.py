@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from manifit.parameters import Settings
 from manifit.samples import SHAPES
-from manifit_gui.model.document import Recipe, Sample
+from manifit_gui.model.document.layers import Recipe, Sample
 
 
 @dataclass(frozen=True)

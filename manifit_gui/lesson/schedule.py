@@ -3,7 +3,7 @@
 import numpy as np
 
 from manifit.arrays import Floats, Indices
-from manifit.methods.replay import Subsampling
+from manifit.methods.paper.replay import Subsampling
 
 INTRODUCTION, RUN, CONCLUSION = 2.5, 25.0, 3.0
 VERDICT, AT_REST = 0.45, 0.95

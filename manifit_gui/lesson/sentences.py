@@ -1,6 +1,6 @@
 """Sentences that both the lesson and a picked point's story say."""
 
-from manifit.methods.replay import Ball, Subsampling
+from manifit.methods.paper.replay import Ball, Subsampling
 from manifit_gui.wording import counted, number
 
 

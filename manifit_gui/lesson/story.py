@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from manifit.analysis import lengths
-from manifit.arrays import Array, Floats, Indices
-from manifit.methods.replay import Projecting, Subsampling
-from manifit.methods.result import Fit
+from manifit.arrays import Array, Floats, Indices, lengths
+from manifit.fitting.fit import Fit
+from manifit.fitting.quantities import QUANTITIES
+from manifit.methods.paper.replay import Projecting, Subsampling
 from manifit.work import Work
 from manifit_gui.lesson import props, sentences
 from manifit_gui.lesson.frame_chapter import Neighbourhood
@@ -34,10 +34,10 @@ class Story:
 
     @property
     def title(self) -> str:
-        return f"Point {self.setting.data.cloud.rows[self.row] + 1:,}"
+        return f"Point {self.setting.data.cloud.usable.rows[self.row] + 1:,}"
 
     def cast(self, theme: Theme) -> Cast:
-        viewpoint, start = self.setting.viewpoint, self.setting.positions[self.row]
+        transform, start = self.setting.transform, self.setting.positions[self.row]
         places, roles, strokes = [start], [self.role], []
         legend = [props.key(self.role, theme, "Picked point")]
         if self.patch is not None:
@@ -45,8 +45,8 @@ class Story:
             legend.append(props.key(Role.FITTED, theme, "Patch and projection", line=True))
         if self.target is not None and self.frame is not None:
             end, arms = (
-                viewpoint.place(self.target[None])[0],
-                viewpoint.turn(self.frame[:3] / viewpoint.unit),
+                transform.place(self.target[None])[0],
+                transform.turn(self.frame[:3] / transform.unit),
             )
             strokes.append(
                 Stroke(np.stack([end - arms, end + arms], axis=1), theme.rgb(Role.FRAME), 3)
@@ -70,7 +70,7 @@ class Story:
             centre, radius, label = self.ball
             colour = theme.roles[Role.NEIGHBOURHOOD]
             balls.append(
-                Ball(viewpoint.place(centre[None])[0], radius / viewpoint.unit, colour, label)
+                Ball(transform.place(centre[None])[0], radius / transform.unit, colour, label)
             )
         return Cast(
             strokes=tuple(strokes),
@@ -113,18 +113,17 @@ def paper_story(
         f"{sentences.polynomial(settings['degree'])} patch, which "
         f"{'moves' if kept else 'would move'} it {moved}{first}."
     )
-    patch = props.laid_out(near.grid, fit.on_patch, setting.viewpoint)
+    patch = props.laid_out(near.grid, fit.on_patch, setting.transform)
     frame = 0.5 * fit.reach * fit.patch.axes
     return Story(setting, row, paragraphs, role, ball, fit.neighbours, frame, patch, fit.projected)
 
 
 def fit_story(setting: props.Setting, fit: Fit, row: int, work: Work) -> Story:
-    fit = fit.workings.redo(work) if fit.workings.redo and fit.method == "paper" else fit
-    workings, rows = fit.workings, setting.data.cloud.rows
-    if workings.projecting is not None:
-        return paper_story(setting, workings.subsampling, workings.projecting, row)
-    target, scale = fit.points[rows[row]], float(workings.scale[rows[row]])
-    if len(workings.anchors) == 0 or not np.isfinite(scale):
+    if fit.details.replay is not None:
+        return paper_story(setting, *fit.details.replay(work), row)
+    rows = setting.data.cloud.usable.rows
+    target, scale = fit.points[rows[row]], float(fit.quantity("scale")[rows[row]])
+    if not np.isfinite(scale):
         why = (
             "It is an outlier, so the fit"
             if fit.outliers[rows[row]]
@@ -132,17 +131,18 @@ def fit_story(setting: props.Setting, fit: Fit, row: int, work: Work) -> Story:
         )
         return Story(setting, row, [f"{why} left this point where it was."], Role.INPUT)
     neighbours = np.flatnonzero(lengths(fit.points[rows] - target) < scale)
-    axes = workings.frames[lengths(fit.points[workings.anchors] - target).argmin()]
+    axes = fit.details.surface.tangents(target[None], work)[0]
     patch = props.laid_out(
         0.6 * scale * props.unit_patch(fit.dim),
-        lambda coordinates: workings.project(target + coordinates @ axes, work),
-        setting.viewpoint,
+        lambda coordinates: fit.details.onto_manifold(target + coordinates @ axes, work),
+        setting.transform,
     )
     moved = float(np.linalg.norm(target - setting.points[row]))
+    uncertainty = QUANTITIES["uncertainty"].values(fit, work)[rows[row]]
     paragraphs = [
         f"It settled at the scale h = {number(scale)}, where a patch holds about "
         f"{counted(len(neighbours), 'point')}. It moved {number(moved)}, with an uncertainty of "
-        f"{number(float(workings.uncertainty(work)[rows[row]]), 2)}.",
+        f"{number(float(uncertainty), 2)}.",
         "This method rejects no point. Choose Paper to see its ball and its measure s.",
     ]
     ball = target, scale, f"h = {number(scale)}"

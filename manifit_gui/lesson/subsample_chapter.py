@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from manifit.analysis import nearest_distances
-from manifit.arrays import Array
-from manifit.methods import replay
+from manifit.arrays import Array, Floats
+from manifit.methods.paper import replay
+from manifit.runtime.stages import stage
 from manifit.work import Work
 from manifit_gui.lesson import props, sentences
 from manifit_gui.lesson.ball_close_up import BallCloseUp, ball_mark
@@ -15,6 +16,7 @@ from manifit_gui.lesson.chapter import JUST_BEFORE, Chapter
 from manifit_gui.lesson.motion import along, ease, mix
 from manifit_gui.lesson.schedule import AT_REST, CONCLUSION, INTRODUCTION, RUN, VERDICT, Schedule
 from manifit_gui.lesson.shot import Bars, Figures, Gauge, Listing, Plot, Shot
+from manifit_gui.model.document.data import Data
 from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.overlay import Ball, Key
 from manifit_gui.scene.stage import Cast, Spots
@@ -67,9 +69,7 @@ class SubsampleChapter(Chapter):
             True: schedule.time_of(schedule.opening, AT_REST),
         }
         gaps = nearest_distances(setting.points[self._anchors], None, work.part(0, 0.5))
-        spacing = setting.data.cloud.stage(
-            "spacing", (), lambda: nearest_distances(setting.points, None, work.part(0.5, 1))
-        )
+        spacing = _spacing(setting.data, work.part(0.5, 1))
         self._top = 1.1 * float(max(np.quantile(gaps, 0.99), np.quantile(spacing, 0.99))) or 1.0
         self._gap_bins, input_bins = (
             np.minimum(_BINS * values / self._top, _BINS - 1).astype(int)
@@ -194,3 +194,8 @@ def _shades(theme: Theme) -> tuple[Array, Array]:
     colours[[0, _SHADES]] = theme.rgb(Role.INPUT)
     sizes = np.vstack([mix(1, props.REJECTED_SIZE, shares), mix(1, props.ANCHOR_SIZE, shares)])
     return colours.astype(np.float32), sizes.ravel().astype(np.float32)
+
+
+@stage
+def _spacing(data: Data, work: Work) -> Floats:
+    return nearest_distances(props.setting_for(data).points, None, work)

@@ -9,8 +9,8 @@ import numpy as np
 from manifit import samples
 from manifit.analysis import angles, nearest_distances
 from manifit.arrays import Floats
-from manifit.methods import paper
-from manifit.methods.replay import Projecting
+from manifit.methods.paper import method as paper
+from manifit.methods.paper.replay import Projecting
 from manifit.work import Work
 from manifit_gui.lesson.props import Setting
 from manifit_gui.lesson.scenes import Scene

@@ -1,23 +1,25 @@
-"""The layers of the Fit view."""
+"""What the Fit view draws: the active layer in full, and the other layers beside it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from manifit.arrays import Array
 from manifit.parameters import Position
-from manifit_gui.model.colouring import FILE_COLOURS
-from manifit_gui.model.data import Data
-from manifit_gui.model.drawing import MOST_DISPLACEMENTS, Cloudscape, Drawing, evenly
-from manifit_gui.model.look import Look
-from manifit_gui.model.meshing import MeshDrawing
-from manifit_gui.model.viewpoint import Viewpoint
+from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.quantities import FILE_COLOURS
+from manifit_gui.model.document.view_options import ViewOptions
+from manifit_gui.model.view.drawing import MOST_DISPLACEMENTS, Drawing, PointDrawing, evenly
+from manifit_gui.model.view.meshing import MeshDrawing
+from manifit_gui.model.view.other_layers import OtherLayer
+from manifit_gui.model.view.transform import ViewTransform
 from manifit_gui.scene import camera
 from manifit_gui.scene.dots import Dots, DotStyle
 from manifit_gui.scene.lines import Lines
 from manifit_gui.scene.overlay import Ball, ColourBar, Key, Overlay
-from manifit_gui.scene.shell import Shell
 from manifit_gui.scene.stage import Cast, Stage
+from manifit_gui.scene.triangles import Triangles
 from manifit_gui.scene.view import View
 from manifit_gui.theme import RGB, Role, Theme
 from manifit_gui.wording import number
@@ -33,37 +35,41 @@ class FitScene:
         self._side = view.add(Dots(), side=True)
         self._dots = {role: view.add(Dots()) for role in (Role.FITTED, Role.INPUT, Role.ANCHOR)}
         self._lines = {role: view.add(Lines()) for role in LINE_ROLES}
-        self._shell, self._stage = view.add(Shell()), Stage(view)
+        self._triangles, self._stage = view.add(Triangles()), Stage(view)
+        self._others: list[list[tuple[Dots, Triangles]]] = []
+        """For each other layer, its parts in the main pane and in the side pane."""
 
     def show(
         self,
         drawing: Drawing,
-        look: Look,
+        options: ViewOptions,
         theme: Theme,
         story: Cast | None,
         mesh: MeshDrawing | None,
     ) -> None:
         """`story` is drawn in front, and everything else is dimmed."""
         self.clear()
-        split = look.side_by_side and drawing.outcome is not None
-        blend = 0.0 if drawing.outcome is None else 1.0 if split else look.blend
-        layers = look.layers if drawing.outcome else look.layers & {Role.TRUTH} | {Role.FITTED}
-        if Role.MESH in layers and (mesh is None or blend < 1):  # the points stand in for it
-            layers = layers - {Role.MESH} | {Role.FITTED}
-        if mesh is not None and Role.MESH in layers:
-            own = mesh.colours if look.colouring == FILE_COLOURS else None
+        split = options.side_by_side and drawing.outcome is not None
+        blend = 0.0 if drawing.outcome is None else 1.0 if split else options.blend
+        shown = options.shown if drawing.outcome else options.shown & {Role.TRUTH} | {Role.FITTED}
+        if drawing.outcome is None and mesh is not None:  # the file's own faces
+            shown = frozenset({Role.MESH})
+        elif Role.MESH in shown and (mesh is None or blend < 1):  # the points stand in for it
+            shown = shown - {Role.MESH} | {Role.FITTED}
+        if mesh is not None and Role.MESH in shown:
+            own = mesh.colours if options.colouring == FILE_COLOURS else None
             tint = theme.rgb(Role.MESH) if own is None else own
-            self._shell.show(mesh.positions, mesh.normals, mesh.triangles, tint)
+            self._triangles.show(mesh.positions, mesh.normals, mesh.triangles, tint)
         before, after = drawing.before, drawing.after
         positions = _mix(before.positions, after.positions, blend)
         first, last = _colours(drawing, theme)
-        style = _style(drawing, before).scaled(look.point_size)
+        style = _style(drawing, before).scaled(options.point_size)
         veil = 0.0 if story is None else 0.6
 
         if split:
             self._side.show(before.positions, first, style, normals=before.normals)
-        if Role.FITTED in layers:
-            final = _style(drawing, after).scaled(look.point_size)
+        if Role.FITTED in shown:
+            final = _style(drawing, after).scaled(options.point_size)
             self._dots[Role.FITTED].show(
                 positions,
                 _mix(np.asarray(first), np.asarray(last), blend),
@@ -71,76 +77,106 @@ class FitScene:
                 1.0 if drawing.kept.all() else np.where(drawing.kept, 1, 1 - blend),
                 _normals(before, after, blend),
             )
-        if Role.INPUT in layers:
+        if Role.INPUT in shown:
             # A fitted curve lies inside its tube of noise, which must not hide it.
             behind = -0.3 if before.normals is None else 0.0
-            small = style.scaled(0.6 if Role.FITTED in layers else 1)._replace(lift=behind)
+            small = style.scaled(0.6 if Role.FITTED in shown else 1)._replace(lift=behind)
             self._dots[Role.INPUT].show(before.positions, theme.rgb(Role.INPUT), small)
-        if Role.ANCHOR in layers:
-            size = look.point_size * float(np.clip(300 / (len(drawing.anchors) + 1) ** 0.5, 4, 10))
+        if Role.ANCHOR in shown:
+            size = options.point_size * float(
+                np.clip(300 / (len(drawing.anchors) + 1) ** 0.5, 4, 10)
+            )
             marks = DotStyle(size, size, lift=0.02)
             self._dots[Role.ANCHOR].show(positions[drawing.anchors], theme.rgb(Role.ANCHOR), marks)
-        for role in layers.intersection(LINE_ROLES):
+        for role in shown.intersection(LINE_ROLES):
             width = 1.0 if role is Role.DISPLACEMENT else 2.0
             segments = _segments(role, drawing, positions)
             self._lines[role].show(segments, theme.rgb(role), width, lift=0.01)
 
-        colours = drawing.colours if Role.FITTED in layers or split else None
+        colours = drawing.colours if Role.FITTED in shown or split else None
         overlay = Overlay(
-            _legend(drawing, layers, blend, split, theme) if story is None else story.legend,
+            _legend(drawing, shown, blend, split, theme) if story is None else story.legend,
             ColourBar(colours.title, *colours.limits) if colours and colours.limits else None,
             ("Before", "After") if split else (),
-            drawing.viewpoint.caption,
-            self._balls(drawing, look, theme) + (story.balls if story else ()),
+            drawing.transform.caption,
+            self._balls(drawing, options, theme) + (story.balls if story else ()),
             story.pins if story else (),
         )
         if story is not None:
             self._stage.show(story, lift=_IN_FRONT)
         self._view.present(theme, overlay, split)
 
+    def show_others(self, others: Sequence[OtherLayer], theme: Theme, veil: float) -> None:
+        """After `show`: each in its own colour or colouring, as it is after its fit."""
+        view = self._view
+        while len(self._others) < len(others):
+            self._others.append(
+                [(view.add(Dots(), s), view.add(Triangles(), s)) for s in (False, True)]
+            )
+        keys = []
+        for (layer, own, _, points, mesh), parts in zip(others, self._others, strict=False):
+            tinted = theme.for_layer(layer.number)
+            style = _style(own, points).scaled(layer.options.point_size)._replace(veil=veil)
+            for dots, triangles in parts[: 1 + view.renderer.split]:
+                if mesh is None:
+                    dots.show(
+                        points.positions, _colours(own, tinted)[1], style, own.kept, points.normals
+                    )
+                else:
+                    triangles.show(
+                        mesh.positions, mesh.normals, mesh.triangles, tinted.rgb(Role.FITTED)
+                    )
+            if mesh is not None or own.colours is None:
+                keys.append(Key(layer.title, tinted.roles[Role.FITTED]))
+        view.overlay = replace(view.overlay, legend=(*view.overlay.legend, *keys))
+
     def clear(self) -> None:
         for part in self._view.renderer.parts:
             part.hide()
 
-    def show_glimpse(self, drawing: Drawing, points: Cloudscape, look: Look, theme: Theme) -> None:
+    def show_preview(
+        self, drawing: Drawing, points: PointDrawing, options: ViewOptions, theme: Theme
+    ) -> None:
         """After `show`: the points of a fit that is still running, in place of the input."""
-        style = _style(drawing, points).scaled(look.point_size)
+        style = _style(drawing, points).scaled(options.point_size)
         colour = theme.rgb(Role.FITTED)
         self._dots[Role.FITTED].show(points.positions, colour, style, normals=points.normals)
         legend = (
             Key(
-                "A rough fit, for now" if points is drawing.sketch else "Fitting…",
+                "A rough fit, for now" if points is drawing.rough else "Fitting…",
                 theme.roles[Role.FITTED],
             ),
         )
         self._view.present(theme, replace(self._view.overlay, legend=legend, bar=None))
 
-    def _balls(self, drawing: Drawing, look: Look, theme: Theme) -> tuple[Ball, ...]:
-        if look.ball is None:
+    def _balls(self, drawing: Drawing, options: ViewOptions, theme: Theme) -> tuple[Ball, ...]:
+        if options.ball is None:
             return ()
         pose, positions = self._view.pose, drawing.before.positions
         local = (positions[evenly(len(positions), 5000)] - pose.focus) @ pose.axes.T
         nearest = local[(np.hypot(local[:, 0], local[:, 1]) - 0.3 * local[:, 2]).argmin()]
-        centre, radius = pose.focus + nearest @ pose.axes, look.ball / drawing.viewpoint.unit
-        return (Ball(centre, radius, theme.roles[Role.NEIGHBOURHOOD], f"r = {number(look.ball)}"),)
+        centre, radius = pose.focus + nearest @ pose.axes, options.ball / drawing.transform.unit
+        return (
+            Ball(centre, radius, theme.roles[Role.NEIGHBOURHOOD], f"r = {number(options.ball)}"),
+        )
 
 
-def home_pose(viewpoint: Viewpoint, data: Data, sensor: Position | None = None) -> camera.Pose:
+def home_pose(transform: ViewTransform, data: Data, sensor: Position | None = None) -> camera.Pose:
     """From the sensor's side. Without one, scans and tiles are thinnest along z, and seen so."""
     if sensor is not None:
         cloud = data.cloud
-        some = cloud.columns[:, evenly(len(cloud.rows), 2000)]
+        some = cloud.columns[:, evenly(len(cloud.usable), 2000)]
         rays = cloud.to_local(np.array([sensor])) - some
         back = (rays / (np.linalg.norm(rays, axis=0) + 1e-300)).mean(axis=1)
         if (length := np.linalg.norm(back)) > _ONE_SIDE:
-            # Cameras look along z with y down, or against z with y up. Other sensors have z up.
+            # Cameras options along z with y down, or against z with y up. Other sensors have z up.
             up = (0, np.sign(back[2]), 0) if abs(back[2]) > 0.7 * length else (0, 0, 1)
             pose = camera.home(False, camera.looking(back, up))
-            seen = viewpoint.place(cloud.to_world(some)) @ pose.axes.T
+            seen = transform.place(cloud.to_world(some)) @ pose.axes.T
             needed = np.abs(seen[:, :2]).max(axis=1) + seen[:, 2] / camera.DISTANCE
             return replace(pose, reach=float(np.clip(1.05 * np.quantile(needed, 0.995), 0.3, 1.1)))
-    scan = data.shape is None and data.cloud.ambient == 3 and viewpoint.extent.argmin() == 2
-    return camera.home(viewpoint.flat, camera.FROM_Z if scan else camera.OBLIQUE)
+    scan = data.shape is None and data.cloud.ambient == 3 and transform.extent.argmin() == 2
+    return camera.home(transform.flat, camera.FROM_Z if scan else camera.OBLIQUE)
 
 
 def _mix(start: Array, end: Array, share: float) -> Array:
@@ -152,7 +188,7 @@ def _mix(start: Array, end: Array, share: float) -> Array:
     return mixed
 
 
-def _normals(before: Cloudscape, after: Cloudscape, blend: float) -> Array | None:
+def _normals(before: PointDrawing, after: PointDrawing, blend: float) -> Array | None:
     if before.normals is None or after.normals is None:
         return None
     return _mix(before.normals, after.normals, blend)
@@ -165,9 +201,9 @@ def _colours(drawing: Drawing, theme: Theme) -> tuple[Array | RGB, Array | RGB]:
     return drawing.colours.before / byte, drawing.colours.after / byte
 
 
-def _style(drawing: Drawing, cloud: Cloudscape) -> DotStyle:
+def _style(drawing: Drawing, cloud: PointDrawing) -> DotStyle:
     """Dots on a surface are about large enough to close it; others shrink with their number."""
-    depth_cue = 0.0 if drawing.viewpoint.flat else 0.45 if drawing.colours is None else 0.15
+    depth_cue = 0.0 if drawing.transform.flat else 0.45 if drawing.colours is None else 0.15
     if cloud.normals is not None:
         return DotStyle(2, 9, min(1.7 * cloud.spacing, 0.019), 0.6 * depth_cue)
     size = float(np.clip(40 / len(cloud.positions) ** 0.25, 2, 9))
@@ -187,9 +223,9 @@ def _segments(role: Role, drawing: Drawing, positions: Array) -> Array:
 
 
 def _legend(
-    drawing: Drawing, layers: frozenset[Role], blend: float, split: bool, theme: Theme
+    drawing: Drawing, roles: frozenset[Role], blend: float, split: bool, theme: Theme
 ) -> tuple[Key, ...]:
-    shown, keys = set(layers), []
+    shown, keys = set(roles), []
     if Role.FITTED in shown:
         if drawing.colours is not None:
             shown.remove(Role.FITTED)

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 
 from manifit import __version__
 from manifit_gui.model.credits import BIBTEX, CITATION, Library, libraries
-from manifit_gui.model.jobs import Lane
+from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.theme import LOGO
 from manifit_gui.widgets.basics import column, copy_button, label, plain_tooltip, row, text_box
 
@@ -52,13 +52,13 @@ class AboutDialog(QDialog):
         rows.setStretchFactor(self.text, 2)
         self.resize(680, 490)  # fits a full-HD screen at 200 %
         buttons.rejected.connect(self.reject)
-        self.lane = Lane(self)
-        self.lane.failed.connect(lambda problem: self.text.setPlainText(str(problem)))
-        self.lane.submit("Reading", libraries, self._list)
+        self.queue = JobQueue(self)
+        self.queue.failed.connect(lambda problem: self.text.setPlainText(str(problem)))
+        self.queue.submit("Reading", libraries, self._list)
         self.text.setPlaceholderText("Reading the licences…")
 
     def done(self, result: int) -> None:
-        self.lane.stop()
+        self.queue.stop()
         super().done(result)
 
     def _list(self, found: list[Library]) -> None:

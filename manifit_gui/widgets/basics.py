@@ -3,10 +3,13 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import (
     QFontDatabase,
     QFontMetrics,
+    QIcon,
+    QPainter,
+    QPixmap,
 )
 from PySide6.QtWidgets import (
     QApplication,
@@ -21,6 +24,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from manifit_gui.scene.overlay import Key, paint_glyph
 from manifit_gui.widgets.tab_order import tab_as_laid_out
 
 
@@ -84,6 +88,19 @@ def show_title(title: QLabel, text: str, beside: QWidget) -> None:
     )
     title.setText(title.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, room))
     explain(title, text)
+
+
+def swatch(key: Key) -> QIcon:
+    """The dot or line by which a legend shows it."""
+    picture = QPixmap(42, 42)
+    picture.setDevicePixelRatio(3)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        paint_glyph(painter, QPointF(7, 7), key)
+    icon = QIcon(picture)
+    icon.addPixmap(picture, QIcon.Mode.Selected)
+    return icon
 
 
 def plain_tooltip(text: str) -> str:

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from manifit.io import split_name
 from manifit.io.atomic import unused_name
-from manifit_gui.model.jobs import Lane
+from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.scene.renderer import LONGEST_SIDE
 from manifit_gui.widgets.basics import label, row
 from manifit_gui.widgets.inputs import Choice
@@ -146,11 +146,11 @@ class FormDialog(QDialog):
         self.form.addRow(buttons)
         self.confirm.setDefault(True)  # only now does the dialog hear of it
         self._last: QWidget | None = None
-        self.lane = Lane(self)
+        self.queue = JobQueue(self)
         """For what it has to read while it is open."""
 
     def done(self, result: int) -> None:
-        self.lane.stop()
+        self.queue.stop()
         super().done(result)
 
     def add_option(self, title: str, widget: QWidget) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from manifit_gui.model.faults import FaultLog
+from manifit_gui.model.jobs.faults import FaultLog
 from manifit_gui.widgets.basics import column, copy_button, label, text_box
 
 _Role = QDialogButtonBox.ButtonRole

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QToolButton, QWidget
 from manifit.errors import InputError
 from manifit.methods.parameters import DIM
 from manifit.parameters import Parameter, Settings, Value
-from manifit_gui.model.data import Data
+from manifit_gui.model.document.data import Data
 from manifit_gui.widgets.basics import column, explain, label, row, tool_button
 from manifit_gui.widgets.inputs import Choice, Slider
 from manifit_gui.widgets.style import set_kind

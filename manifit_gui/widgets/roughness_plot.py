@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from manifit.methods.automatic.roughness import Roughness
+from manifit.methods.automatic.estimates.roughness import Roughness
 from manifit_gui.scene.overlay import set_font, translucent
 from manifit_gui.theme import DARK, Role, Theme
 from manifit_gui.widgets.basics import explain

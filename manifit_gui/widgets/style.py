@@ -71,6 +71,10 @@ QScrollBar:horizontal {{ background: {t.panel}; height: 10px; }}
 QScrollBar::handle:horizontal {{ background: {t.border}; border-radius: 3px; margin: 2px; }}
 QListWidget, QTableWidget {{ border: none; background: {t.panel}; outline: none; }}
 QPlainTextEdit, QTreeView {{ background: {t.field}; border: 1px solid {t.border}; }}
+QTreeView[kind="layers"] {{ border-radius: 4px; outline: none; background: {t.panel}; }}
+QTreeView[kind="layers"]:focus {{ border-color: {t.accent}; }}
+QTreeView[kind="layers"]::item {{ padding: 3px 2px; }}
+QTreeView[kind="layers"]::item:selected {{ background: {t.border}; color: {t.text}; }}
 QTableWidget::item {{ padding: 0px 5px; }}
 QListWidget::item {{ padding: 4px; border-radius: 4px; }}
 QListWidget::item:selected {{ background: {t.field}; color: {t.accent}; }}

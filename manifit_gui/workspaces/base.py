@@ -4,15 +4,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from manifit.errors import InputError
 from manifit.samples import Shape
-from manifit_gui.model.editable import Editable
-from manifit_gui.model.jobs import Lane
-from manifit_gui.model.project import State
+from manifit_gui.model.document.base import Document
+from manifit_gui.model.jobs.queue import JobQueue
+from manifit_gui.model.project.content import State
 from manifit_gui.scene.view import View
 from manifit_gui.theme import DARK, Theme
 from manifit_gui.widgets.banner import Banner
@@ -22,15 +22,17 @@ from manifit_gui.widgets.basics import column
 class Workspace(QWidget):
     """A view with messages above it, a bar below it, and a panel on either side."""
 
+    hint_changed = Signal()
+
     hint = ""
     """What the status bar says while nothing is running."""
     has_view = True
-    document: Editable[Any]
+    document: Document[Any]
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.theme = DARK
-        self.lanes: list[Lane] = []
+        self.queues: list[JobQueue] = []
         self.panels: tuple[QWidget, ...] = ()
         if self.has_view:
             self.view = View()
@@ -54,7 +56,9 @@ class Workspace(QWidget):
 
     def arrange(self, left: QWidget, below: QWidget, right: QWidget, *bottom: QWidget) -> None:
         middle, self.panels = QWidget(), (left, right)
-        rows = column(middle, self.error, self.warning, self.centre, below, spacing=0)
+        rows = self._middle = column(
+            middle, self.error, self.warning, self.centre, below, spacing=0
+        )
         rows.setStretchFactor(self.centre, 1)
         for widget in (left, middle, right):
             self.splitter.addWidget(widget)
@@ -73,10 +77,15 @@ class Workspace(QWidget):
     def enter(self) -> None:
         """It has come to the front."""
 
+    def escape(self) -> bool:
+        """Leave a mode that it is in; False if there is none."""
+        return False
+
     def leave(self) -> None:
         """Another workspace has."""
 
-    def open_file(self, path: Path) -> None:
+    def open_files(self, paths: list[Path], add: bool) -> None:
+        """With `add`, beside the files that are open, where it can hold several."""
         raise NotImplementedError
 
     def open_sample(self, shape: Shape) -> None:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from manifit.experiments.separation import separation_bound
 from manifit.experiments.shape_dna import sphere_eigenvalues
-from manifit.methods import METHODS
+from manifit.fitting.run import fit_cloud
 from manifit.methods.cloud import Cloud
 from manifit.spectrum import eigenvalues
 from manifit.theory import Geometry, advise, curvature_constants, second_forms
@@ -75,7 +75,7 @@ def test_the_admissible_radii_are_the_roots_of_the_denominator(m, normals, curva
 
 def test_a_noisy_spheres_admissible_range():
     cloud = Cloud(5 * sample("sphere"))
-    advice = advise(cloud, METHODS["paper"].fit(cloud, {"subsample": False}, Work()), Work())
+    advice = advise(fit_cloud("paper", cloud, {"subsample": False}, Work()), Work())
     assert advice.geometry.curvature / cloud.unit**2 == pytest.approx(4 / 25, rel=0.2)
     low, _ = Geometry(2, 3, 0.04, 4, 2).admissible_radii()
     assert advice.neighbours[0] == pytest.approx(10_000 * (low**2 - 2 * 0.04**2) / 4, rel=0.25)

@@ -7,8 +7,8 @@ from tests.support.driver import Driver
 
 @pytest.fixture(scope="session")
 def qapp():
-    from manifit_gui.application import configure
-    from manifit_gui.preflight import start_application
+    from manifit_gui.shell.application import configure
+    from manifit_gui.shell.preflight import start_application
 
     use_virtual_screen()
     application = start_application()

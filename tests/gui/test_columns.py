@@ -63,7 +63,7 @@ def test_degrees_and_a_column_that_is_given_up(launch, tmp_path):
     app = launch()
     app.drop(source)
     assert "local metres" in app.fit.warning.label.text()
-    assert app.fit.display.drawing.viewpoint.basis[0].tolist() == [0, 1, 0]  # east is to the right
+    assert app.fit.display.drawing.transform.basis[0].tolist() == [0, 1, 0]  # east is to the right
     for names in (("lat", "lon", "speed"), ("lat", "lon", "h")):
         app.click(app.fit.data_panel.columns)
         dialog = app.window.findChildren(ColumnsDialog)[-1]

@@ -14,7 +14,7 @@ from tests.support.stacks import heads
 
 
 def choose(app, title):
-    listing = app.window.experiments.chooser.list
+    listing = app.window.workspaces.experiments.chooser.list
     (item,) = listing.findItems(title, Qt.MatchFlag.MatchStartsWith)
     app.qtbot.mouseClick(listing.viewport(), LEFT, pos=listing.visualItemRect(item).center())
 
@@ -23,7 +23,7 @@ def choose(app, title):
 def lab(launch):
     """With the starting points run."""
     app = launch()
-    app.lab = app.window.experiments
+    app.lab = app.window.workspaces.experiments
     app.menu("Experiments", wait=False)
     app.click(app.lab.chooser.run)  # stops the first experiment, which starts by itself
     assert app.lab.document.runs == {}
@@ -64,9 +64,9 @@ def test_a_result_opens_in_fit_and_is_kept_in_a_project(lab, launch, tmp_path):
     lab.menu("Save project")
     app = launch()
     app.drop(tmp_path / "a.manifit")
-    assert app.window.experiments.document.outcome.rows == rows
-    assert not app.window.experiments.figure.image.isNull()
-    for table in (lab.lab.table, app.window.experiments.table):
+    assert app.window.workspaces.experiments.document.outcome.rows == rows
+    assert not app.window.workspaces.experiments.figure.image.isNull()
+    for table in (lab.lab.table, app.window.workspaces.experiments.table):
         for place in range(table.columnCount()):
             assert table.columnWidth(place) >= table.sizeHintForColumn(place)
 
@@ -99,7 +99,7 @@ def test_the_spectrum_of_a_fit(app):
     app.menu("Sphere")
     app.type(app.fit.data_panel.form.sliders["count"].box, "2000")
     app.click(app.fit.result_panel.spectrum)
-    spectra = app.window.experiments.document.outcome.plot["spectra"]
+    spectra = app.window.workspaces.experiments.document.outcome.plot["spectra"]
     for name in ("all points", "anchors"):
         np.testing.assert_allclose(spectra[name][1:9], [2] * 3 + [6] * 5, rtol=0.05)
 
@@ -107,7 +107,7 @@ def test_the_spectrum_of_a_fit(app):
 def test_the_admissible_range_is_shaded_or_warned_of(app):
     app.click(app.fit.method_panel.methods.buttons["paper"])
     control, (fewest, most) = app.method_slider("neighbours"), app.fit.adviser.advice.neighbours
-    assert 3 < fewest < app.document.outcome.fit.workings.settings["neighbours"] < most
+    assert 3 < fewest < app.document.outcome.fit.details.settings["neighbours"] < most
     top = pixels(control.slider.grab().toImage())[2]
     green = np.flatnonzero(top[:, 1] - top[:, 2] > 8)
     assert (green[0] - 7) / (len(top) - 14) == pytest.approx(

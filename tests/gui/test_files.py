@@ -87,7 +87,7 @@ def test_outliers_are_shown_hidden_and_left_out(app, tmp_path):
     np.save(tmp_path / "a.npy", np.vstack([sample("torus", 5000, 0.01), strays]))
     app.drop(tmp_path / "a.npy")
     assert "are flagged" in app.fit.warning.label.text()
-    app.choose(app.fit.layers_panel.colouring, "Outliers")
+    app.choose(app.fit.view_panel.colouring, "Outliers")
     assert tinted(app.drawn(), "#d55e00").sum() > 500
     switch = app.fit.method_panel.forms["auto"].switches["drop_outliers"]
     app.click(app.fit.warning.buttons["Drop outliers"])
@@ -110,8 +110,8 @@ def test_outliers_are_shown_hidden_and_left_out(app, tmp_path):
 def test_a_first_fit_sharpens_on_screen(app, tmp_path):
     np.save(tmp_path / "a.npy", sample("torus", 80_000))
     app.drop(tmp_path / "a.npy", wait=False)
-    app.qtbot.waitUntil(lambda: app.fit.display.glimpse is not None, timeout=60_000)
+    app.qtbot.waitUntil(lambda: app.fit.display.preview is not None, timeout=60_000)
     assert app.document.outcome is None
     assert app.count(Role.FITTED) > 30_000
     app.wait()
-    assert app.fit.display.glimpse is None
+    assert app.fit.display.preview is None

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt
 
 import manifit
 from manifit import compilation
-from manifit_gui.model.jobs import Lane
+from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.theme import DARK, Role
 from tests.support.clouds import sample
 from tests.support.driver import tinted
@@ -64,7 +64,7 @@ def test_the_radius_slider_shows_its_ball(paper):
 
 def test_the_printed_threshold_is_one_click(paper):
     paper.click(paper.fit.method_panel.as_printed)
-    assert paper.document.outcome.fit.workings.settings["threshold"] == 1
+    assert paper.document.outcome.fit.details.settings["threshold"] == 1
 
 
 @pytest.mark.parametrize(
@@ -117,12 +117,12 @@ def test_closing_during_a_fit_leaves_no_thread(paper):
 
 def test_a_stale_result_is_never_delivered(qtbot):
     owner, release, delivered = QObject(), threading.Event(), []
-    lane = Lane(owner)
-    lane.submit("slow", lambda work: release.wait(30) and "stale", delivered.append)
-    lane.submit("skipped", lambda work: "skipped", delivered.append)
-    lane.submit("newest", lambda work: "newest", delivered.append)
+    queue = JobQueue(owner)
+    queue.submit("slow", lambda work: release.wait(30) and "stale", delivered.append)
+    queue.submit("skipped", lambda work: "skipped", delivered.append)
+    queue.submit("newest", lambda work: "newest", delivered.append)
     release.set()
-    qtbot.waitUntil(lambda: not lane.busy)
+    qtbot.waitUntil(lambda: not queue.busy)
     assert delivered == ["newest"]
 
 
@@ -142,11 +142,11 @@ def test_a_rough_fit_is_shown_while_the_kernels_compile(launch, monkeypatch):
     app.qtbot.waitUntil(lambda: "only once" in app.window.status.text.text())
     app.qtbot.waitUntil(lambda: app.count(Role.FITTED) > 30_000)
     drawing = app.fit.display.drawing
-    rough = drawing.viewpoint.origin + drawing.viewpoint.unit * drawing.sketch.positions
+    rough = drawing.transform.origin + drawing.transform.unit * drawing.sketch.positions
     assert drawing.outcome is None
     assert drawing.data.shape.distance(rough).mean() < 0.5 * drawing.data.errors.mean()
     assert "rough" in app.view.overlay.legend[0].label
     compiler.status = 0
     app.wait()
-    assert app.fit.display.glimpse is None
+    assert app.fit.display.preview is None
     assert app.count(Role.FITTED) > 30_000

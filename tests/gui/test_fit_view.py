@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QScrollArea, QSlider
 
 import manifit
-from manifit_gui.model.colouring import RAMP
+from manifit_gui.model.view.colouring import RAMP
 from manifit_gui.theme import DARK, LIGHT, Role
 from tests.support.clouds import sample
 from tests.support.driver import tinted
@@ -45,7 +45,7 @@ def test_side_by_side_shares_one_camera(app):
     "role", [Role.INPUT, Role.ANCHOR, Role.FRAME, Role.DISPLACEMENT, Role.TRUTH]
 )
 def test_each_layer_draws_in_its_colour_and_joins_the_legend(app, role):
-    layers, actors = app.fit.layers_panel.layers, len(app.view.renderer.parts)
+    layers, actors = app.fit.view_panel.elements, len(app.view.renderer.parts)
     app.click(layers[Role.FITTED])
     assert not app.covered().any()
     app.click(layers[role])
@@ -57,7 +57,7 @@ def test_each_layer_draws_in_its_colour_and_joins_the_legend(app, role):
 @pytest.mark.parametrize("title", ["Distance moved", "Local scale", "Uncertainty", "True error"])
 def test_colouring_by_a_result_shows_its_colour_bar(app, title):
     plain = app.drawn()
-    app.choose(app.fit.layers_panel.colouring, title)
+    app.choose(app.fit.view_panel.colouring, title)
     assert app.view.overlay.bar.title == title
     assert (app.drawn() != plain).any(axis=2).sum() > 0.95 * app.covered().sum()
     assert (app.seen()[-60:, -230:, :3] == RAMP[128]).all(axis=2).any()
@@ -71,16 +71,16 @@ def test_colouring_by_the_files_fields(app, tmp_path):
     manifit.write(tmp_path / "a.csv", manifit.Dataset(points, fields))
     app.drop(tmp_path / "a.csv")
     app.menu("Look along Z")
-    app.choose(app.fit.layers_panel.colouring, "The file's colours")
+    app.choose(app.fit.view_panel.colouring, "The file's colours")
     red, green = (np.nonzero(tinted(app.drawn(), each))[1] for each in ("#ff0000", "#00ff00"))
     assert green.mean() + 100 < red.mean()
-    app.choose(app.fit.layers_panel.colouring, "Field: side")
+    app.choose(app.fit.view_panel.colouring, "Field: side")
     assert [key.label for key in app.view.overlay.legend] == ["side", "<b>east</b>", "west"]
 
 
 def test_flat_data_pans_instead_of_turning(app):
     app.menu("Flat curve")
-    app.click(app.fit.layers_panel.layers[Role.INPUT])
+    app.click(app.fit.view_panel.elements[Role.INPUT])
     assert app.count(Role.FITTED) > 4000, "the noise must not hide the curve"
     before = np.argwhere(app.covered()).mean(axis=0)
     app.drag((100, 100), (130, 100))
@@ -90,7 +90,7 @@ def test_flat_data_pans_instead_of_turning(app):
 def test_high_dimensional_data_says_which_axes_it_shows(app):
     app.menu("Torus in 20-D")
     assert "Principal components 1–3 of 20" in app.view.overlay.caption
-    principal, panel = app.covered(), app.fit.layers_panel
+    principal, panel = app.covered(), app.fit.view_panel
     app.choose(panel.projection, "Three columns")
     app.choose(panel.axes[2], "x17")
     assert app.view.overlay.caption == "Columns x1, x2, x17 of 20"
@@ -127,7 +127,7 @@ def test_the_theme_reaches_the_view_and_is_remembered(app, launch):
 def test_nothing_is_clipped_or_nameless_at_1280_by_720(app):
     app.menu("Torus in 20-D")
     app.click(app.fit.method_panel.methods.buttons["paper"])
-    app.choose(app.fit.layers_panel.projection, "Three columns")
+    app.choose(app.fit.view_panel.projection, "Three columns")
     assert app.window.size().toTuple() == (1280, 720)
     for panel in app.fit.findChildren(QScrollArea):
         assert panel.verticalScrollBar().maximum() == panel.horizontalScrollBar().maximum() == 0
@@ -142,11 +142,11 @@ def test_nothing_is_clipped_or_nameless_at_1280_by_720(app):
 def test_the_window_fits_full_hd_at_twice_the_scale(launch):
     app = launch()
     app.window.resize(960, 510)
-    for name, workspace in app.window.workspaces.items():
-        app.window.bring_forward(name)
+    for name, workspace in app.window.workspaces.by_name.items():
+        app.window.workspaces.bring_forward(name)
         app.wait()
         assert (app.window.width(), app.window.height()) == (960, 510)
         assert workspace.centre.width() > 400
-    app.window.bring_forward("images")
+    app.window.workspaces.bring_forward("images")
     app.window.resize(1280, 720)
-    app.qtbot.waitUntil(app.window.images.atlas.isVisible)
+    app.qtbot.waitUntil(app.window.workspaces.images.atlas.isVisible)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 import manifit
 from manifit.cli import main
 from manifit.images.figure import as_bytes
-from manifit_gui.model.image_document import FINAL, FIRST_LOOK
+from manifit_gui.model.document.images import FINAL, FIRST_LOOK
 from manifit_gui.theme import Role
 from manifit_gui.workspaces.images.import_dialog import ImportDialog
 from tests.support.driver import LEFT, pixels
@@ -34,7 +34,7 @@ def app(launch, tmp_path_factory):
     app, path = launch(), tmp_path_factory.mktemp("input") / "heads.npy"
     np.save(path, np.uint8(np.rint(255 * heads(200))))
     app.window.show_workspace("fit", path)
-    app.images = app.window.images
+    app.images = app.window.workspaces.images
     app.wait()
     app.choose(app.images.stack_panel.corruption, ADDED)
     return app
@@ -175,7 +175,7 @@ def test_a_hyperstack_outlasts_a_project(launch, tmp_path, monkeypatch, channels
         tifffile.imread("expected.tif"),
         {},
     )
-    assert f"{channels} channels, float" in app.window.images.stack_panel.details.text()
+    assert f"{channels} channels, float" in app.window.workspaces.images.stack_panel.details.text()
     app.answer(lambda dialog: dialog.row.setCurrentText("Automatic"), tmp_path / "out")
     app.menu("Denoised frames")
     assert (tmp_path / "out.tif").read_bytes() == (tmp_path / "expected.tif").read_bytes()
@@ -194,7 +194,7 @@ def test_twelve_bits_in_sixteen_are_visible_and_stay_as_they_are(launch, tmp_pat
     dialog = importing(app, tmp_path / "in.tif")
     assert dialog.view.pixels.max() > 0.9
     app.click(dialog.confirm)
-    app.images = app.window.images
+    app.images = app.window.workspaces.images
     app.click(app.images.film_bar.mode.buttons["large"])
     assert shown(app, place_of(app, "noisy", 0)).max() > 200
     assert "Brightened" in app.images.stack_panel.details.text()
@@ -235,15 +235,15 @@ def test_a_video_is_cropped_in_the_import_step(launch, shared_data):
     dialog.sides[0].setValue(28)
     dialog.ends[1].setValue(50)
     app.click(dialog.confirm)
-    assert app.window.images.document.data.stack.frames.shape == (50, 28, 20, 1)
-    assert "fewer than the paper's k" in app.window.images.warning.label.text()
+    assert app.window.workspaces.images.document.data.stack.frames.shape == (50, 28, 20, 1)
+    assert "fewer than the paper's k" in app.window.workspaces.images.warning.label.text()
 
 
 def test_flat_faces_are_proposed_and_shown_before_the_whole_run(launch, shared_data):
     app = launch()
     dialog, document = (
         importing(app, shared_data / "faces" / "frey_rawface.mat"),
-        app.window.images.document,
+        app.window.workspaces.images.document,
     )
     assert dialog.shapes[0].text() == "28×20"
     states = []
@@ -283,8 +283,10 @@ def test_the_frey_sample_opens_from_the_cache(launch, shared_data, tmp_path, mon
     monkeypatch.setenv("MANIFIT_CACHE", str(tmp_path))
     app = launch()
     app.menu("Frey faces (1 MB download)", wait=False)
-    app.qtbot.waitUntil(lambda: app.window.images.document.outcome is not None, timeout=60_000)
-    assert app.window.images.document.outcome.scores.psnr() == pytest.approx(26, abs=0.1)
+    app.qtbot.waitUntil(
+        lambda: app.window.workspaces.images.document.outcome is not None, timeout=60_000
+    )
+    assert app.window.workspaces.images.document.outcome.scores.psnr() == pytest.approx(26, abs=0.1)
 
 
 def test_a_stack_without_noise_offers_a_way_on(launch, tmp_path):
@@ -292,7 +294,7 @@ def test_a_stack_without_noise_offers_a_way_on(launch, tmp_path):
     np.save(tmp_path / "clean.npy", heads(60))
     app.window.opening.files([tmp_path / "clean.npy"], ask=False)
     app.wait()
-    images = app.window.images
+    images = app.window.workspaces.images
     assert images.document.result("auto").noise == 0
     app.click(images.warning.buttons["Smooth anyway"])
     assert images.document.result("auto").noise == 0.02

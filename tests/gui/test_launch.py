@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QFileOpenEvent, QImage
 from PySide6.QtWidgets import QWidget
 
-from manifit_gui.splash import show_splash
+from manifit_gui.shell.splash import show_splash
 from manifit_gui.theme import DARK, Role
 from tests.support.driver import pixels, tinted
 
@@ -66,7 +66,7 @@ def test_a_file_from_the_finder(qapp, qtbot, tmp_path):
 
 
 def test_nothing_heavy_comes_before_the_splash():
-    code = "import sys, manifit_gui.launch, manifit_gui.splash; print(*sys.modules)"
+    code = "import sys, manifit_gui.launch, manifit_gui.shell.splash; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "PySide6.QtWidgets" in loaded
     assert not loaded & {"numpy", "numba", "vtkmodules", "manifit.methods"}
@@ -74,7 +74,7 @@ def test_nothing_heavy_comes_before_the_splash():
 
 @linux_only
 def test_the_splash_is_painted_though_a_window_manager_maps_it_late(qapp, monkeypatch):
-    monkeypatch.setattr("manifit_gui.splash._PATIENCE", 30)
+    monkeypatch.setattr("manifit_gui.shell.splash._PATIENCE", 30)
 
     def show_later(widget):
         widget.winId()

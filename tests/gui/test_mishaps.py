@@ -15,8 +15,8 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 import manifit
-from manifit_gui.application import catch_faults
-from manifit_gui.model.garbage import Collector
+from manifit_gui.model.jobs.garbage import Collector
+from manifit_gui.shell.application import catch_faults
 from manifit_gui.theme import Role
 from tests.support.clouds import sample
 from tests.support.stacks import heads
@@ -49,7 +49,7 @@ def test_a_fault_is_shown_and_logged_and_the_work_is_kept(scan, tmp_path, monkey
     window, outcome = scan.window, scan.document.outcome
     for owner in (sys, threading):
         monkeypatch.setattr(owner, "excepthook", owner.excepthook)
-    catch_faults(window.report)
+    catch_faults(window.workspaces.report)
     scan.expects_a_fault = True
 
     def faulty(*_):
@@ -57,7 +57,7 @@ def test_a_fault_is_shown_and_logged_and_the_work_is_kept(scan, tmp_path, monkey
 
     for _ in range(3):
         if place == "job":
-            scan.fit.meshing.lane.submit("Meshing", faulty, print)
+            scan.fit.display.meshing.submit("Meshing", faulty, print)
         else:
             QTimer.singleShot(0, faulty)
         scan.wait()
@@ -90,7 +90,7 @@ def test_a_disk_that_takes_nothing_loses_nothing(scan, tmp_path, monkeypatch, co
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", refuse)
         for name in ("Save project", "Fitted points", "Mesh"):
-            scan.window.report(None)
+            scan.window.workspaces.report(None)
             if name != "Save project":
                 scan.answer(tmp_path / "out")
             scan.menu(name)
@@ -129,7 +129,7 @@ def test_a_file_that_vanishes_during_its_import(launch, tmp_path, left, words):
 
     app.answer(vanish)
     app.drop(path)
-    app.qtbot.waitUntil(lambda: words in app.window.images.error.label.text())
+    app.qtbot.waitUntil(lambda: words in app.window.workspaces.images.error.label.text())
 
 
 def test_closing_waits_for_an_export_without_freezing(scan, tmp_path):
@@ -161,11 +161,11 @@ def test_a_cancel_leaves_nothing_stale_on_screen(scan):
     scan.type(scan.method_slider("noise").box, "0.02")
     assert scan.fit.display.drawing.outcome is scan.document.outcome
 
-    scan.click(scan.fit.layers_panel.layers[Role.MESH], wait=False)
+    scan.click(scan.fit.view_panel.elements[Role.MESH], wait=False)
     scan.press(Qt.Key.Key_Escape)
-    assert not scan.fit.layers_panel.layers[Role.MESH].isChecked()
+    assert not scan.fit.view_panel.elements[Role.MESH].isChecked()
 
-    learn = scan.window.learn
+    learn = scan.window.workspaces.learn
     scan.menu("Learn")
     learn.document.set_parameter("degree", 1)
     scan.press(Qt.Key.Key_Escape)
@@ -179,7 +179,7 @@ def test_the_lesson_takes_from_fit_only_the_settings_that_it_follows(scan):
     others = {"subsample": False, "noise": 0.05, "stiffness": 2.0}
     scan.document.amend(method="paper", settings={"degree": 1, **others})
     scan.menu("Learn")
-    learn = scan.window.learn
+    learn = scan.window.workspaces.learn
     scan.choose(learn.scene_panel.scenes, "The data open in Fit")
     asked, followed = learn.document.recipe.settings, learn.director.lesson.settings
     assert asked == {"degree": 1}
@@ -187,14 +187,14 @@ def test_the_lesson_takes_from_fit_only_the_settings_that_it_follows(scan):
 
 
 def test_old_data_is_freed_without_the_garbage_collector(scan):
-    scan.click(scan.fit.layers_panel.layers[Role.MESH])
+    scan.click(scan.fit.view_panel.elements[Role.MESH])
     scan.menu("Learn")
-    scan.choose(scan.window.learn.scene_panel.scenes, "The data open in Fit")
-    scan.window.learn.step(1, coarse=True)
+    scan.choose(scan.window.workspaces.learn.scene_panel.scenes, "The data open in Fit")
+    scan.window.workspaces.learn.step(1, coarse=True)
     cloud = weakref.ref(scan.document.data.cloud)
     gc.freeze()
     try:
-        for workspace in scan.window.workspaces.values():
+        for workspace in scan.window.workspaces.by_name.values():
             workspace.restore(None)
         scan.qtbot.waitUntil(lambda: cloud() is None)
     finally:

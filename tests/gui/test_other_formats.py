@@ -21,7 +21,7 @@ def test_a_depth_image_is_points_only_with_its_matrix(launch, tmp_path):
     Image.fromarray(noise.astype(np.uint8)).save(picture := tmp_path / "photo.png")
     app.window.opening.files([picture], ask=False)
     app.wait()
-    assert app.window.workspace is app.window.images
+    assert app.window.workspace is app.window.workspaces.images
 
 
 def test_a_mesh_dropped_with_its_parts_is_exported_with_them(launch, tmp_path):

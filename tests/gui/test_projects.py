@@ -39,8 +39,8 @@ def pressing(name):
 
 
 def test_a_project_reopens_whole_without_its_source(scan, launch, tmp_path):
-    scan.click(scan.fit.layers_panel.layers[Role.ANCHOR])
-    scan.choose(scan.fit.layers_panel.colouring, "Field: classification")
+    scan.click(scan.fit.view_panel.elements[Role.ANCHOR])
+    scan.choose(scan.fit.view_panel.colouring, "Field: classification")
     scan.drag((200, 200), (300, 260))
     assert scan.window.isWindowModified()
     scan.answer(tmp_path / "work")
@@ -62,25 +62,28 @@ def test_a_project_reopens_whole_without_its_source(scan, launch, tmp_path):
     np.testing.assert_allclose(las.xyz, fit.points, rtol=0, atol=1e-6)
     np.testing.assert_array_equal(las.classification, fit.rows % 3)
     assert manifit.read(tmp_path / "out.las").crs == "EPSG:32633"
-    app.fit.picking._ask(lambda: 5)
+    app.fit.tool_box.usual._ask(lambda: 5)
     app.wait()
-    assert app.fit.picking.story is not None
+    assert app.fit.tool_box.usual.story is not None
 
 
 def test_the_first_format_still_opens(launch):
     app = launch()
     app.drop(FIRST_FORMAT)
     window, outcome = app.window, app.document.outcome
-    assert window.workspace is window.images
+    assert window.workspace is window.workspaces.images
     assert outcome.fit.points.shape == (642, 3)
     assert error("sphere", outcome.fit.points) < 0.2 * error("sphere", outcome.data.dataset.points)
     assert len(outcome.data.dataset.faces.sizes) == 1280
     assert app.document.recipe.settings == {"noise": 0.02}
-    assert (app.fit.display.look.layers, app.fit.display.look.resolution) == ({Role.MESH}, 20)
-    assert (window.learn.document.recipe.scene, window.learn.player.time) == ("helix", 30)
-    assert window.images.document.rows == ["original", "noisy", "auto"]
-    assert window.images.document.answer("auto").scores.psnr() > 28
-    assert window.images.looking.film
+    assert (app.fit.display.options.shown, app.fit.display.options.resolution) == ({Role.MESH}, 20)
+    assert (window.workspaces.learn.document.recipe.scene, window.workspaces.learn.player.time) == (
+        "helix",
+        30,
+    )
+    assert window.workspaces.images.document.rows == ["original", "noisy", "auto"]
+    assert window.workspaces.images.document.answer("auto").scores.psnr() > 28
+    assert window.workspaces.images.looking.film
 
 
 def test_the_second_format_still_opens(launch):
@@ -145,7 +148,7 @@ def test_closing_asks_about_unsaved_work(scan, tmp_path):
 def test_unsaved_work_is_offered_after_a_crash(scan, launch):
     recovery, fitted = scan.window.projects.recovery, scan.document.outcome.fit.points
     scan.qtbot.waitUntil(
-        lambda: recovery.path.exists() and not (recovery.timer.isActive() or recovery.lane.busy),
+        lambda: recovery.path.exists() and not (recovery.timer.isActive() or recovery.queue.busy),
         timeout=20_000,
     )
     app = launch()
@@ -165,14 +168,14 @@ def test_unsaved_work_is_offered_after_a_crash(scan, launch):
 
 def test_the_look_is_undone_without_a_new_fit(app):
     outcome, before = app.document.outcome, app.count(Role.FITTED)
-    app.click(app.fit.layers_panel.layers[Role.ANCHOR])
-    app.choose(app.fit.layers_panel.colouring, "Distance moved")
+    app.click(app.fit.view_panel.elements[Role.ANCHOR])
+    app.choose(app.fit.view_panel.colouring, "Distance moved")
     app.menu("Undo")
     assert app.count(Role.ANCHOR) > 100
     app.menu("Undo")
     assert (app.count(Role.ANCHOR), app.count(Role.FITTED)) == (0, before)
     app.menu("Redo")
-    assert app.fit.layers_panel.layers[Role.ANCHOR].isChecked()
+    assert app.fit.view_panel.elements[Role.ANCHOR].isChecked()
     assert app.document.outcome is outcome
 
 
@@ -199,7 +202,7 @@ def test_copies_reproduce_denoised_frames(launch, tmp_path, monkeypatch):
     app, names = launch(), {}
     app.window.show_workspace("images", tmp_path / "a.npy")
     app.wait()
-    expected = app.window.images.document.result("auto").frames
+    expected = app.window.workspaces.images.document.result("auto").frames
     app.menu("Copy as command")
     assert main([*shlex.split(QApplication.clipboard().text())[1:], "-o", "b.npy"]) == 0
     np.testing.assert_array_equal(np.load("b.npy"), expected[..., 0])
@@ -233,14 +236,14 @@ def test_columns_are_chosen_and_standardised(launch, tmp_path):
 
 
 def test_the_mesh_layer_and_its_export(app, tmp_path):
-    panel, covered = app.fit.layers_panel, app.covered()
+    panel, covered = app.fit.view_panel, app.covered()
     app.click(panel.layers[Role.MESH])
     assert app.count(Role.MESH) > 0.9 * covered.sum()
     assert (covered & ~app.covered()).sum() < 0.05 * covered.sum()
     assert app.covered().sum() < 2 * covered.sum()
-    fine = len(app.fit.meshing.drawing.triangles)
+    fine = len(app.fit.display.mesh.triangles)
     app.type(panel.resolution.box, "20")
-    coarse = app.fit.meshing.drawing.mesh
+    coarse = app.fit.display.mesh.mesh
     assert len(coarse.triangles) < fine / 4
     app.answer(tmp_path / "torus.ply")
     app.menu("Mesh")
@@ -263,6 +266,6 @@ def test_the_last_project_is_one_click_away(scan, launch, tmp_path):
 
 
 def test_other_data_opens_as_points(scan):
-    scan.click(scan.fit.layers_panel.layers[Role.MESH])
+    scan.click(scan.fit.view_panel.elements[Role.MESH])
     scan.menu("Flat curve")
-    assert scan.fit.display.look.layers == {Role.FITTED}
+    assert scan.fit.display.options.shown == {Role.FITTED}

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 import manifit
 from manifit.work import Work
-from manifit_gui.model.project import load_project
+from manifit_gui.model.project.content import load_project
 from tests.support.clouds import sample
 from tests.support.stacks import heads
 

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication
 import manifit
 from manifit.cli import main
 from manifit.methods import Method
-from manifit_gui.model import history
-from manifit_gui.model.data import with_columns
+from manifit_gui.model.document import history
+from manifit_gui.model.document.data import with_columns
 from manifit_gui.theme import DARK, Role
 from tests.support.clouds import depth_image, sample
 from tests.support.driver import LEFT, pixels, tinted
@@ -110,8 +110,8 @@ def test_a_scan_opens_from_its_sensor_with_the_viewpoint_of_its_file(scan):
 def test_a_viewpoint_that_the_fit_finds_is_shown_and_looked_from(launch, tmp_path, monkeypatch):
     def finding(method, cloud, given, work, fit=Method.fit):
         result = fit(method, cloud, given, work)
-        settings = {**result.workings.settings, "viewpoint": (1e-9, 0.0, 0.0123456789)}
-        return replace(result, workings=replace(result.workings, settings=settings))
+        settings = {**result.details.settings, "viewpoint": (1e-9, 0.0, 0.0123456789)}
+        return replace(result, workings=replace(result.details, settings=settings))
 
     monkeypatch.setattr(Method, "fit", finding)
     app = launch()
@@ -180,5 +180,5 @@ def test_tab_goes_down_both_panels(scan):
         scan.qtbot.keyClick(scan.window.focusWidget(), Qt.Key.Key_Tab)
         reached.append(scan.window.focusWidget())
     controls = [viewpoint.box, viewpoint.reset, form.choices["sheets"], *form.switches.values()]
-    controls += [scan.view, roughness.reset, roughness.plot, scan.fit.layers_panel.colouring]
+    controls += [scan.view, roughness.reset, roughness.plot, scan.fit.view_panel.colouring]
     assert sorted(controls, key=reached.index) == controls

@@ -25,11 +25,11 @@ def tinted(picture, colour):
 
 class Driver:
     def __init__(self, qtbot):
-        from manifit_gui.window import MainWindow
+        from manifit_gui.shell.window import MainWindow
 
         self.qtbot, self.window = qtbot, MainWindow()
         self.expects_a_fault = False
-        self.fit, self.document = self.window.fit, self.window.fit.document
+        self.fit, self.document = self.window.workspaces.fit, self.window.workspaces.fit.document
         with qtbot.waitExposed(self.window):
             self.window.show()
         self.window.activateWindow()

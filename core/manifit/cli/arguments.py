@@ -9,10 +9,11 @@ from pathlib import Path
 from manifit import __version__
 from manifit.cli.conventions import Parser
 from manifit.experiments import EXPERIMENT_PARAMETERS, EXPERIMENTS
+from manifit.fitting.quantities import QUANTITIES
 from manifit.images import IMAGE_METHODS
 from manifit.images import parameters as image
 from manifit.methods import METHODS, SHARED_PARAMETERS
-from manifit.methods.parameters import EXTRAS, RESOLUTION
+from manifit.methods.parameters import RESOLUTION
 from manifit.parameters import SEED, THREADS, Parameter
 
 METHOD_PARAMETERS = {
@@ -42,7 +43,7 @@ def build_parser() -> Parser:
         metavar="FIELDS",
         type=_extras,
         default=[],
-        help=f"also write any of {','.join(EXTRAS)}",
+        help=f"also write any of {','.join(QUANTITIES)}",
     )
     fit.add_argument(
         "--roughness",
@@ -155,8 +156,8 @@ def _numbers(pattern: str, text: str) -> tuple[int, ...]:
 
 def _extras(text: str) -> list[str]:
     names = [name.strip() for name in text.split(",")]
-    if unknown := [name for name in names if name not in EXTRAS]:
-        raise argparse.ArgumentTypeError(f"'{unknown[0]}' is none of {', '.join(EXTRAS)}")
+    if unknown := [name for name in names if name not in QUANTITIES]:
+        raise argparse.ArgumentTypeError(f"'{unknown[0]}' is none of {', '.join(QUANTITIES)}")
     return names
 
 

@@ -8,6 +8,7 @@ from manifit.cli.terminal import progress_bar, warn
 from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images.noise import estimate_noise
+from manifit.images.run import denoise_frames
 from manifit.io.atomic import is_among, keeping_originals
 from manifit.io.frames import open_frames, writing
 from manifit.io.frames.arrays import ArraySource
@@ -25,7 +26,8 @@ def run(arguments: Namespace) -> None:
         source = open_frames(arguments.inputs, arguments.array)
         stack = load_stack(source, _preparation(source, arguments), work)
         noise = stack.share_of_white(settings["noise"])
-        result = method.suited_to(stack).run(stack.frames, {**settings, "noise": noise}, work)
+        given = {**settings, "noise": noise}
+        result = denoise_frames(method.name, stack.frames, given, work, stack.has_channels)
         noise = noise if result.noise is None else result.noise
         noise = stack.noise_unit * (estimate_noise(stack.frames, work) if noise is None else noise)
         keep_type = arguments.keep_type or stack.from_array

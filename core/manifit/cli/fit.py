@@ -11,6 +11,8 @@ from manifit.dataset import Dataset
 from manifit.errors import InputError
 from manifit.io.atomic import is_among, keeping_originals, make_folder
 from manifit.io.columns import listed, unique_names
+from manifit.methods import METHODS
+from manifit.methods.parameters import SUBSAMPLE
 from manifit.parameters import THREADS
 from manifit.work import Work
 
@@ -37,7 +39,7 @@ def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, 
     with progress_bar() as progress, keeping_originals([path]) as backups:
         work = Work(progress, threads=arguments.threads)
         fitted = fit_file(path, arguments, work, check)
-        from manifit.output import write_fit
+        from manifit.fitting.output import write_fit
 
         dataset, fit, scales, *_ = fitted
         given = settings_from(arguments)["viewpoint"]
@@ -47,7 +49,7 @@ def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, 
         summary["warnings"] += backups
         lines = [f"{_outcome(fitted)} Wrote {output}."]
         if arguments.roughness:
-            radii, residuals = fit.workings.roughness(work.part(0, 1, "Measuring the roughness"))
+            radii, residuals = fit.details.roughness(work.part(0, 1, "Measuring the roughness"))
             summary["roughness"] = {"radii": radii.tolist(), "residuals": residuals.tolist()}
             lines += _roughness_table(radii.tolist(), residuals.tolist(), fit.noise)
     return summary, "\n".join(lines)
@@ -56,14 +58,14 @@ def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, 
 def _outcome(fitted: Fitted) -> str:
     fit = fitted.fit
     points = f"{len(fit.points):,} points ({listed(fitted.dataset.coordinate_names, 4)})"
-    if fit.workings.unchanged:
+    if fit.details.unchanged:
         sentence = f"Left {points} unchanged; the warning says why."
     else:
         noise = f"noise {fit.noise:.3g}" if fit.noise else "no noise"
         sentence = f"Fitted {points} in {fit.seconds:.2f} s: dimension {fit.dim}, {noise}"
         place = ",".join(f"{value:.10g}" for value in fitted.viewpoint or ())
         sentence += f", viewpoint {place}." if place else "."
-    if (count := fit.workings.dropped) is not None:
+    if (count := fit.details.dropped) is not None:
         sentence += f" Dropped {count:,} outlier{'s' * (count != 1)}."
     return sentence
 
@@ -90,7 +92,7 @@ def _fit_all(arguments: Namespace, folder: Path) -> None:
         )
     make_folder(folder)
     files, failed = [], []
-    all_rows = not (arguments.drop_outliers or arguments.method == "paper")  # as faces need them
+    all_rows = not arguments.drop_outliers and SUBSAMPLE not in METHODS[arguments.method].parameters
     outputs = _outputs(inputs, folder, forced, io.writable_extensions(1, faces=all_rows))
     for path, output in zip(inputs, outputs, strict=True):
         try:

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from manifit import io
 from manifit.arrays import Floats
 from manifit.cli.arguments import METHOD_PARAMETERS
+from manifit.data.units import scales_of, units_warning
 from manifit.dataset import Dataset
 from manifit.errors import InputError
 from manifit.methods import METHODS, SHARED_PARAMETERS
-from manifit.methods.units import scales_of, units_warning
 from manifit.parameters import Position, Settings
 from manifit.work import Work
 
 if TYPE_CHECKING:
-    from manifit.methods.result import Fit
+    from manifit.fitting.fit import Fit
 
 
 class Fitted(NamedTuple):
@@ -31,8 +31,8 @@ class Fitted(NamedTuple):
     def summary(self, notes: list[str]) -> dict[str, Any]:
         where_they_apply = {
             "viewpoint": self.viewpoint,
-            "dropped": self.fit.workings.dropped,
-            "unchanged": self.fit.workings.unchanged or None,
+            "dropped": self.fit.details.dropped,
+            "unchanged": self.fit.details.unchanged or None,
         }
         return {
             "method": self.fit.method,
@@ -54,6 +54,7 @@ def fit_file(
     check(dataset)
 
     from manifit import api, compilation
+    from manifit.fitting.run import fit_cloud
 
     scales = scales_of(dataset.points) if arguments.standardise else None
     conversion = dataset.conversion(scales)
@@ -62,8 +63,7 @@ def fit_file(
     settings = dict(settings_from(arguments))
     viewpoint = settings["viewpoint"] or dataset.viewpoint
     settings["viewpoint"] = conversion.place_to_fit(viewpoint)
-    fit = METHODS[arguments.method].fit(cloud, settings, work)
-    cloud.forget(arguments.method)  # no second fit will want it
+    fit = fit_cloud(arguments.method, cloud, settings, work)
     warnings = [*reading_warnings(dataset.as_fitted(scales, cloud.points)), *fit.warnings]
     viewpoint = viewpoint or conversion.place_from_fit(fit.viewpoint)
     return Fitted(dataset, fit, scales, warnings, viewpoint)

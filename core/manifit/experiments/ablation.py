@@ -11,8 +11,8 @@ from manifit.errors import InputError
 from manifit.experiments.figures import Palette, scatter
 from manifit.experiments.findings import Cell, Findings, span, verdict_of
 from manifit.experiments.shapes import THREE, attempt, flat_view, outline, view_of
+from manifit.fitting.fit import Fit
 from manifit.methods.parameters import printed_threshold
-from manifit.methods.result import Fit
 from manifit.parameters import Settings
 from manifit.samples import Shape
 from manifit.work import Work
@@ -53,7 +53,7 @@ def _runs(shape: Shape, settings: Settings, work: Work) -> dict[str, _Run]:
     work.report(0)
     runs = {WITH: run({}, timings=_TIMINGS), WITHOUT: run({"subsample": False}, timings=_TIMINGS)}
     work.report(0.3)
-    used, count = runs[WITH].fit.workings.settings, len(runs[WITH].fit.points)
+    used, count = runs[WITH].fit.details.settings, len(runs[WITH].fit.points)
     same_k = {"subsample": False, "neighbours": used["neighbours"]}
     runs[RANDOM], runs[SAME_K] = run(same_k, slice(count)), run(same_k)
     others = [
@@ -81,7 +81,7 @@ def run(settings: Settings, work: Work) -> Findings:
         for title, (fit, given, error, noise, bumps) in runs.items():
             own = (
                 len(fit.points),
-                fit.workings.settings["neighbours"],
+                fit.details.settings["neighbours"],
                 noise,
                 error,
                 bumps,

@@ -20,11 +20,11 @@ def run(settings: Settings, work: Work) -> Findings:
             "A spectrum needs a surface. Fit one in Fit first, with the dimension d = 2."
         )
     (fit, inputs), random = settings["data"], np.random.default_rng(settings["seed"])
-    fitted, subsampled = fit.points[fit.workings.surface.on_it], len(fit.points) < len(inputs)
+    fitted, subsampled = fit.points[fit.details.surface.on_it], len(fit.points) < len(inputs)
     points = inputs[np.isfinite(inputs).all(axis=1)] if subsampled else fitted
     total, points = len(points), random.permutation(points)[:_MOST_POINTS]
     if subsampled:
-        points = fit.workings.surface.project(points, work.part(0, 0.1))
+        points = fit.details.surface.project(points, work.part(0, 0.1))
     own = subsampled and len(fitted) < len(points)
     anchors = fitted if own else points[quarter_of(points, settings["seed"], work)]
     findings = compare(points, anchors, None, settings["seed"], work.part(0.1, 1))

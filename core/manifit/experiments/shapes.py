@@ -9,9 +9,10 @@ from manifit import samples
 from manifit.analysis import nearest_distances
 from manifit.arrays import Floats
 from manifit.errors import InputError
+from manifit.fitting.fit import Fit
+from manifit.fitting.run import fit_cloud
 from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
-from manifit.methods.result import Fit
 from manifit.parameters import Settings
 from manifit.samples import Shape
 from manifit.work import Work
@@ -60,7 +61,7 @@ def attempt(shape: Shape, points: Floats, method: str, settings: Settings, work:
     """The methods other than the automatic one are told the true d and σ."""
     told = {} if method == "auto" else {"dim": shape.dim, "noise": shape.noise}
     try:
-        fit = METHODS[method].fit(Cloud(points), {**told, **settings}, work)
+        fit = fit_cloud(method, Cloud(points), {**told, **settings}, work)
     except (InputError, np.linalg.LinAlgError, FloatingPointError) as error:
         return Trial(None, np.inf, str(error))
     if not np.isfinite(fit.points).all():

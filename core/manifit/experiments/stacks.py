@@ -7,9 +7,9 @@ import numpy as np
 
 from manifit.arrays import Array, Singles
 from manifit.errors import InputError
-from manifit.images import IMAGE_METHODS
 from manifit.images.atlas import distinct_poses, place_frames
 from manifit.images.figure import as_bytes
+from manifit.images.run import denoise_frames
 from manifit.images.scores import score
 from manifit.parameters import Settings
 from manifit.samples.faces import astronaut
@@ -54,7 +54,7 @@ def clean_frames(settings: Settings, work: Work) -> Clean:
 
 
 def denoised(method: str, frames: Singles, given: Settings, work: Work) -> Singles:
-    return IMAGE_METHODS[method].run(frames, given, work).frames
+    return denoise_frames(method, frames, given, work).frames
 
 
 def mosaic(

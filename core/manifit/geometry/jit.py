@@ -13,6 +13,8 @@ from manifit.cache import writable_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_PACKAGES = ("methods", "fitting")
+"""Those with kernels of their own."""
 # Sums may be reordered, which lets them vectorise; infinities keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz"}
 
@@ -25,7 +27,7 @@ def cache_folder() -> Path | None:
     folder is named after all of their source.
     """
     here = Path(__file__).parent
-    elsewhere = (here.parent / "methods").rglob("*.py")
+    elsewhere = (path for name in _PACKAGES for path in (here.parent / name).rglob("*.py"))
     sources = [*here.glob("*.py"), *(each for each in elsewhere if b"@kernel" in each.read_bytes())]
     digest = hashlib.sha256(f"{here} {sys.version} {numba.__version__}".encode())
     for source in sorted(sources):

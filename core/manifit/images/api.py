@@ -1,14 +1,15 @@
 """The denoising function that users call."""
 
 import warnings
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from manifit.arrays import Array
-from manifit.images import image_method_named
+from manifit.images import IMAGE_METHODS
+from manifit.images.run import denoise_frames
 from manifit.parameters import Value
+from manifit.registry import named
 from manifit.stack import stack_of
 from manifit.work import Cancel, Progress, user_work
 
@@ -34,11 +35,12 @@ def denoise_images(
     The other methods take some of `dim`, `neighbours`, `degree` and `iterations`.
     `progress` and `cancel` are as in `fit`.
     """
-    chosen = replace(image_method_named(method), by_channel=separate_channels)
+    chosen = named(IMAGE_METHODS, method, "method")
     settings = chosen.validate({"noise": noise, "seed": seed, **parameters})
     stack = stack_of(frames)
     settings = {**settings, "noise": stack.share_of_white(settings["noise"])}
-    result = chosen.run(stack.frames, settings, user_work(progress, cancel, threads))
+    work = user_work(progress, cancel, threads)
+    result = denoise_frames(method, stack.frames, settings, work, separate_channels)
     if result.frames is stack.frames:
         return np.array(frames)
     for warning in result.warnings:

@@ -7,7 +7,7 @@ import numpy as np
 
 from manifit.arrays import Indices, Singles
 from manifit.images.components import features, squared_distances
-from manifit.images.parallel import serial_algebra
+from manifit.runtime.parallel import serial_algebra
 from manifit.work import Work
 
 WALK_STEPS, WALK_DIRECTIONS = 20, 3

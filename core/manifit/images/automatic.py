@@ -7,11 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from manifit.arrays import Indices, Singles
-from manifit.images import Denoised
 from manifit.images.charts import denoise_points
 from manifit.images.noise import estimate_noise, is_grey
-from manifit.images.parallel import in_turn
+from manifit.images.result import Denoised
 from manifit.parameters import Settings
+from manifit.runtime.parallel import in_turn
 from manifit.work import Work
 
 NO_NOISE = (

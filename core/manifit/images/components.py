@@ -3,7 +3,7 @@
 import numpy as np
 
 from manifit.arrays import Indices, Singles
-from manifit.images.parallel import by_rows
+from manifit.runtime.parallel import by_rows
 from manifit.work import Work
 
 _SAMPLE_ROWS = 1500

@@ -6,7 +6,7 @@ import numpy as np
 
 from manifit.arrays import Singles
 from manifit.images.atlas import nearest_frames
-from manifit.images.parallel import by_rows
+from manifit.runtime.parallel import by_rows
 from manifit.work import Work
 
 _BAND = 0.15  # of the height; the paper says only that it is narrow

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from manifit.arrays import Singles
-from manifit.images import ImageMethod
 from manifit.images.atlas import nearest_frames
 from manifit.images.noise import estimate_noise
 from manifit.images.parameters import NEIGHBOURS, NOISE, PAPER_NEIGHBOURS
+from manifit.images.run import denoise_frames
 from manifit.parameters import Settings
+from manifit.registry import Method
 from manifit.work import Work
 
 _AROUND = 40
@@ -17,15 +18,17 @@ _WORTHWHILE = 2  # the whole stack must be this many times larger
 
 
 def first_look(
-    method: ImageMethod, frames: Singles, chosen: Sequence[int], settings: Settings, work: Work
+    method: Method, frames: Singles, chosen: Sequence[int], settings: Settings, work: Work
 ) -> Singles | None:
     """The chosen frames, nearly as the whole run will give them; None where that is as quick."""
     around = _AROUND
     if NEIGHBOURS in method.parameters:
         around = settings.get(NEIGHBOURS.name) or PAPER_NEIGHBOURS
     some = np.unique(nearest_frames(frames, chosen, around))
-    if _WORTHWHILE * len(some) > len(frames) or method.by_channel:  # whose σ is not one number
+    if _WORTHWHILE * len(some) > len(frames):
         return None
     if NOISE in method.parameters and settings.get(NOISE.name) is None:
         settings = {**settings, NOISE.name: estimate_noise(frames, work.part(0, 0))}
-    return method.run(frames[some], settings, work).frames[np.searchsorted(some, chosen)]
+    return denoise_frames(method.name, frames[some], settings, work).frames[
+        np.searchsorted(some, chosen)
+    ]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from manifit.arrays import Singles
-from manifit.images import Denoised
 from manifit.images.noise import estimate_noise
-from manifit.images.parallel import by_rows, in_turn
+from manifit.images.result import Denoised
 from manifit.parameters import Settings
+from manifit.runtime.parallel import by_rows, in_turn
 from manifit.work import Work
 
 MOST_COMPONENTS = 600

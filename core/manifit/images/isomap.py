@@ -3,11 +3,11 @@
 import numpy as np
 
 from manifit.arrays import Singles
-from manifit.images import Denoised
 from manifit.images.neighbourhoods import Group, for_each_group
-from manifit.images.parallel import by_rows
-from manifit.methods.embedding import embedded_neighbours
+from manifit.images.result import Denoised
+from manifit.methods.baselines.embedding import embedded_neighbours
 from manifit.parameters import Settings
+from manifit.runtime.parallel import by_rows
 from manifit.work import Work
 
 _LINKS, _AVERAGED = 12, 8

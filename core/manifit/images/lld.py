@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from manifit.arrays import Indices, Singles
-from manifit.images import Denoised
 from manifit.images.neighbourhoods import Group, for_each_group, neighbour_count
-from manifit.images.parallel import by_rows
-from manifit.methods.alignment import LINKS, solve, system_of
+from manifit.images.result import Denoised
+from manifit.methods.baselines.alignment import LINKS, solve, system_of
 from manifit.parameters import Settings
+from manifit.runtime.parallel import by_rows
 from manifit.work import Work
 
 _STIFFNESS = 0.01  # of the graph Laplacian, as a share of k

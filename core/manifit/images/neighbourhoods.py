@@ -13,9 +13,9 @@ import numpy as np
 from manifit.arrays import Indices, Singles
 from manifit.errors import InputError
 from manifit.images.components import features, partition, smallest, squared_distances
-from manifit.images.parallel import in_turn
 from manifit.images.parameters import DIM, NEIGHBOURS, PAPER_NEIGHBOURS
 from manifit.parameters import Settings
+from manifit.runtime.parallel import in_turn
 from manifit.work import Work
 
 Result = TypeVar("Result")

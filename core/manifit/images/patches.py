@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from manifit.arrays import Indices, Singles
-from manifit.images import Denoised
 from manifit.images.neighbourhoods import Group, for_each_group, neighbour_count
+from manifit.images.result import Denoised
 from manifit.parameters import Settings
 from manifit.work import Work
 

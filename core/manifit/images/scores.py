@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from manifit.arrays import Array, Floats, Singles
-from manifit.images.parallel import by_rows
+from manifit.runtime.parallel import by_rows
 from manifit.work import Work
 
 _WINDOW = 7

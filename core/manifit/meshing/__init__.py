@@ -9,6 +9,8 @@ from manifit.arrays import Floats
 from manifit.conversion import Conversion
 from manifit.dataset import Dataset
 from manifit.errors import InputError
+from manifit.fitting.fit import Fit
+from manifit.fitting.surface import Surface
 from manifit.io.axes import xyz_order
 from manifit.io.fields import colours_of
 from manifit.mesh import Mesh
@@ -16,8 +18,6 @@ from manifit.meshing.curves import trace_curves
 from manifit.meshing.surfaces import mesh_surface
 from manifit.methods.cloud import Cloud
 from manifit.methods.parameters import DIM
-from manifit.methods.result import Fit
-from manifit.methods.surface import Surface
 from manifit.work import Work
 
 _FEWEST = 12
@@ -37,7 +37,7 @@ def build_mesh(
     `scales` are what the columns were divided by for the fit. Unless it is to be `exported`, the
     mesh stays in the fit's units.
     """
-    surface, ambient, work = fit.workings.surface, fit.points.shape[1], work.part(0, 1, "Meshing")
+    surface, ambient, work = fit.details.surface, fit.points.shape[1], work.part(0, 1, "Meshing")
     if fit.dim > 2 or fit.dim >= ambient:
         raise InputError(
             f"The fit has dimension {fit.dim} in {ambient} coordinates, and only curves and "
@@ -64,7 +64,7 @@ def build_mesh(
         seen_at = mesh.vertices
     if (colours := colours_of(dataset.fields)) is not None:
         nearest = KDTree(points, balanced_tree=False).query(seen_at)[1]
-        mesh = replace(mesh, colours=colours[fit.rows[fit.workings.surface.on_it][nearest]])
+        mesh = replace(mesh, colours=colours[fit.rows[fit.details.surface.on_it][nearest]])
     if ambient <= 3:
         mesh = _placed(mesh, dataset, dataset.conversion(scales) if exported else Conversion())
     return replace(mesh, crs=dataset.crs if ambient <= 3 else "", warnings=tuple(warnings))

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from manifit.arrays import Floats, Indices
 from manifit.errors import InputError
-from manifit.methods.surface import Surface
+from manifit.fitting.surface import Surface
 from manifit.work import Work
 
 _MOST_POINTS = 20_000

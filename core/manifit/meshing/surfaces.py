@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 
 from manifit.arrays import Floats, Indices, Mask
 from manifit.errors import InputError
+from manifit.fitting.surface import Surface
 from manifit.geometry.extent import distinct
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree, build_tree
@@ -18,7 +19,6 @@ from manifit.mesh import Mesh, unit
 from manifit.meshing import topology
 from manifit.meshing.contour import contour
 from manifit.methods.parameters import RESOLUTION
-from manifit.methods.surface import Surface
 from manifit.work import Work
 
 _AROUND, _PLANES = 20, 6

@@ -1,34 +1,33 @@
 """The points that a method works on, and what has been derived from them so far."""
 
-from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from manifit.arrays import Array, Floats, Indices
+from manifit.arrays import Floats, Indices
+from manifit.data.rows import RowMap
 from manifit.dataset import as_points
 from manifit.errors import InputError
 from manifit.geometry import extent
 from manifit.geometry.tree import Tree, build_tree, in_tree_order
 from manifit.memory import require_room
+from manifit.runtime.stages import Stages, stage
 from manifit.work import Work
-
-Result = TypeVar("Result")
 
 _FARTHEST = 1e30  # in units of the cloud's radius: sums of fourth powers must stay finite
 _LARGEST_ROTATED = 512
 _SUMMARY_SIZE = 20_000
 
 
-class Core(NamedTuple):
-    """The distinct points, in the smallest flat subspace that holds them."""
+class DistinctPoints(NamedTuple):
+    """A cloud without its repeated points, in the smallest flat subspace that holds it."""
 
     tree: Tree
-    first: Indices
-    """The usable row that each of the tree's `rows` stands for."""
-    position: Indices
-    """(usable rows,) where each is in the tree."""
+    from_usable: RowMap
+    """From usable rows to tree positions."""
+    to_usable: RowMap
+    """And back; repeated points share a position."""
     basis: Floats | None
     """(span, D) the subspace's axes; None where they are the coordinate axes."""
 
@@ -37,13 +36,32 @@ class Core(NamedTuple):
         return vectors if self.basis is None else vectors @ self.basis
 
 
-class Cloud:
-    """Usable rows, moved to the origin and scaled to about unit size.
+class Normalisation:
+    """Between the data's own coordinates and *local* ones, centred and of about unit size."""
 
-    Each stage remembers its last result, so a changed parameter recomputes only the stages that
-    depend on it. No such result may refer to the cloud, or only the garbage collector could free
-    them.
-    """
+    def __init__(self, origin: Floats, unit: float) -> None:
+        self.origin, self.unit = origin, unit
+
+    def to_world(self, columns: Floats) -> Floats:
+        """(D, m) local columns as (m, D) points."""
+        return np.ascontiguousarray(columns.T) * self.unit + self.origin
+
+    def to_local(self, points: Floats) -> Floats:
+        """(m, D) points as (D, m) local columns."""
+        with np.errstate(over="ignore"):
+            local = (points - self.origin) / self.unit
+        return np.ascontiguousarray(local.clip(-_FARTHEST, _FARTHEST).T)
+
+
+class Cloud(Normalisation):
+    """A method's input. It works on `columns`, and returns to the data's units at its end."""
+
+    points: Floats
+    """(n, D) by input row, in the data's units."""
+    usable: RowMap
+    """From input rows to those that are finite."""
+    columns: Floats
+    """(D, usable rows) in local units."""
 
     def __init__(self, points: ArrayLike) -> None:
         self.points = as_points(points)
@@ -62,68 +80,55 @@ class Cloud:
                 "No row has a finite number in every coordinate. Choose other columns, or fill "
                 "in the missing values."
             )
-        self.origin, self.unit = _origin_and_unit(self.points, np.flatnonzero(finite))
+        super().__init__(*_origin_and_unit(self.points, np.flatnonzero(finite)))
         with np.errstate(over="ignore", invalid="ignore"):
             local = np.subtract(self.points.T, self.origin[:, None], order="C")
             local /= self.unit
-            self.rows = np.flatnonzero(((local < _FARTHEST) & (local > -_FARTHEST)).all(axis=0))
-        self.columns = (
-            local if len(self.rows) == len(self.points) else local.take(self.rows, axis=1)
-        )
-        self._stages: dict[str, tuple[Hashable, Any]] = {}
+            rows = np.flatnonzero(((local < _FARTHEST) & (local > -_FARTHEST)).all(axis=0))
+        self.usable = RowMap(rows, len(self.points))
+        self.columns = local if len(rows) == len(self.points) else local.take(rows, axis=1)
+        self.stages: Stages = {}
 
-    def stage(self, name: str, key: Hashable, compute: Callable[[], Result]) -> Result:
-        known = self._stages.get(name)
-        if known is None or known[0] != key:
-            known = self._stages[name] = key, compute()
-        return known[1]
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"stages": {}}
 
-    def forget(self, stage: str) -> None:
-        self._stages.pop(stage, None)
+    def restored(self, columns: Floats) -> Floats:
+        """(n, D) all input rows, with the usable ones at these (D, usable rows) local places."""
+        return self.usable.spread(self.to_world(columns), self.points)
 
-    def to_world(self, columns: Floats) -> Floats:
-        """(D, m) local columns as (m, D) points."""
-        return np.ascontiguousarray(columns.T) * self.unit + self.origin
-
-    def to_local(self, points: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            local = (points - self.origin) / self.unit
-        return np.ascontiguousarray(local.clip(-_FARTHEST, _FARTHEST).T)
-
-    def moved(self, core: Core, estimate: Floats) -> Floats:
-        """All rows, with the usable ones where the (span, n) estimate has the core's points."""
-        # Adding the move, instead of mapping back, leaves a point that stayed exactly as it was.
-        moves = np.subtract(estimate.T, core.tree.columns.T, order="C")
-        moves = core.to_ambient(moves).take(core.position, axis=0)
+    def moved(self, distinct: DistinctPoints, estimate: Floats) -> Floats:
+        """Like `restored`, for (span, tree positions) places. A point that stayed is exact."""
+        moves = np.subtract(estimate.T, distinct.tree.columns.T, order="C")
+        moves = distinct.to_usable.take(distinct.to_ambient(moves))
         moves *= self.unit
-        if len(self.rows) == len(self.points):
+        if len(self.usable) == len(self.points):
             return np.add(moves, self.points, out=moves)
-        points = self.points.copy()
-        points[self.rows] += moves
-        return points
+        return self.usable.spread(self.usable.take(self.points) + moves, self.points)
 
-    def spread(self, values: Array, elsewhere: float) -> Array:
-        """Values of the usable rows, as values of all rows."""
-        if len(values) == len(self.points):
-            return values
-        everywhere = np.full(len(self.points), elsewhere)
-        everywhere[self.rows] = values
-        return everywhere
-
+    @stage
     def diameter(self, work: Work) -> float:
-        """In the points' own units."""
-        return self.unit * self.stage("diameter", (), lambda: extent.diameter(self.columns, work))
+        """In the data's units."""
+        return self.unit * extent.diameter(self.columns, work)
 
+    @stage
     def tree(self, work: Work) -> Tree:
         """Over all usable rows."""
-        return self.stage("tree", (), lambda: build_tree(self.columns, work))
+        return build_tree(self.columns, work)
 
-    def core(self, work: Work) -> Core:
-        return self.stage("core", (), lambda: self._core(work))
+    @stage
+    def distinct(self, work: Work) -> DistinctPoints:
+        first, group = self._groups(work)
+        columns = self.columns if len(first) == len(group) else self.columns.take(first, axis=1)
+        basis = _span(columns, rounding=1e-14 * float(np.abs(self.origin).max()) / self.unit)
+        tree = build_tree(columns if basis is None else basis @ columns, work)
+        from_usable = RowMap(first[tree.rows], len(group))
+        return DistinctPoints(
+            tree, from_usable, RowMap(in_tree_order(tree, group), len(first)), basis
+        )
 
     def require_points(self, dim: int, work: Work) -> None:
         """Refuse a cloud that is too small for any fit of this dimension."""
-        count, needed = len(self._distinct(work)[0]), dim + 3
+        count, needed = len(self._groups(work)[0]), dim + 3
         if count < needed:
             found = "1 distinct point" if count == 1 else f"{count} distinct points"
             remedy = "Lower the dimension d, or give" if count > 3 else "Give"
@@ -133,7 +138,7 @@ class Cloud:
             )
 
     def warnings(self) -> list[str]:
-        skipped = len(self.points) - len(self.rows)
+        skipped = len(self.points) - len(self.usable)
         if not skipped:
             return []
         return [
@@ -141,15 +146,10 @@ class Cloud:
             "take no part in the fit."
         ]
 
-    def _distinct(self, work: Work) -> tuple[Indices, Indices]:
-        return self.stage("distinct", (), lambda: extent.distinct(self.columns, work))
-
-    def _core(self, work: Work) -> Core:
-        first, group = self._distinct(work)
-        columns = self.columns if len(first) == len(group) else self.columns.take(first, axis=1)
-        basis = _span(columns, rounding=1e-14 * float(np.abs(self.origin).max()) / self.unit)
-        tree = build_tree(columns if basis is None else basis @ columns, work)
-        return Core(tree, first, in_tree_order(tree, group), basis)
+    @stage
+    def _groups(self, work: Work) -> tuple[Indices, Indices]:
+        """The first usable row of each distinct point, and each usable row's distinct point."""
+        return extent.distinct(self.columns, work)
 
 
 def _origin_and_unit(points: Floats, finite_rows: Indices) -> tuple[Floats, float]:

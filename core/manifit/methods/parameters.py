@@ -150,6 +150,3 @@ RESOLUTION = Parameter(
     slider=(8, 800),
     logarithmic=True,
 )
-
-EXTRAS = ("normals", "tangents", "uncertainty", "outlier")
-"""What a fit can add to the points that it writes."""

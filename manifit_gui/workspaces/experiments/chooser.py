@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from manifit.experiments.findings import FAILS, HOLDS, PARTLY
-from manifit_gui.model.experiment_document import OFFERED, ExperimentDocument
+from manifit_gui.model.document.experiments import OFFERED, ExperimentDocument
 from manifit_gui.widgets.basics import column, explain, label
 from manifit_gui.widgets.parameter_controls import ParameterForm
 

@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent, Q
 from PySide6.QtWidgets import QWidget
 
 from manifit.experiments.findings import Findings
-from manifit_gui.model.jobs import Lane
+from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.theme import DARK, Role, Theme
 from manifit_gui.widgets.pictures import fitted_into
 
@@ -18,7 +18,7 @@ class FigureView(QWidget):
         super().__init__()
         self.setMinimumSize(320, 160)
         self.setAccessibleName("Figure")
-        self.lane, self.image = Lane(self, optional=False), QImage()
+        self.queue, self.image = JobQueue(self, optional=False), QImage()
         self._findings: Findings | None = None
         self._theme, self._note = DARK, ""
         self._resized = QTimer(self, singleShot=True, interval=150)
@@ -57,7 +57,7 @@ class FigureView(QWidget):
     def _draw(self) -> None:
         self._resized.stop()
         if (findings := self._findings) is None or not self.isVisible():
-            self.lane.cancel()
+            self.queue.cancel()
             return
         width, height, theme = self.width(), self.height(), self._theme
         # A small view gets the figure shrunk, as its labels would otherwise leave no room.
@@ -72,7 +72,7 @@ class FigureView(QWidget):
                 rendered(findings, "png", (width / dots, height / dots), dots * ratio, palette)
             )
 
-        self.lane.submit("Drawing the figure", render, self._show)
+        self.queue.submit("Drawing the figure", render, self._show)
 
     def _show(self, image: QImage) -> None:
         self.image = image

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
 from manifit.experiments.findings import Findings, shown
-from manifit_gui.model.experiment_document import ExperimentDocument
+from manifit_gui.model.document.experiments import ExperimentDocument
 from manifit_gui.widgets.basics import column, explain, label
 from manifit_gui.wording import number
 

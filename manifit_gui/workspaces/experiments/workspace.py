@@ -10,13 +10,14 @@ from PySide6.QtWidgets import QSplitter, QWidget
 from manifit.experiments import SPECTRUM, Experiment
 from manifit.images.figure import FIGURE_KINDS
 from manifit.samples import SHAPES
-from manifit_gui.model.data import Outcome
-from manifit_gui.model.document import Document, Recipe, Sample
-from manifit_gui.model.experiment_document import ExperimentDocument
-from manifit_gui.model.exports import Exporter
-from manifit_gui.model.image_document import ImageDocument
-from manifit_gui.model.project import ExperimentsState, State
-from manifit_gui.model.scripts import experiment_command
+from manifit_gui.model.document.experiments import ExperimentDocument
+from manifit_gui.model.document.images import ImageDocument
+from manifit_gui.model.document.layers import Recipe, Sample
+from manifit_gui.model.document.outcome import Outcome
+from manifit_gui.model.document.points import PointsDocument
+from manifit_gui.model.export.exporter import Exporter
+from manifit_gui.model.export.scripts import experiment_command
+from manifit_gui.model.project.content import ExperimentsState, State
 from manifit_gui.theme import Theme
 from manifit_gui.widgets.basics import side_panel
 from manifit_gui.widgets.dialogs import Ask
@@ -31,7 +32,9 @@ class ExperimentsWorkspace(Workspace):
     has_view = False
     opened_in_fit = Signal()
 
-    def __init__(self, fit: Document[Outcome], images: ImageDocument, parent: QWidget) -> None:
+    def __init__(
+        self, fit: PointsDocument[Outcome], images: ImageDocument, parent: QWidget
+    ) -> None:
         super().__init__(parent)
         self._fit, self._images = fit, images
         self.document: ExperimentDocument = ExperimentDocument(self._supply, self)
@@ -42,12 +45,12 @@ class ExperimentsWorkspace(Workspace):
             self._sheet.addWidget(widget)
         self._sheet.setSizes([6800, 3200])
         self._sheet.setFocusProxy(self.chooser.list)
-        self.lanes = [self.document.fitting, self.figure.lane]
+        self.queues = [self.document.fitting, self.figure.queue]
         self.arrange(side_panel(self.chooser), QWidget(), side_panel(self.verdict))
 
         self.chooser.list.itemActivated.connect(self.document.refit)
         self.verdict.view_chosen.connect(self._open_view)
-        self.figure.lane.failed.connect(self.document.report)
+        self.figure.queue.failed.connect(self.document.report)
         self.document.problem_changed.connect(lambda: self.report(self.document.problem))
         self.document.outcome_changed.connect(self._refresh)
         self.document.fitting.changed.connect(self._refresh)

@@ -7,11 +7,11 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QTreeWidget, QTreeWidgetItem, QWidget
 
+from manifit.data.units import units_warning
 from manifit.errors import InputError
 from manifit.io.preview import ROWS, ColumnsError, Preview
-from manifit.methods.units import units_warning
-from manifit_gui.model.data import Data, load_file, stamp_of, table_preview, with_columns
-from manifit_gui.model.document import Document
+from manifit_gui.model.document.data import Data, load_file, stamp_of, table_preview, with_columns
+from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.widgets.basics import explain, label
 from manifit_gui.widgets.dialogs import FormDialog
 from manifit_gui.widgets.inputs import Choice
@@ -23,7 +23,7 @@ _State = Qt.CheckState
 
 
 def rescue(
-    parent: QWidget, document: Document[Any], problem: InputError | None, method: str
+    parent: QWidget, document: PointsDocument[Any], problem: InputError | None, method: str
 ) -> dict[str, Callable[[], object]]:
     """A button for a refusal that other columns may get around."""
     if not isinstance(problem, ColumnsError) or problem.path is None:
@@ -32,7 +32,7 @@ def rescue(
 
 
 def ask_columns(
-    parent: QWidget, document: Document[Any], source: Data | ColumnsError, method: str
+    parent: QWidget, document: PointsDocument[Any], source: Data | ColumnsError, method: str
 ) -> None:
     dialog = ColumnsDialog(parent, source)
 
@@ -40,9 +40,12 @@ def ask_columns(
         names, standardise = dialog.chosen(), dialog.standardise.isChecked()
         if dialog.data is not None and isinstance(source, Data):
             document.rework(partial(with_columns, dialog.data, names, standardise))
-        elif source.path is not None:
+        elif (path := source.path) is not None:
             columns = (*dialog.preview.arrays[:1], *names)
-            document.open_file(source.path, method, columns, standardise)
+            if isinstance(source, Data):  # another array or sheet of the layer's own file
+                document.rework(lambda work: load_file(path, work, columns, standardise))
+            else:
+                document.open_files([path], method, document.adding, columns, standardise)
 
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.accepted.connect(accept)
@@ -79,7 +82,7 @@ class ColumnsDialog(FormDialog):
             ("", self.summary),
         ):
             self.add_option(title, widget)
-        self.lane.failed.connect(self._fail)
+        self.queue.failed.connect(self._fail)
         self.array.chosen.connect(self._read_array)
         self.table.itemChanged.connect(self._check)
         self._show(source)
@@ -94,7 +97,7 @@ class ColumnsDialog(FormDialog):
     def _read_array(self, name: str) -> None:
         if (path := self._path) is not None:
             self._say(f"Reading {name}…", "muted", ready=False)
-            self.lane.submit("Reading", lambda work: load_file(path, work, (name,)), self._show)
+            self.queue.submit("Reading", lambda work: load_file(path, work, (name,)), self._show)
 
     def _fail(self, problem: InputError) -> None:
         if isinstance(problem, ColumnsError):

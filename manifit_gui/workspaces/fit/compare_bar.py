@@ -3,7 +3,7 @@
 from PySide6.QtCore import QEasingCurve, QVariantAnimation
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton
 
-from manifit_gui.model.display import Display
+from manifit_gui.model.view.display import Display
 from manifit_gui.widgets.basics import explain, label
 from manifit_gui.widgets.inputs import Slider
 
@@ -33,7 +33,7 @@ class CompareBar(QFrame):
         self.animation.valueChanged.connect(lambda blend: display.change(blend=blend))
         self.slider.valueChanged.connect(self._slide)
         self.side_by_side.clicked.connect(lambda on: display.change(side_by_side=on))
-        display.look_changed.connect(self._refresh)
+        display.options_changed.connect(self._refresh)
         display.drawing_changed.connect(self._refresh)
         self._refresh()
 
@@ -43,7 +43,7 @@ class CompareBar(QFrame):
 
     def flip(self) -> None:
         if self.slider.isEnabled():
-            blend = self._display.look.blend
+            blend = self._display.options.blend
             self._glide(blend, float(blend < 0.5), _REVEAL_MS // 3)
 
     def _glide(self, start: float, end: float, milliseconds: int) -> None:
@@ -58,9 +58,9 @@ class CompareBar(QFrame):
         self._display.change(blend=self.slider.share())
 
     def _refresh(self) -> None:
-        look, drawing = self._display.look, self._display.drawing
+        options, drawing = self._display.options, self._display.drawing
         fitted = drawing is not None and drawing.outcome is not None
-        self.slider.place(look.blend if fitted else 0)
-        self.slider.setEnabled(fitted and not look.side_by_side)
-        self.side_by_side.setChecked(look.side_by_side)
+        self.slider.place(options.blend if fitted else 0)
+        self.slider.setEnabled(fitted and not options.side_by_side)
+        self.side_by_side.setChecked(options.side_by_side)
         self.side_by_side.setEnabled(fitted)

@@ -1,12 +1,13 @@
-"""What is open, and a sample's sliders."""
+"""What the active layer holds, and a sample's sliders."""
 
 from PySide6.QtWidgets import QWidget
 
 from manifit import samples
 from manifit.io.columns import listed
-from manifit_gui.model.data import Outcome
-from manifit_gui.model.document import Document, Sample
-from manifit_gui.widgets.basics import column, explain, label, row, show_title, small_button
+from manifit_gui.model.document.layers import Sample
+from manifit_gui.model.document.outcome import Outcome
+from manifit_gui.model.document.points import PointsDocument
+from manifit_gui.widgets.basics import column, explain, label, row, small_button
 from manifit_gui.widgets.parameter_controls import ParameterForm
 from manifit_gui.widgets.tab_order import tab_as_laid_out
 from manifit_gui.workspaces.fit.viewpoint_control import ViewpointControl
@@ -15,20 +16,21 @@ _SAMPLE_SLIDERS = ("count", "sigma")
 
 
 class DataPanel(QWidget):
-    def __init__(self, document: Document[Outcome]) -> None:
+    def __init__(self, document: PointsDocument[Outcome]) -> None:
         super().__init__()
         self._document = document
-        self.title, self.size_label = label(kind="title"), label(kind="muted")
+        self.size_label = label(kind="muted")
         self.details = label(kind="muted", wrap=True)
         self.columns = small_button("Columns…", "Preview the table, and choose the coordinates.")
         self._about, self.more = QWidget(), label(kind="muted", wrap=True)
         self.viewpoint = ViewpointControl(document)
         self.viewpoint.setContentsMargins(0, 6, 0, 0)
-        column(self._about, row(self.details, self.columns), self.more, self.viewpoint, spacing=2)
+        column(self._about, self.details, self.more, self.viewpoint, spacing=2)
         self.columns.setFixedSize(self.columns.sizeHint())
         self.form: ParameterForm | None = None
         self._shape: samples.Shape | None = None
-        self._rows = column(self, row(self.title, None, self.size_label), self._about)
+        self._size = row(self.size_label, None, self.columns)
+        self._rows = column(self, self._size, self._about, spacing=2)
         document.recipe_changed.connect(self._refresh)
         document.data_changed.connect(self._refresh)
         self._refresh()
@@ -39,18 +41,14 @@ class DataPanel(QWidget):
         if self.form is not None and isinstance(source, Sample):
             self.form.show_values(source.settings, {})
         self._about.setVisible(self.form is None)
-        self.columns.setVisible(data is not None)
+        self._size.setVisible(data is not None and self.form is None)
         if data is None:
-            self.title.setText("No data")
-            self.size_label.clear()
             self.more.hide()
             self.details.setText("Drop a file here, or choose a sample.")
             return
         count, ambient = data.dataset.points.shape
-        self.size_label.setText(f"{count:,} × {ambient}")
+        self.size_label.setText(f"{count:,} points × {ambient}")
         explain(self.size_label, f"{count:,} points with {ambient} coordinates each")
-        show_title(self.title, data.title, self.size_label)
-        explain(self.title, str(data.path or data.title))
         self.details.setText(f"Coordinates: {listed(data.dataset.coordinate_names, 4)}")
         lines = ["Standardised for the fit"] * (data.scales is not None)
         lines += ["Fitted in local metres"] * (data.conversion.geographic is not None)

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QWidget
 from manifit.methods import METHODS
 from manifit.methods import parameters as declared
 from manifit.parameters import SEED, Settings, Value
-from manifit_gui.model.advice import Adviser
-from manifit_gui.model.display import Display
+from manifit_gui.model.view.advice import Adviser
+from manifit_gui.model.view.display import Display
 from manifit_gui.widgets.basics import column, explain, label, row, small_button
 from manifit_gui.widgets.inputs import Choice, Segments
 from manifit_gui.widgets.parameter_controls import ParameterForm
@@ -66,7 +66,7 @@ class MethodPanel(QWidget):
         outcome = self._document.outcome
         if outcome is None or outcome.fit.dim >= outcome.data.cloud.ambient:
             return {}  # without a manifold, neither d nor σ was estimated
-        return {**outcome.fit.workings.settings, declared.NOISE.name: outcome.fit.noise or None}
+        return {**outcome.fit.details.settings, declared.NOISE.name: outcome.fit.noise or None}
 
     def _refresh(self) -> None:
         document, data = self._document, self._document.data

@@ -4,10 +4,10 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from manifit.analysis import lengths
-from manifit.arrays import Floats
-from manifit_gui.model.data import Outcome
-from manifit_gui.model.document import Document
+from manifit.arrays import Floats, lengths
+from manifit_gui.model.document.outcome import Outcome
+from manifit_gui.model.document.points import PointsDocument
+from manifit_gui.model.view.roughness import takes_noise
 from manifit_gui.theme import DARK, Role, Theme
 from manifit_gui.widgets.basics import column, explain, label, row, small_button
 from manifit_gui.widgets.charts import Histogram, binned
@@ -26,7 +26,7 @@ _FIGURES = {
 
 
 class ResultPanel(QWidget):
-    def __init__(self, document: Document[Outcome]) -> None:
+    def __init__(self, document: PointsDocument[Outcome]) -> None:
         super().__init__()
         self._document, self._theme, self._brief = document, DARK, False
         self.headline = label(kind="headline", wrap=True)
@@ -55,6 +55,7 @@ class ResultPanel(QWidget):
         document.data_changed.connect(self._refresh)
         document.outcome_changed.connect(self._refresh)
         document.fitting.changed.connect(self._show_state)
+        document.layers_changed.connect(self._show_state)
         self._refresh()
 
     def set_theme(self, theme: Theme) -> None:
@@ -77,7 +78,9 @@ class ResultPanel(QWidget):
         )
         self.state.setText("out of date" if stopped and document.outcome else "")
         if document.outcome is None:
-            self.headline.setText("Fitting…" if document.fitting.busy else "Not fitted")
+            self.headline.setText(
+                "Fitting…" if document.fitting.busy and not document.up_to_date else "Not fitted"
+            )
 
     def _refresh(self) -> None:
         outcome, data = self._document.outcome, self._document.data
@@ -86,11 +89,12 @@ class ResultPanel(QWidget):
         for name, value in self.values.items():
             value.setText(figures.get(name, "–"))
             self._rows[name].setVisible("Error" not in name or bool(data and data.shape))
-        automatic = (outcome.fit if outcome else self._document.recipe).method == "auto"
-        self._rows["Anchors"].setVisible(not automatic)
-        self._rows["Outliers"].setVisible(automatic)
+        automatic = takes_noise((outcome.fit if outcome else self._document.recipe).method)
+        flags_outliers = outcome.fit.details.outliers is not None if outcome else automatic
+        self._rows["Anchors"].setVisible(not flags_outliers)
+        self._rows["Outliers"].setVisible(flags_outliers)
         self.roughness.setVisible(automatic and not self._brief)
-        unchanged = outcome.fit.workings.unchanged if outcome else ""
+        unchanged = outcome.fit.details.unchanged if outcome else ""
         explain(self.headline, unchanged)
         moved = errors = None
         if outcome is not None:
@@ -111,7 +115,7 @@ def _mean_square(distances: Floats) -> float:
 
 
 def _headline(outcome: Outcome) -> str:
-    if outcome.fit.workings.unchanged:
+    if outcome.fit.details.unchanged:
         return "Nothing moved"
     if outcome.errors is None or outcome.data.errors is None:
         typical = lengths(outcome.moved[None, :])[0] / np.sqrt(len(outcome.moved))
@@ -133,7 +137,7 @@ def _figures(outcome: Outcome, given: bool) -> dict[str, str]:
         "Noise σ": (number(fit.noise) if fit.noise or given else "none found")
         if found
         else "not estimated",
-        "Anchors": f"{len(fit.workings.anchors):,}" if fit.method == "paper" else "–",
+        "Anchors": f"{len(fit.details.frames.anchors):,}" if fit.details.frames else "–",
         "Outliers": f"{fit.outliers.sum():,}{' dropped' * dropped}" if found else "–",
         "Time": f"{number(fit.seconds, 2)} s",
     }

@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QWidget
 
 from manifit.methods.parameters import NOISE
-from manifit_gui.model.data import Outcome
-from manifit_gui.model.document import Document
-from manifit_gui.model.roughness import RoughnessSource
+from manifit_gui.model.document.outcome import Outcome
+from manifit_gui.model.document.points import PointsDocument
+from manifit_gui.model.view.roughness import RoughnessSource
 from manifit_gui.theme import DARK, Theme
 from manifit_gui.widgets.basics import column, label, row
 from manifit_gui.widgets.parameter_controls import reset_button
@@ -13,7 +13,7 @@ from manifit_gui.widgets.roughness_plot import RoughnessPlot
 
 
 class RoughnessPanel(QWidget):
-    def __init__(self, document: Document[Outcome]) -> None:
+    def __init__(self, document: PointsDocument[Outcome]) -> None:
         super().__init__()
         self._document, self._theme = document, DARK
         self.source, self.plot = RoughnessSource(document), RoughnessPlot()
@@ -53,7 +53,7 @@ class RoughnessPanel(QWidget):
         document = self._document
         given, outcome = document.recipe.settings.get(NOISE.name), document.outcome
         noise = given if given is not None else outcome.fit.noise if outcome else 0.0
-        busy = document.fitting.busy or self.source.lane.busy
+        busy = document.fitting.busy or self.source.queue.busy
         waiting = "Measuring…" if busy else "Appears with the fit."
         self.plot.show_curve(self.source.curve, noise, waiting, self._theme)
         self.reset.setChecked(given is None)

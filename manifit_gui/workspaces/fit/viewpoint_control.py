@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from manifit.errors import InputError
 from manifit.methods.parameters import VIEWPOINT
 from manifit.parameters import Position, Value
-from manifit_gui.model.data import Outcome
-from manifit_gui.model.document import Document
+from manifit_gui.model.document.outcome import Outcome
+from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.widgets.basics import column, explain, label, row
 from manifit_gui.widgets.parameter_controls import reset_button
 from manifit_gui.widgets.style import set_kind
@@ -17,7 +17,7 @@ _DEGREES_IN_A_METRE = 1e-5
 
 
 class ViewpointControl(QWidget):
-    def __init__(self, document: Document[Outcome]) -> None:
+    def __init__(self, document: PointsDocument[Outcome]) -> None:
         super().__init__()
         self._document = document
         self._place: Position | None = None
@@ -60,7 +60,7 @@ class ViewpointControl(QWidget):
             return
         given, outcome = document.recipe.settings.get(VIEWPOINT.name), document.outcome
         found = None
-        if outcome is not None and outcome.viewpoint is None:
+        if outcome is not None and outcome.settings.get("viewpoint") is None:
             found = data.conversion.place_from_fit(outcome.fit.viewpoint)
         known = (given, "given"), (data.original.viewpoint, "from the file"), (found, "found")
         self._place, origin = next((each for each in known if each[0]), (None, "not known"))

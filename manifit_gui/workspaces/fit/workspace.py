@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
@@ -12,89 +13,110 @@ from PySide6.QtWidgets import QWidget
 from manifit.errors import InputError
 from manifit.methods.parameters import DROP_OUTLIERS
 from manifit.samples import SHAPES, Shape
-from manifit_gui.model.advice import Adviser
-from manifit_gui.model.data import Outcome, with_columns
-from manifit_gui.model.display import Display
-from manifit_gui.model.document import Document, Recipe, Sample, fit_recipe
-from manifit_gui.model.drawing import Drawing
-from manifit_gui.model.meshing import Meshing
-from manifit_gui.model.project import PointsState, State
-from manifit_gui.model.scripts import fit_command, fit_python
+from manifit_gui.model.document.data import with_columns
+from manifit_gui.model.document.layers import Layers, Recipe, Sample
+from manifit_gui.model.document.outcome import Outcome, fit_recipe
+from manifit_gui.model.document.points import PointsDocument
+from manifit_gui.model.document.view_options import ViewOptions
+from manifit_gui.model.export.scripts import fit_command, fit_python
+from manifit_gui.model.project.content import State
+from manifit_gui.model.project.points import PointsState
+from manifit_gui.model.view.advice import Adviser
+from manifit_gui.model.view.display import Display
+from manifit_gui.model.view.drawing import Drawing
+from manifit_gui.model.view.other_layers import in_view, shares_space
 from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.fit_scene import FitScene, home_pose
 from manifit_gui.scene.overlay import Overlay
 from manifit_gui.theme import Role, Theme
+from manifit_gui.widgets.banner import Banner
 from manifit_gui.widgets.basics import side_panel
 from manifit_gui.workspaces.base import Workspace
 from manifit_gui.workspaces.fit.columns_dialog import RESCUE, ask_columns, rescue
 from manifit_gui.workspaces.fit.compare_bar import CompareBar
 from manifit_gui.workspaces.fit.data_panel import DataPanel
-from manifit_gui.workspaces.fit.layers_panel import LayersPanel
+from manifit_gui.workspaces.fit.layer_list import LayerList
 from manifit_gui.workspaces.fit.method_panel import MethodPanel
-from manifit_gui.workspaces.fit.picking import Picking
 from manifit_gui.workspaces.fit.result_panel import ResultPanel
+from manifit_gui.workspaces.fit.tools.box import ToolBox
+from manifit_gui.workspaces.fit.view_panel import ViewPanel
 
 _FIRST_SAMPLE = "torus"
+_SIGHT_RANGE = 10
+"""A layer this many times smaller or larger than the view is not in sight."""
 _INVITATION = "Drop a scan, a mesh or a table here to fit your own points"
 
 
 class FitWorkspace(Workspace):
-    hint = "Drag to turn, Shift-drag to move, scroll to zoom. Click any point for its story."
-
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.document: Document[Outcome] = Document(fit_recipe, self)
-        document, self.display = self.document, Display(self.document)
-        self.picking, self.meshing = Picking(self.display, self.view), Meshing(self.display)
-        self.adviser = Adviser(document)
-        self.lanes = [
+        self.document: PointsDocument[Outcome] = PointsDocument(fit_recipe, self)
+        document, display = self.document, Display(self.document)
+        self.display, self.adviser = display, Adviser(document)
+        self.tool_box, self.compare_bar = ToolBox(display, self.view), CompareBar(display)
+        self.layer_list, self.data_panel = LayerList(document), DataPanel(document)
+        self.method_panel = MethodPanel(display, self.adviser)
+        self.result_panel, self.view_panel = ResultPanel(document), ViewPanel(display)
+        self.added = Banner("warning")
+        """Says that a file became a layer, and offers the other choice."""
+        tools = self.tool_box.tools.values()
+        self.hint = self.tool_box.current.hint
+        self.queues = [
             document.opening,
             document.fitting,
-            self.display.lane,
-            self.display.glimpsing,
-            self.meshing.lane,
-            self.picking.lane,
-            self.adviser.lane,
+            *display.queues,
+            *(tool.queue for tool in tools),
+            self.adviser.queue,
+            self.result_panel.roughness.source.queue,
         ]
-        self.data_panel, self.method_panel = (
-            DataPanel(document),
-            MethodPanel(self.display, self.adviser),
-        )
-        self.result_panel, self.layers_panel = (
-            ResultPanel(document),
-            LayersPanel(self.display, self.meshing),
-        )
-        self.lanes.append(self.result_panel.roughness.source.lane)
-        self.compare_bar = CompareBar(self.display)
+        cards = (tool.card for tool in tools if tool.card is not None)
         self.arrange(
-            side_panel(self.data_panel, self.method_panel),
+            side_panel(self.layer_list, self.data_panel, self.method_panel),
             self.compare_bar,
-            side_panel(self.picking.card, self.result_panel, self.layers_panel),
+            side_panel(*cards, self.result_panel, self.view_panel),
         )
+        self._middle.insertWidget(0, self.added)
+        self._middle.insertWidget(0, self.tool_box)
         self._scene = FitScene(self.view)
         self._shown: Drawing | None = None
-        self._inviting, self._glimpsed = True, False
+        self._inviting, self._previewed = True, False
         self._saved_pose: Pose | None = None
         self._home: Pose | None = None
+        self._fresh: list[Path] = []
+        """The files that were last asked for."""
 
-        self.display.look_changed.connect(self._follow_look)
-        self.display.drawing_changed.connect(self._follow_drawing)
-        self.display.glimpse_changed.connect(self._follow_glimpse)
-        self.picking.changed.connect(self._follow_story)
-        self.meshing.changed.connect(self._draw)
-        self.meshing.changed.connect(self._show_messages)
-        self.adviser.changed.connect(self._show_messages)
+        display.options_changed.connect(self._follow_options)
+        display.drawing_changed.connect(self._follow_drawing)
+        display.preview_changed.connect(self._follow_preview)
+        for signal in (display.mesh_changed, display.others_changed, document.layers_changed):
+            signal.connect(self._draw)
+        for signal in (self.tool_box.chosen, *(tool.changed for tool in tools)):
+            signal.connect(self._follow_tool)
+        for signal in (
+            display.mesh_changed,
+            self.adviser.changed,
+            document.problem_changed,
+            document.data_changed,
+            document.outcome_changed,
+        ):
+            signal.connect(self._show_messages)
         self.data_panel.columns.clicked.connect(self._choose_own_columns)
-        document.problem_changed.connect(self._show_messages)
-        document.data_changed.connect(self._show_messages)
-        document.outcome_changed.connect(self._show_messages)
+        document.file_opened.connect(self._offer_replacing)
+        document.recipe_changed.connect(lambda: self.added.say([]))
 
     def enter(self) -> None:
         if self.document.recipe.source is None and not self.document.opening.busy:
             self.open_sample(SHAPES[_FIRST_SAMPLE])
 
-    def open_file(self, path: Path) -> None:
-        self.document.open_file(path)
+    def open_files(self, paths: list[Path], add: bool) -> None:
+        self._fresh = paths
+        self.document.open_files(paths, add=add)
+
+    def escape(self) -> bool:
+        box = self.tool_box
+        in_a_mode = box.current is not box.usual
+        box.choose(box.usual.title)
+        return in_a_mode
 
     def open_sample(self, shape: Shape) -> None:
         self.document.open(Recipe(Sample(shape), self.document.recipe.method))
@@ -117,17 +139,14 @@ class FitWorkspace(Workspace):
         self.document.set_parameter(DROP_OUTLIERS.name, dropped or None)
 
     def state(self) -> PointsState | None:
-        document = self.document
-        if document.recipe.source is None:
-            return None
-        outcome = document.outcome if document.up_to_date and document.drawn_data else None
         view = {"camera": (self._saved_pose or self.view.pose).values()}
-        return PointsState(document.recipe, document.drawn_data, outcome, view)
+        layers = self.document.state
+        return PointsState(layers, dict(self.document.results), view) if layers else None
 
     def restore(self, state: State | None) -> None:
-        state = state if isinstance(state, PointsState) else PointsState(Recipe(), None)
+        state = state if isinstance(state, PointsState) else PointsState()
         self._saved_pose = Pose.from_values(state.view["camera"]) if state.view else None
-        self.document.restore(state.recipe, state.data, state.outcome)
+        self.document.restore(state.layers, state.results)
 
     def script(self, python: bool) -> Callable[[], str] | None:
         data = self.document.drawn_data
@@ -137,24 +156,18 @@ class FitWorkspace(Workspace):
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
         self.result_panel.set_theme(theme)
-        self.layers_panel.set_theme(theme)
+        self.view_panel.set_theme(theme)
+        self.layer_list.set_theme(theme)
         QTimer.singleShot(0, self, self._draw)  # restyling has taken long enough for one turn
 
     def reset_camera(self) -> None:
         if (shown := self._shown) is not None:
             sensor = shown.outcome.fit.viewpoint if shown.outcome else shown.data.dataset.viewpoint
-            self._home = home_pose(shown.viewpoint, shown.data, sensor)
+            self._home = home_pose(shown.transform, shown.data, sensor)
             self.view.look_from(self._home)
 
     def picture(self, size: QSize, theme: Theme, transparent: bool, annotated: bool) -> QImage:
-        if self._shown is not None:
-            self._scene.show(
-                self._shown,
-                replace(self.display.look, ball=None),
-                theme,
-                self.picking.cast(theme),
-                self.meshing.drawing,
-            )
+        self._compose(theme, replace(self.display.options, ball=None))
         try:
             return self.view.picture(size, transparent, annotated)
         finally:
@@ -165,19 +178,34 @@ class FitWorkspace(Workspace):
         self.display.change(blend=1.0)
         super().settle()
 
-    def _follow_story(self) -> None:
+    def _offer_replacing(self) -> None:
+        layers, count = self.document.state, max(len(self._fresh), 1)
+        if len(layers) > count:
+            new = Layers(layers.items[-count:], count - 1)
+            what = (
+                f"{count} files were added as layers"
+                if count > 1
+                else f"{new.active.title} was added as a layer"
+            )
+            self.added.say([f"{what}."], {"Replace the others": partial(self.document.edit, new)})
+
+    def _follow_tool(self) -> None:
+        if self.hint != self.tool_box.current.hint:
+            self.hint = self.tool_box.current.hint
+            self.hint_changed.emit()
         self._make_room()
         self._draw()
 
     def _make_room(self) -> None:
-        meshed = Role.MESH in self.display.look.layers
-        self.result_panel.set_brief(meshed or self.picking.story is not None)
+        cards = (tool.card for tool in self.tool_box.tools.values())
+        crowded = any(card is not None and not card.isHidden() for card in cards)
+        self.result_panel.set_brief(crowded or Role.MESH in self.display.options.shown)
 
-    def _follow_glimpse(self) -> None:
-        self._glimpsed = self.display.glimpse is not None
-        self._follow_look()
+    def _follow_preview(self) -> None:
+        self._previewed = self.display.preview is not None
+        self._follow_options()
 
-    def _follow_look(self) -> None:
+    def _follow_options(self) -> None:
         self.view.hurry()
         self._make_room()
         self._draw()
@@ -192,35 +220,52 @@ class FitWorkspace(Workspace):
         same = previous is not None and (previous.data.shape or previous.data) is (
             drawing.data.shape or drawing.data
         )
-        first_fit = drawing.outcome is not None and not (same and previous and previous.outcome)
+        first_fit = bool(drawing.outcome and (not (same and previous and previous.outcome)))
+        several = len(self.document.state) > 1
         if self._saved_pose is not None:
             self.view.look_from(self._saved_pose)
-            self._saved_pose, self._glimpsed = None, True
+            self._saved_pose, self._previewed = None, True
+        elif not same and several and previous and (pose := self._same_sight(previous, drawing)):
+            self.view.look_from(pose)
         elif not same or (first_fit and self.view.pose is self._home):  # it may find the sensor
             self.reset_camera()
-        if first_fit:
-            self.compare_bar.reveal(at_once=self._glimpsed)
-        self._glimpsed = False
+        if first_fit and (same or not several):
+            self.compare_bar.reveal(at_once=self._previewed)
+        self._previewed = False
         self._draw()
 
+    def _same_sight(self, previous: Drawing, drawing: Drawing) -> Pose | None:
+        """The camera that shows the same with another layer active; None if that would miss it."""
+        if not shares_space(previous.data, drawing.data) or drawing.data.cloud.ambient > 3:
+            return None
+        pose = self.view.pose
+        focus = in_view(previous.transform.unplace(pose.focus[None]), previous.data, drawing)[0]
+        reach = pose.reach * previous.transform.unit / drawing.transform.unit
+        in_sight = np.linalg.norm(focus) < 1 + reach and 1 / _SIGHT_RANGE < reach < _SIGHT_RANGE
+        return replace(pose, focus=focus.astype(float), reach=reach) if in_sight else None
+
     def _draw(self) -> None:
-        if self._shown is None:
-            self._scene.clear()
-            self.view.present(self.theme, Overlay(caption=_INVITATION))
-            return
-        self._scene.show(
-            self._shown,
-            self.display.look,
-            self.theme,
-            self.picking.cast(self.theme),
-            self.meshing.drawing,
-        )
-        if self.display.glimpse is not None:
-            self._scene.show_glimpse(
-                self._shown, self.display.glimpse, self.display.look, self.theme
-            )
-        if self._inviting and not self.view.overlay.caption:
+        self._compose(self.theme, self.display.options)
+        if (
+            self._shown is not None
+            and (preview := self.display.preview)
+            and self.document.layer.visible
+        ):
+            theme = self.theme.for_layer(self.document.layer.number)
+            self._scene.show_preview(self._shown, preview, self.display.options, theme)
+        if (self._inviting or self._shown is None) and not self.view.overlay.caption:
             self.view.overlay = replace(self.view.overlay, caption=_INVITATION)
+
+    def _compose(self, theme: Theme, options: ViewOptions) -> None:
+        layer, cast = self.document.layer, self.tool_box.current.cast(theme)
+        if self._shown is None or not layer.visible:
+            self._scene.clear()
+            self.view.present(theme, Overlay())
+        else:
+            roles = (Role.FITTED,) if layer.fitted else (Role.INPUT, Role.MESH)
+            tinted = theme.for_layer(layer.number, roles)
+            self._scene.show(self._shown, options, tinted, cast, self.display.mesh)
+        self._scene.show_others(self.display.others, theme, 0.0 if cast is None else 0.6)
 
     def _show_messages(self) -> None:
         problem, data, outcome = self.document.problem, self.document.data, self.document.outcome
@@ -235,5 +280,5 @@ class FitWorkspace(Workspace):
         warnings += outcome.written.warnings if outcome else ()
         if outcome is not None and outcome.written.outliers.any():
             remedies[DROP_OUTLIERS.title] = self.drop_outliers
-        warnings += self.meshing.drawing.mesh.warnings if self.meshing.drawing else ()
+        warnings += self.display.mesh.mesh.warnings if self.display.mesh else ()
         self.warning.say(warnings + self.adviser.warnings, remedies)

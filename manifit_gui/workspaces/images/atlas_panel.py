@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QWidget
 from manifit.arrays import Indices, Singles
 from manifit.images.atlas import WALK_DIRECTIONS, WALK_STEPS, Walk, nearest_frames, walk
 from manifit.work import Work
-from manifit_gui.model.image_data import ImageData
-from manifit_gui.model.image_recipe import AS_IT_IS
-from manifit_gui.model.jobs import Lane
+from manifit_gui.model.document.image_data import ImageData
+from manifit_gui.model.document.image_recipe import AS_IT_IS
+from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.scene import camera
 from manifit_gui.scene.dots import DotStyle
 from manifit_gui.scene.overlay import Key, Overlay, Pin
@@ -47,7 +47,7 @@ class AtlasPanel(QWidget):
             view,
             DARK,
         )
-        self._stage, self.lane = Stage(view), Lane(self, optional=False)
+        self._stage, self.queue = Stage(view), JobQueue(self, optional=False)
         self.surroundings: Surroundings | None = None
         self.positions, self._unit = np.empty((0, 3), np.float32), 1.0
         self.held = False
@@ -83,7 +83,7 @@ class AtlasPanel(QWidget):
         self._below = below
         below.hide()
 
-        self.lane.failed.connect(self._document.report)
+        self.queue.failed.connect(self._document.report)
         view.clicked.connect(self._pick)
         self.slider.valueChanged.connect(self._refresh)
         self.directions.chosen.connect(self._turn)
@@ -135,7 +135,7 @@ class AtlasPanel(QWidget):
 
     def _follow_data(self) -> None:
         self.surroundings = self._asked = None
-        self.lane.cancel()
+        self.queue.cancel()
         self._below.setVisible(self._document.data is not None)
         if (data := self._document.data) is not None:
             places = data.places[:, :3]
@@ -154,7 +154,7 @@ class AtlasPanel(QWidget):
         frames = cleaned.frames if cleaned and use_cleaned else data.stack.frames
         if not self.held and (wanted := (frame, self._direction, id(frames))) != self._asked:
             self._asked, job = wanted, partial(_surroundings, data, frames, frame, self._direction)
-            self.lane.submit("Looking around the frame", job, self._show)
+            self.queue.submit("Looking around the frame", job, self._show)
         self.draw(self._theme)
 
     def _show(self, around: Surroundings) -> None:

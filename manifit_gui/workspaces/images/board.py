@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
-from manifit_gui.model.image_recipe import AS_IT_IS, NOISY
+from manifit_gui.model.document.image_recipe import AS_IT_IS, NOISY
 from manifit_gui.theme import DARK
 from manifit_gui.widgets.basics import plain_tooltip
 from manifit_gui.widgets.pictures import fitted_into
@@ -48,7 +48,7 @@ class Board(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Grid of methods by frames")
         self.setAccessibleDescription("Arrows choose a cell, + and − zoom, Space plays the film.")
-        looking.changed.connect(self._follow_look)
+        looking.changed.connect(self._follow_options)
         self._document.fitting.changed.connect(self._follow_progress)
         self._was_busy = False
 
@@ -118,7 +118,7 @@ class Board(QWidget):
         self._looking.zoom(1.3 ** (event.angleDelta().y() / 120), around)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._follow_look()
+        self._follow_options()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, looking, data = Qt.Key(event.key()), self._looking, self._document.data
@@ -138,7 +138,7 @@ class Board(QWidget):
         else:
             super().keyPressEvent(event)
 
-    def _follow_look(self) -> None:
+    def _follow_options(self) -> None:
         data, least = self._document.data, 0
         if data is not None:
             _, height, width, _ = data.stack.frames.shape

@@ -12,8 +12,8 @@ from PySide6.QtGui import (
 from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images.figure import decibels
-from manifit_gui.model.image_document import FINAL, FIRST_LOOK, STALE, Cell
-from manifit_gui.model.image_recipe import NOISY, ORIGINAL
+from manifit_gui.model.document.image_recipe import NOISY, ORIGINAL
+from manifit_gui.model.document.images import FINAL, FIRST_LOOK, STALE, Cell
 from manifit_gui.scene.overlay import elided, set_font
 from manifit_gui.theme import Theme
 from manifit_gui.widgets.pictures import paint_frame
@@ -94,7 +94,7 @@ class BoardPainter:
         document, theme = self._document, self._theme
         answer, noisy = document.answer(place.row), document.answer(NOISY)
         if answer is None:
-            if not (document.fitting.busy or document.glancing.busy):
+            if not (document.fitting.busy or document.previewing.busy):
                 return [("stopped; F5 goes on", theme.warning)]
             cell = document.cell(place.row, place.frame)
             return [

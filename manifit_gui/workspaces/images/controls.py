@@ -9,8 +9,8 @@ from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images import parameters as p
 from manifit.images.figure import brightening
-from manifit_gui.model.image_document import ImageDocument
-from manifit_gui.model.image_recipe import AS_IT_IS, BAND, EVERYWHERE, SLIDERS
+from manifit_gui.model.document.image_recipe import AS_IT_IS, BAND, EVERYWHERE, SLIDERS
+from manifit_gui.model.document.images import ImageDocument
 from manifit_gui.widgets.basics import column, explain, label, row, show_title, small_button
 from manifit_gui.widgets.inputs import Choice
 from manifit_gui.widgets.parameter_controls import ParameterForm

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from manifit.images import Denoised
 from manifit.images.figure import FIGURE_KINDS, Row, write_figure, write_scores
+from manifit.images.result import Denoised
 from manifit.io.frames.writing import KINDS, write_frames
-from manifit_gui.model.exports import Exporter
-from manifit_gui.model.image_document import ImageDocument
-from manifit_gui.model.image_recipe import AS_IT_IS, BAND, NOISY, ImageRecipe
+from manifit_gui.model.document.image_recipe import AS_IT_IS, BAND, NOISY, ImageRecipe
+from manifit_gui.model.document.images import ImageDocument
+from manifit_gui.model.export.exporter import Exporter
 from manifit_gui.widgets.dialogs import Ask, FormDialog
 from manifit_gui.widgets.inputs import Choice
 from manifit_gui.wording import counted

@@ -74,7 +74,7 @@ class ImportDialog(FormDialog):
         ):
             self.add_option(title, widget)
 
-        self.lane.failed.connect(lambda error: self._say(str(error), "error"))
+        self.queue.failed.connect(lambda error: self._say(str(error), "error"))
         self.array.chosen.connect(self._open_array)
         self._group.idClicked.connect(self._start_over)
         self.view.dragged.connect(self._crop_to)
@@ -112,7 +112,7 @@ class ImportDialog(FormDialog):
     def _open_array(self, name: str) -> None:
         paths = list(self.offer.source.paths)
         self.confirm.setEnabled(False)
-        self.lane.submit("Reading", lambda _: make_offer(paths, name), self._show_offer)
+        self.queue.submit("Reading", lambda _: make_offer(paths, name), self._show_offer)
 
     def _show_offer(self, offer: Offer, earlier: Preparation | None = None) -> None:
         self.offer, source, layouts = offer, offer.source, list(offer.shapes)
@@ -203,7 +203,7 @@ class ImportDialog(FormDialog):
             self.view.pixels = pixels
             self.view.update()
 
-        self.lane.submit("Reading", lambda _: preview(source, index, choice), show)
+        self.queue.submit("Reading", lambda _: preview(source, index, choice), show)
 
 
 def _box(name: str, least: int) -> QSpinBox:

@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, QPointF, QRectF, Signal
 
 from manifit.arrays import Singles
 from manifit.images.figure import shown
-from manifit_gui.model.image_document import Cell, ImageDocument
-from manifit_gui.model.image_recipe import NOISY
+from manifit_gui.model.document.image_recipe import NOISY
+from manifit_gui.model.document.images import Cell, ImageDocument
 
 GRID, LARGE, FILM = "grid", "large", "film"
 _CLOSEST = 32

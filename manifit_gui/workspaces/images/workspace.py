@@ -12,11 +12,17 @@ from manifit.images import IMAGE_METHODS
 from manifit.images.automatic import NO_NOISE
 from manifit.images.parameters import NOISE
 from manifit.io.frames.source import Preparation
-from manifit_gui.model.image_data import ASTRONAUT, load_images, load_sample, load_unasked
-from manifit_gui.model.image_document import ImageDocument
-from manifit_gui.model.image_recipe import AS_IT_IS, EVERYWHERE, NOISY, ORIGINAL, ImageRecipe
-from manifit_gui.model.project import ImagesState, State
-from manifit_gui.model.scripts import denoise_command, denoise_python
+from manifit_gui.model.document.image_data import ASTRONAUT, load_images, load_sample, load_unasked
+from manifit_gui.model.document.image_recipe import (
+    AS_IT_IS,
+    EVERYWHERE,
+    NOISY,
+    ORIGINAL,
+    ImageRecipe,
+)
+from manifit_gui.model.document.images import ImageDocument
+from manifit_gui.model.export.scripts import denoise_command, denoise_python
+from manifit_gui.model.project.content import ImagesState, State
 from manifit_gui.scene.camera import Pose
 from manifit_gui.theme import Theme
 from manifit_gui.widgets.basics import side_panel
@@ -49,7 +55,7 @@ class ImagesWorkspace(Workspace):
         self.looking.changed.connect(self._hold_while_playing)
         self.atlas = AtlasPanel(self.looking, self.view)
         self.stack_panel, self.methods_panel = StackPanel(document), MethodsPanel(document)
-        self.lanes = [document.opening, document.glancing, document.fitting, self.atlas.lane]
+        self.queues = [document.opening, document.previewing, document.fitting, self.atlas.queue]
         self.arrange(side_panel(self.stack_panel, self.methods_panel), self.film_bar, self.atlas)
 
         self.setMinimumWidth(_NARROWEST)
@@ -71,9 +77,9 @@ class ImagesWorkspace(Workspace):
     def leave(self) -> None:
         self.film_bar.pause()
 
-    def open_file(self, path: Path) -> None:
+    def open_files(self, paths: list[Path], add: bool) -> None:
         """Without the import step, as a command line expects."""
-        self.document.load(f"Reading {path.name}", partial(load_unasked, [path]), AS_IT_IS)
+        self.document.load(f"Reading {paths[0].name}", partial(load_unasked, paths), AS_IT_IS)
 
     def import_files(self, paths: list[Path]) -> None:
         self.document.report(None)

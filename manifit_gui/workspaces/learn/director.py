@@ -110,7 +110,7 @@ class Director(QObject):
         cast = shot.cast
         self.stage.show(cast)
         titles = (lesson.finding.sentence,) if lesson.finding else ()
-        note = lesson.setting.viewpoint.caption
+        note = lesson.setting.transform.caption
         self._view.present(
             theme, Overlay(cast.legend, cast.bar, titles, note, cast.balls, cast.pins)
         )

@@ -13,8 +13,8 @@ from manifit.arrays import Array
 from manifit.work import Work
 from manifit_gui.lesson.chapter import JUST_BEFORE, TITLES
 from manifit_gui.lesson.lesson import BOUNDS
-from manifit_gui.model.film import GIF, MP4, PNGS, RATES, write_film
-from manifit_gui.model.jobs import Lane
+from manifit_gui.model.export.film import GIF, MP4, PNGS, RATES, write_film
+from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.widgets.dialogs import OptionsDialog
 from manifit_gui.widgets.inputs import Choice
 
@@ -64,7 +64,7 @@ class Filming(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.lane = Lane(self)
+        self.queue = JobQueue(self)
         self._wanted.connect(self._serve, Qt.ConnectionType.QueuedConnection)
 
     def export(
@@ -87,7 +87,7 @@ class Filming(QObject):
             write_film(path, kind, frame, count, rate, work)
 
         done = f"Exported {count:,} frames to {path}"
-        self.lane.submit(f"Writing {path.name}", write, lambda _: self.finished.emit(done, []))
+        self.queue.submit(f"Writing {path.name}", write, lambda _: self.finished.emit(done, []))
 
     def _on_gui_thread(self, draw: Callable[[], QImage], work: Work) -> QImage:
         answers: queue.SimpleQueue[QImage | Exception] = queue.SimpleQueue()
@@ -106,7 +106,7 @@ class Filming(QObject):
         self, request: tuple[Callable[[], QImage], "queue.SimpleQueue[QImage | Exception]"]
     ) -> None:
         draw, answers = request
-        if self.lane.busy:
+        if self.queue.busy:
             try:
                 answers.put(draw())
             except Exception as error:  # the worker must hear of it, or it would wait for ever

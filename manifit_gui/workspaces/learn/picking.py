@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QPushButton
 from manifit_gui.lesson.lesson import BOUNDS, Lesson
 from manifit_gui.lesson.player import Player
 from manifit_gui.lesson.story import Story, paper_story
-from manifit_gui.model.document import Document
-from manifit_gui.model.jobs import Lane
+from manifit_gui.model.document.points import PointsDocument
+from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.scene.view import View
 from manifit_gui.widgets.basics import row
 from manifit_gui.widgets.story_card import StoryCard
@@ -21,14 +21,14 @@ class LessonPicking(QObject):
     changed = Signal()
 
     def __init__(
-        self, document: Document[Lesson], director: Director, player: Player, view: View
+        self, document: PointsDocument[Lesson], director: Director, player: Player, view: View
     ) -> None:
         super().__init__(view)
         self._document, self._director, self._player, self._view = document, director, player, view
-        self.lane, self.card = Lane(self), StoryCard()
+        self.queue, self.card = JobQueue(self), StoryCard()
         self.replay_test, self.replay_fit = QPushButton("Its test"), QPushButton("Its projection")
         self.card.rows.addWidget(row(self.replay_test, self.replay_fit))
-        self.lane.failed.connect(document.report)
+        self.queue.failed.connect(document.report)
         for signal in (player.moved, self.card.dismissed):
             signal.connect(self._put_down)
         view.clicked.connect(self._pick)
@@ -44,7 +44,7 @@ class LessonPicking(QObject):
                 return None
             return paper_story(lesson.setting, lesson.subsampling, lesson.projecting, point)
 
-        self.lane.submit("Looking at the point", story, self._tell)
+        self.queue.submit("Looking at the point", story, self._tell)
 
     def _pick(self, where: QPointF) -> None:
         shot, find = self._director.shot, self._view.finder_at(where)
@@ -61,7 +61,7 @@ class LessonPicking(QObject):
         self.ask(picked)
 
     def _put_down(self) -> None:
-        self.lane.cancel()
+        self.queue.cancel()
         if self._director.story is not None:
             self._tell(None)
 

@@ -8,7 +8,7 @@ from manifit.methods.parameters import SUBSAMPLE
 from manifit_gui.lesson.lesson import Lesson
 from manifit_gui.lesson.scenes import SAMPLE_SCENES
 from manifit_gui.lesson.what_if import WHAT_IFS
-from manifit_gui.model.document import Document
+from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.widgets.basics import column, label, row
 from manifit_gui.widgets.inputs import Choice
 from manifit_gui.widgets.parameter_controls import ParameterForm
@@ -21,7 +21,7 @@ _MORE = "The list also has your own data, and ways to make the method fail."
 class ScenePanel(QWidget):
     chosen = Signal(str)
 
-    def __init__(self, document: Document[Lesson]) -> None:
+    def __init__(self, document: PointsDocument[Lesson]) -> None:
         super().__init__()
         self._document = document
         self.scenes = Choice("Scene")

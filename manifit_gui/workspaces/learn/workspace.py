@@ -14,9 +14,11 @@ from manifit_gui.lesson.lesson import DURATION, Lesson, build_lesson, end_of_bea
 from manifit_gui.lesson.player import Player
 from manifit_gui.lesson.scenes import FIRST_SCENE, SAMPLE_SCENES
 from manifit_gui.lesson.what_if import WHAT_IFS
-from manifit_gui.model.data import Outcome
-from manifit_gui.model.document import Document, Recipe
-from manifit_gui.model.project import PointsState, State
+from manifit_gui.model.document.layers import Layer, Layers, Recipe
+from manifit_gui.model.document.outcome import Outcome
+from manifit_gui.model.document.points import PointsDocument
+from manifit_gui.model.project.content import State
+from manifit_gui.model.project.points import PointsState
 from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.view import NOMINAL_SIDE
 from manifit_gui.theme import Theme
@@ -38,14 +40,14 @@ _STEP_KEYS = {_Key.Key_Left: -1, _Key.Key_Right: 1, _Key.Key_PageUp: -1, _Key.Ke
 class LearnWorkspace(Workspace):
     hint = "Space plays, the arrow keys step. Click any point for its story."
 
-    def __init__(self, fit_document: Document[Outcome], parent: QWidget) -> None:
+    def __init__(self, fit_document: PointsDocument[Outcome], parent: QWidget) -> None:
         super().__init__(parent)
-        self.document: Document[Lesson] = Document(build_lesson, self)
+        self.document: PointsDocument[Lesson] = PointsDocument(build_lesson, self)
         self._fit_document = fit_document
         self.player, self.filming = Player(self), Filming(self)
         self.director = Director(self.view, self.player)
         self.picking = LessonPicking(self.document, self.director, self.player, self.view)
-        self.lanes = [self.document.opening, self.document.fitting, self.picking.lane]
+        self.queues = [self.document.opening, self.document.fitting, self.picking.queue]
         self.scene_panel, self.notes = ScenePanel(self.document), Notes()
         self.caption, self.transport = caption.Caption(), Transport(self.player)
         self.arrange(
@@ -80,8 +82,13 @@ class LearnWorkspace(Workspace):
     def leave(self) -> None:
         self.player.pause()
 
-    def open_file(self, path: Path) -> None:
-        self.document.open_file(path, "paper")
+    def open_files(self, paths: list[Path], add: bool) -> None:
+        if paths[1:]:
+            self.report(
+                InputError(f"These are {len(paths)} files, and a lesson takes one. Open one.")
+            )
+        else:
+            self.document.open_files(paths, "paper")
 
     def remedies(self, problem: InputError | None) -> dict[str, Callable[[], object]]:
         return rescue(self, self.document, problem, "paper")
@@ -107,15 +114,15 @@ class LearnWorkspace(Workspace):
             return None
         camera = None if self.director.following else self.view.pose.values()
         view = self._saved_view or {"time": self.player.time, "camera": camera}
-        return PointsState(self.document.recipe, self.document.drawn_data, None, view)
+        return PointsState(self.document.state, dict(self.document.results), view)
 
     def restore(self, state: State | None) -> None:
         self.player.pause()
         if isinstance(state, PointsState):
             self._saved_view = state.view
-            self.document.restore(state.recipe, state.data, None)
+            self.document.restore(state.layers, state.results)
         elif self.document.recipe.source is not None:  # other data must not join this project
-            self.document.restore(FIRST_SCENE.recipe(), None, None)
+            self.document.restore(Layers((Layer(FIRST_SCENE.recipe()),)), {})
 
     def step(self, direction: int, coarse: bool) -> None:
         if (lesson := self.director.lesson) is not None:
@@ -233,10 +240,10 @@ class LearnWorkspace(Workspace):
             self.player.pause()
 
     def _explain_wait(self) -> None:
-        document, lesson, lane = self.document, self.director.lesson, self.document.fitting
+        document, lesson, queue = self.document, self.director.lesson, self.document.fitting
         if lesson is None:
-            self.caption.say(f"{lane.message}…" if lane.busy else "Choose a scene.", self.theme)
-        elif lane.busy or document.up_to_date:
+            self.caption.say(f"{queue.message}…" if queue.busy else "Choose a scene.", self.theme)
+        elif queue.busy or document.up_to_date:
             self.warning.say(lesson.setting.data.dataset.warnings)
         else:
             stale = "This lesson is out of date: it was stopped before it had the last change."

@@ -10,8 +10,9 @@ import manifit
 from manifit.images import IMAGE_METHODS, atlas
 from manifit.images.corruption import with_band
 from manifit.images.first_look import first_look
+from manifit.images.run import denoise_frames
 from manifit.images.scores import score
-from manifit.methods.embedding import embed
+from manifit.methods.baselines.embedding import embed
 from manifit.work import Work
 from tests.support.clouds import sample
 from tests.support.stacks import heads, noisy, psnr
@@ -73,7 +74,7 @@ def test_global_pca_finds_the_rank():
     clean = (random.normal(size=(300, 7)) @ random.normal(size=(7, 400)) / 20).reshape(
         -1, 20, 20, 1
     )
-    result = IMAGE_METHODS["global-pca"].run(np.float32(noisy(clean, 0.02)), {}, Work())
+    result = denoise_frames("global-pca", np.float32(noisy(clean, 0.02)), {}, Work())
     assert result.dim == 7
     assert psnr(result.frames, clean) > 46
 
@@ -142,6 +143,6 @@ def test_a_first_look_is_close_to_the_whole_run(name):
     clean, method = heads(1000)[..., None], IMAGE_METHODS[name]
     frames, chosen = np.float32(noisy(clean, 0.05)), [700, 3]
     early = first_look(method, frames, chosen, {}, Work())
-    whole = method.run(frames, {}, Work()).frames[chosen]
+    whole = denoise_frames(method.name, frames, {}, Work()).frames[chosen]
     assert psnr(early, whole) > 31
     assert psnr(early, clean[chosen]) == pytest.approx(psnr(whole, clean[chosen]), abs=2)

@@ -58,8 +58,8 @@ def test_a_three_sphere():
 def test_an_exact_flat_does_not_move(dim):
     points = np.random.default_rng(0).random((800, dim)) @ rotation(3, 0)[:dim] + 5
     fit = manifit.fit(points)
-    assert (fit.dim, fit.noise, fit.warnings) == (dim, 0, (fit.workings.unchanged,))
-    assert "exactly on a line, a plane" in fit.workings.unchanged
+    assert (fit.dim, fit.noise, fit.warnings) == (dim, 0, (fit.details.unchanged,))
+    assert "exactly on a line, a plane" in fit.details.unchanged
     np.testing.assert_array_equal(fit.points, points)
     np.testing.assert_allclose(fit.project(points + rotation(3, 0)[2]), points, atol=1e-9)
 

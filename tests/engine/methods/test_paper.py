@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 import manifit
-from manifit.geometry import subsampling
+from manifit.fitting.run import fit_cloud
 from manifit.geometry.polynomials import monomials, term_table
 from manifit.geometry.projection import fit_patch
 from manifit.geometry.tree import build_tree
-from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
+from manifit.methods.paper import subsampling
 from manifit.methods.parameters import printed_threshold
 from manifit.work import Work
 from tests.support import literal_paper
@@ -117,7 +117,7 @@ def test_a_changed_degree_reuses_the_subsampling(monkeypatch):
     cloud, runs, real = Cloud(sample("sphere", 2000)), [], subsampling.subsample
     monkeypatch.setattr(subsampling, "subsample", lambda *given: runs.append(1) or real(*given))
     for settings in ({}, {"degree": 1}, {"neighbours": 40}, {"threshold": 0.7}):
-        METHODS["paper"].fit(cloud, settings, Work())
+        fit_cloud("paper", cloud, settings, Work())
     assert len(runs) == 2
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import manifit
-from manifit.methods import METHODS
+from manifit.fitting.run import fit_cloud
 from manifit.methods.cloud import Cloud
 from manifit.work import Work
 from tests.support import sensors
@@ -61,7 +61,7 @@ def test_the_sensor_is_found_wherever_the_scan_was_put(sensor):
     points, _, plain = fitted(sensor)
     turn, shift = rotation(3, 1), np.array([5e5, 4e6, 120])
     fit = manifit.fit(1000 * points @ turn + shift)
-    assert np.linalg.norm(fit.workings.settings["viewpoint"] - shift) < 50
+    assert np.linalg.norm(fit.details.settings["viewpoint"] - shift) < 50
     back = (fit.points - shift) @ turn.T / 1000
     assert rms(sensors.distance(back)) < 1.3 * rms(sensors.distance(plain.points))
 
@@ -117,7 +117,7 @@ def test_the_threads_do_not_change_a_scan_and_its_levels_can_be_watched():
     points, _, fit = fitted("stereo")
     levels, reports = [], []
     work = Work(lambda fraction, _: reports.append(fraction), threads=1, preview=levels.append)
-    np.testing.assert_array_equal(METHODS["auto"].fit(Cloud(points), {}, work).points, fit.points)
+    np.testing.assert_array_equal(fit_cloud("auto", Cloud(points), {}, work).points, fit.points)
     assert (np.diff(reports) >= -1e-12).all()
     assert (
         rms(sensors.distance(levels[-1].points())) < rms(sensors.distance(levels[0].points())) / 2

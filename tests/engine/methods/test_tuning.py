@@ -7,8 +7,9 @@ import pytest
 
 from manifit.geometry.tree import build_tree
 from manifit.methods import METHODS
-from manifit.methods.automatic import method, reference
-from manifit.methods.automatic.levels import fresh_points, refine
+from manifit.methods.automatic import method
+from manifit.methods.automatic.levels import reference
+from manifit.methods.automatic.levels.refining import fresh_points, refine
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
 from manifit.work import Work

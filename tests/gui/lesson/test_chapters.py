@@ -14,8 +14,8 @@ from manifit_gui.lesson.scenes import SAMPLE_SCENES
 from manifit_gui.lesson.sentences import against
 from manifit_gui.lesson.story import paper_story
 from manifit_gui.lesson.what_if import WHAT_IFS
-from manifit_gui.model.data import data_from, draw_sample
-from manifit_gui.model.document import Recipe
+from manifit_gui.model.document.data import data_from, draw_sample
+from manifit_gui.model.document.layers import Recipe
 from manifit_gui.theme import DARK, Role
 from tests.support import literal_paper
 from tests.support.clouds import noisy_sphere
@@ -44,7 +44,7 @@ def ending(lesson, chapter):
 def test_each_chapter_ends_on_the_engines_result(name):
     lesson, points = lesson_of(name), data_of(name).dataset.points
     place, fit = (
-        lesson.setting.viewpoint.place,
+        lesson.setting.transform.place,
         manifit.fit(points, "paper", **SCENES[name].settings),
     )
 

@@ -18,7 +18,7 @@ def app(launch):
     """A window in the first scene, paused at its start."""
     driver = launch()
     driver.menu("Learn")
-    driver.learn = driver.window.learn
+    driver.learn = driver.window.workspaces.learn
     assert driver.learn.player.playing
     driver.press(Key.Key_Space)
     driver.press(Key.Key_Home)
@@ -131,7 +131,7 @@ def test_picking_in_fit(app, method, words):
     app.click(app.fit.method_panel.methods.buttons[method])
     positions = app.fit.display.drawing.after.positions[app.fit.display.drawing.kept]
     click_point(app, positions[(positions @ app.view.pose.axes[2]).argmax()])
-    assert words in app.fit.picking.card.text.text()
+    assert words in app.fit.tool_box.usual.card.text.text()
     assert app.count(Role.NEIGHBOURHOOD) > 300
     app.qtbot.mouseClick(app.view, LEFT, pos=QPoint(5, 5))
     app.wait()
@@ -214,10 +214,10 @@ def test_numbered_pictures_without_captions(app, tmp_path):
 @pytest.mark.parametrize("kind", ["mp4", "gif", "png"])
 @pytest.mark.parametrize("end", ["cancel", "close", "failure"])
 def test_an_unfinished_film_leaves_nothing(app, tmp_path, kind, end):
-    lane = app.learn.filming.lane
+    queue = app.learn.filming.queue
     app.answer(film_options(kind, 25), tmp_path / "film")
     app.menu("Film of the lesson", wait=False)
-    app.qtbot.waitUntil(lambda: lane.fraction > 0, timeout=60_000)
+    app.qtbot.waitUntil(lambda: queue.fraction > 0, timeout=60_000)
     assert any(tmp_path.iterdir())
     if end == "cancel":
         app.press(Key.Key_Escape)
@@ -228,5 +228,5 @@ def test_an_unfinished_film_leaves_nothing(app, tmp_path, kind, end):
         app.learn.director.picture = lambda *given, **options: 1 / 0
         app.wait()
         assert app.learn.error.isVisible()
-    lane.join()
+    queue.join()
     assert list(tmp_path.iterdir()) == []

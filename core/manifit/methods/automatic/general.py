@@ -11,13 +11,14 @@ from manifit.arrays import Floats, Mask
 from manifit.geometry.tree import Tree
 from manifit.methods.automatic import large, unchanged
 from manifit.methods.automatic.estimates import noise_field, shuffled_positions
-from manifit.methods.automatic.layers import Clutter, Sheets, find_layers
-from manifit.methods.automatic.noise import NoiseField, estimate_noise
-from manifit.methods.automatic.shared import measured_errors
+from manifit.methods.automatic.estimates.noise import NoiseField, estimate_noise
+from manifit.methods.automatic.levels.correlated import measured_errors
 from manifit.methods.automatic.smoothing import Smoothed, Task, Watcher, smooth
 from manifit.methods.automatic.subsets import Subset
 from manifit.methods.automatic.tuning import Tuning
+from manifit.methods.automatic.two_layers import Clutter, Sheets, find_layers
 from manifit.methods.cloud import Cloud
+from manifit.runtime.stages import stage
 from manifit.work import Work
 
 _CLUTTER = (
@@ -46,19 +47,14 @@ class Request(NamedTuple):
 def smooth_cloud(
     cloud: Cloud, request: Request, work: Work, watcher: Watcher
 ) -> tuple[Smoothed, float]:
-    """The fit of the cloud's core, and σ in the data's units."""
-    tree, dim, tuning = cloud.core(work).tree, request.dim, request.tuning
+    """The fit of the cloud's distinct points, and σ in the data's units."""
+    tree, dim, tuning = cloud.distinct(work).tree, request.dim, request.tuning
     given = None if request.noise is None else min(request.noise / cloud.unit, 1e6)
-    measured = noise_field(cloud, dim, work.part(0, 0.1), tuning)
-    asked, shuffled = request.sheets is not None, shuffled_positions(cloud, work)
-    layers = None
+    measured = noise_field(cloud, dim, tuning, work.part(0, 0.1))
+    asked, layers = request.sheets is not None, None
     if given != 0 and (measured.typical > 0 or asked) and measured.white is None:
-        layers = cloud.stage(
-            "layers",
-            (dim, asked, tuning),
-            lambda: find_layers(tree, shuffled, measured, dim, asked, tuning, work.part(0.1, 0.15)),
-        )
-    stage = work.part(0.15, 1)
+        layers = _two_layers(cloud, dim, asked, tuning, work.part(0.1, 0.15))
+    work = work.part(0.15, 1)
 
     def smooth_part(chosen: Mask, columns: Floats, work: Work) -> tuple[Smoothed, float]:
         part = Subset(tree, chosen, columns, work.part(0, 0.02))
@@ -74,20 +70,29 @@ def smooth_cloud(
     # A given σ that spans both layers says that they are noise.
     spanned = layers is not None and (given or 0) > layers.gap / 2
     if isinstance(layers, Clutter) and not spanned:
-        result, noise = _without_clutter(tree, layers, smooth_part, tuning, stage)
+        result, noise = _without_clutter(tree, layers, smooth_part, tuning, work)
     elif isinstance(layers, Sheets):
         merge = request.sheets == "merge" or (spanned and not asked)
-        result, noise = (_merged if merge else _kept_apart)(tree, layers, smooth_part, stage)
+        result, noise = (_merged if merge else _kept_apart)(tree, layers, smooth_part, work)
         note = (_MERGED if merge else _KEPT).format(
             gap=cloud.unit * layers.gap, share=np.mean(layers.side != 0)
         )
         result = replace(result, notes=(note,))
     else:
-        result = _smooth_sheet(tree, measured, given, request, stage, watcher)
+        result = _smooth_sheet(tree, measured, given, request, work, watcher)
         noise = measured.typical
     reason = unchanged.reason(tree.columns, result.estimate, measured, given)
     noise = cloud.unit * noise if request.noise is None else request.noise
     return replace(result, unchanged=reason), noise
+
+
+@stage
+def _two_layers(
+    cloud: Cloud, dim: int, asked: bool, tuning: Tuning, work: Work
+) -> Clutter | Sheets | None:
+    tree, shuffled = cloud.distinct(work).tree, shuffled_positions(cloud, work)
+    noise = noise_field(cloud, dim, tuning, work)
+    return find_layers(tree, shuffled, noise, dim, asked, tuning, work)
 
 
 def _without_clutter(

@@ -1,27 +1,24 @@
 """The automatic method: every point is used, and each finds its own scale."""
 
-import functools
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from manifit.arrays import Floats
+from manifit.arrays import Array, Floats
 from manifit.methods.automatic import general, unchanged
-from manifit.methods.automatic.charts import Charts
 from manifit.methods.automatic.estimates import resolve_dimension
-from manifit.methods.automatic.roughness import Roughness, measure_roughness
+from manifit.methods.automatic.estimates.roughness import Roughness, measure_roughness
+from manifit.methods.automatic.levels.charts import Charts
+from manifit.methods.automatic.levels.snapshot import Snapshot
 from manifit.methods.automatic.scans import fitting as scans
 from manifit.methods.automatic.scans.tuning import ScanTuning
 from manifit.methods.automatic.smoothing import Smoothed
-from manifit.methods.automatic.snapshot import Snapshot
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
-from manifit.methods.result import Fit, Workings
-from manifit.methods.surface import Surface
+from manifit.methods.result import Frames, Result
 from manifit.parameters import Settings
 from manifit.work import Work
-
-NAME = "auto"
 
 
 def fit(
@@ -30,117 +27,79 @@ def fit(
     work: Work,
     tuning: Tuning = Tuning(),
     scan_tuning: ScanTuning = ScanTuning(),
-) -> Fit:
+) -> Result:
     """A range scan is fitted along its rays, and any other cloud by the general path."""
+    noise, seed = settings["noise"], settings["seed"]
     if scan := scans.scan_of(cloud, settings, scan_tuning, work.part(0, 0.08)):
-        stage, choices = work.part(0.08, 1), (settings["noise"], settings["seed"], scan_tuning)
-        result = cloud.stage(
-            NAME,
-            (settings.get("viewpoint"), *choices),
-            lambda: scans.smoothed(cloud, scan, *choices, stage),
-        )
-        return _as_fit(cloud, scans.resolved(cloud, scan, settings), result, stage)
+        smoothed = scans.smoothed(cloud, scan, noise, seed, scan_tuning, work.part(0.08, 1))
+        return _result(cloud, scans.resolved(cloud, scan, settings), smoothed, work)
 
-    dim = resolve_dimension(cloud, settings["dim"], work.part(0.08, 0.15), tuning)
+    dim = resolve_dimension(cloud, settings["dim"], tuning, work.part(0.08, 0.15))
     if dim is None:
-        return _unmoved(
-            cloud, {**settings, "dim": cloud.ambient, "noise": 0.0}, unchanged.NO_MANIFOLD
-        )
-    core, stage = cloud.core(work), work.part(0.15, 1)
-    if dim >= len(core.tree.columns):
-        resolved = {**settings, "dim": dim, "noise": settings["noise"] or 0.0}
-        return _unmoved(cloud, resolved, unchanged.FLAT)
+        return _unmoved(cloud, cloud.ambient, 0.0, unchanged.NO_MANIFOLD, work)
+    distinct = cloud.distinct(work)
+    if dim >= len(distinct.tree.columns):
+        return _unmoved(cloud, dim, noise or 0.0, unchanged.FLAT, work)
 
     def watch(charts: Charts, estimate: Callable[[], Floats], steps: Callable[[], Floats]) -> None:
         if work.preview is not None:
-            work.preview(Snapshot(cloud, core, charts, estimate, steps, tuning.blend_reach))
+            work.preview(Snapshot(cloud, distinct, charts, estimate, steps, tuning.blend_reach))
 
-    request = general.Request(
-        dim, settings["noise"], settings["seed"], settings.get("sheets"), tuning
-    )
-    result, noise = cloud.stage(
-        NAME, request, lambda: general.smooth_cloud(cloud, request, stage, watch)
-    )
-    return _as_fit(cloud, {**settings, "dim": dim, "noise": noise}, result, stage)
+    request = general.Request(dim, noise, seed, settings.get("sheets"), tuning)
+    smoothed, noise = general.smooth_cloud(cloud, request, work.part(0.15, 1), watch)
+    return _result(cloud, {"dim": dim, "noise": noise}, smoothed, work)
 
 
 def roughness_of(cloud: Cloud, settings: Settings, work: Work) -> Roughness:
     """The curve on which a fit with these resolved settings has its noise marked."""
-    dim = settings["dim"]
     if scan := scans.scan_of(cloud, {**settings, "noise": None}, ScanTuning(), work):
         return Roughness(cloud.unit * scan.noise.radii, cloud.unit * scan.noise.roughness)
-    return cloud.stage("roughness", dim, lambda: measure_roughness(cloud, dim, work))
+    return measure_roughness(cloud, settings["dim"], work)
 
 
-def _as_fit(cloud: Cloud, settings: Settings, result: Smoothed, work: Work) -> Fit:
+def _result(cloud: Cloud, settings: Settings, smoothed: Smoothed, work: Work) -> Result:
+    """From tree positions and local units, to input rows and the data's units."""
     work.check()
-    core, dim = cloud.core(work), settings["dim"]
-    points = cloud.moved(core, result.estimate)
-    outliers = cloud.spread(result.outliers[core.position], False)
-    scale = cloud.spread(cloud.unit * result.scale[core.position], np.inf)
-    on_it = np.isfinite(scale) & ~outliers
-    if on_it.sum() < 0.1 * len(cloud.rows):  # clean data, which no chart had reason to touch
-        on_it = cloud.spread(~result.outliers[core.position], False)
-    surface = Surface(cloud, points, on_it, dim)
-    workings = Workings(
+    distinct = cloud.distinct(work)
+
+    def by_input_row(values: Array, unusable: float) -> Array:
+        values = distinct.to_usable.take(values)
+        return values if len(values) == len(cloud.points) else cloud.usable.spread(values, unusable)
+
+    outliers = by_input_row(smoothed.outliers, False)
+    scale = by_input_row(cloud.unit * smoothed.scale, np.inf)
+    on_manifold = np.isfinite(scale) & ~outliers
+    if on_manifold.sum() < 0.1 * len(cloud.usable):  # clean data, which no chart had to touch
+        on_manifold = by_input_row(~smoothed.outliers, False)
+    anchors = cloud.usable.rows[distinct.from_usable.rows[smoothed.anchors]]
+    return Result(
+        cloud.moved(distinct, smoothed.estimate),
         settings,
-        cloud.rows[core.first[core.tree.rows[result.anchors]]],
-        core.to_ambient(result.frames),
-        scale,
-        functools.partial(_uncertainty, cloud, result.squared_error),
-        surface.project,
-        surface,
-        unchanged=result.unchanged,
+        outliers=outliers,
+        on_manifold=on_manifold,
+        scale=scale,
+        uncertainty=by_input_row(cloud.unit * np.sqrt(smoothed.squared_error), np.inf),
+        frames=Frames(anchors, distinct.to_ambient(smoothed.frames)),
+        warnings=smoothed.notes,
+        unchanged=smoothed.unchanged,
     )
-    warnings = [*cloud.warnings(), *result.notes]
-    if count := int(outliers.sum()):
-        warnings.append(
-            f"Outliers: {count:,} of {len(points):,} points. Points this far from the manifold are "
-            "flagged, and left where they are."
-        )
-    if result.unchanged:
-        warnings.append(result.unchanged)
-    rows = np.arange(len(points))
-    return Fit(NAME, points, rows, dim, settings["noise"], outliers, tuple(warnings), workings)
 
 
-def _unmoved(cloud: Cloud, settings: Settings, reason: str) -> Fit:
+def _unmoved(cloud: Cloud, dim: int, noise: float, reason: str, work: Work) -> Result:
     """For points that lie exactly in a flat, or on no manifold at all."""
-    dim, count = settings["dim"], len(cloud.points)
-    workings = Workings(
-        settings,
-        np.empty(0, np.int64),
-        np.empty((0, dim, cloud.ambient)),
-        np.full(count, np.inf),
-        functools.partial(
-            _uncertainty,
-            cloud,
-            np.full(len(cloud.rows), 0.0 if reason == unchanged.FLAT else np.inf),
-        ),
-        functools.partial(_onto_span, cloud),
-        Surface(cloud, cloud.points, cloud.spread(np.ones(1, np.bool_), False), dim),
+    uncertainty = np.full(len(cloud.usable), 0.0 if reason == unchanged.FLAT else np.inf)
+    return Result(
+        cloud.points.copy(),
+        {"dim": dim, "noise": noise},
+        outliers=np.zeros(len(cloud.points), np.bool_),
+        scale=np.full(len(cloud.points), np.inf),
+        uncertainty=cloud.usable.spread(uncertainty, np.inf),
+        project=partial(_onto_flat, cloud.points[cloud.usable.rows[0]], cloud.distinct(work).basis),
         unchanged=reason,
     )
-    notes, outliers = (*cloud.warnings(), reason), np.zeros(count, np.bool_)
-    return Fit(
-        NAME,
-        cloud.points.copy(),
-        np.arange(count),
-        dim,
-        settings["noise"],
-        outliers,
-        notes,
-        workings,
-    )
 
 
-def _uncertainty(cloud: Cloud, squared_error: Floats, work: Work) -> Floats:
-    return cloud.spread(cloud.unit * np.sqrt(squared_error)[cloud.core(work).position], np.inf)
-
-
-def _onto_span(cloud: Cloud, points: Floats, work: Work) -> Floats:
-    basis = cloud.core(work).basis
-    if basis is None or len(basis) == cloud.ambient:
+def _onto_flat(through: Floats, basis: Floats | None, points: Floats, work: Work) -> Floats:
+    if basis is None or len(basis) == len(through):
         return points
-    inside = cloud.points[cloud.rows[0]]
-    return inside + (points - inside) @ basis.T @ basis
+    return through + (points - through) @ basis.T @ basis

@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 
 from manifit.arrays import Array, Floats, Indices, Mask
+from manifit.data.rows import RowMap
 from manifit.geometry.tree import Tree, subtree
-from manifit.methods.automatic.charts import Charts
-from manifit.methods.automatic.levels import fresh_points, refine
+from manifit.methods.automatic.levels.charts import Charts
+from manifit.methods.automatic.levels.refining import fresh_points, refine
 from manifit.methods.automatic.outliers import find_strays, heights_above_neighbours
 from manifit.methods.automatic.tuning import Tuning
 from manifit.work import Work
@@ -73,11 +74,7 @@ def smooth(
         kept = own.rows
 
     def among_all(values: Array, elsewhere: Array | float) -> Array:
-        if own is tree:
-            return values
-        full = np.array(np.broadcast_to(elsewhere, (*values.shape[:-1], count)))
-        full[..., kept] = values
-        return full
+        return values if own is tree else RowMap(kept, count).spread(values, elsewhere, axis=-1)
 
     # Shuffled by input row, so that the order does not depend on the coordinate axes.
     shuffled = np.random.default_rng(task.seed).permutation(np.argsort(tree.rows[kept]))

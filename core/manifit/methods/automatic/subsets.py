@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from manifit.arrays import Array, Floats, Mask
+from manifit.data.rows import RowMap
 from manifit.geometry.tree import Tree, build_tree
-from manifit.methods.automatic.charts import Charts
+from manifit.methods.automatic.levels.charts import Charts
 from manifit.methods.automatic.smoothing import Smoothed, Watcher
 from manifit.work import Work
 
@@ -19,7 +20,7 @@ class Subset:
         # In the order of the input rows, which does not depend on the coordinate axes.
         members = np.flatnonzero(chosen)[np.argsort(whole.rows[chosen])]
         self.tree = build_tree(columns.take(members, axis=1), work)
-        self._positions = members[self.tree.rows]
+        self._map = RowMap(members[self.tree.rows], len(chosen))
 
     def watching(self, watcher: Watcher) -> Watcher:
         def watch(
@@ -41,11 +42,9 @@ class Subset:
             squared_error=self._among_all(fit.squared_error, np.inf),
             scale=self._among_all(fit.scale, np.inf),
             outliers=self._among_all(fit.outliers, False),
-            anchors=self._positions[fit.anchors],
+            anchors=self._map.rows[fit.anchors],
             levels_taken=np.empty(0),
         )
 
     def _among_all(self, values: Array, elsewhere: Array | float) -> Array:
-        full = np.array(np.broadcast_to(elsewhere, (*values.shape[:-1], len(self._whole.rows))))
-        full[..., self._positions] = values
-        return full
+        return self._map.spread(values, elsewhere, axis=-1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from manifit.arrays import Floats
-from manifit.methods.automatic.noise import NoiseField
+from manifit.methods.automatic.estimates.noise import NoiseField
 
 _LEFT = "The points were left as they are"
 NO_MANIFOLD = (

@@ -7,17 +7,17 @@ import numpy as np
 from manifit.arrays import Floats, Indices
 from manifit.methods.automatic.scans.charts import Charts
 from manifit.methods.automatic.scans.rays import Rays
-from manifit.methods.cloud import Cloud, Core
+from manifit.methods.cloud import Cloud, DistinctPoints
 
 
 @dataclass(frozen=True, eq=False)
 class ScanSnapshot:
     cloud: Cloud
-    core: Core
+    distinct: DistinctPoints
     rays: Rays
     charts: Charts
     estimate: Floats
-    core_steps: Floats
+    tree_steps: Floats
 
     @property
     def scale(self) -> float:
@@ -29,10 +29,10 @@ class ScanSnapshot:
         return len(self.charts.bias)
 
     def points(self) -> Floats:
-        return self.cloud.moved(self.core, self.estimate)[self.cloud.rows]
+        return self.cloud.usable.take(self.cloud.moved(self.distinct, self.estimate))
 
     def steps(self) -> Floats:
-        return self.core_steps[self.core.position]
+        return self.distinct.to_usable.take(self.tree_steps)
 
     def charts_over(self, point: Floats) -> Indices:
         ray = self.cloud.to_local(point[None])[:, 0] - self.rays.viewpoint

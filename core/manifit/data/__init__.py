@@ -1,0 +1,1 @@
+"""What is read from a file: datasets, stacks and meshes, and maps between their rows."""

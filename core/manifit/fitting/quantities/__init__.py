@@ -1,0 +1,47 @@
+"""What a fit can say about each of its points: each a function `(fit, work)`, by fit row."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from manifit.data.quantity import Kind, Quantity
+from manifit.registry import loaded
+
+if TYPE_CHECKING:
+    from manifit.fitting.fit import Fit
+    from manifit.work import Work
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitQuantity(Quantity):
+    function: str
+    """Its dotted name, from this package."""
+    applies: Callable[["Fit"], bool] = lambda _: True
+
+    def values(self, fit: "Fit", work: "Work") -> Any:
+        return loaded(f"{__name__}.{self.function}")(fit, work)
+
+
+QUANTITIES = {
+    quantity.name: quantity
+    for quantity in (
+        FitQuantity("moved", "Distance moved", length_power=1, function="given.moved"),
+        FitQuantity("scale", "Local scale", length_power=1, function="given.scale"),
+        FitQuantity("uncertainty", "Uncertainty", length_power=1, function="uncertainty.values"),
+        FitQuantity(
+            "outlier",
+            "Outliers",
+            Kind.CATEGORY,
+            labels={0: "On the manifold", 1: "Outlier"},
+            function="given.outlier",
+        ),
+        FitQuantity(
+            "normals",
+            "Normals",
+            Kind.VECTOR,
+            function="directions.normals",
+            applies=lambda fit: fit.dim == fit.points.shape[1] - 1,
+        ),
+        FitQuantity("tangents", "Tangents", Kind.VECTOR, function="directions.tangents"),
+    )
+}

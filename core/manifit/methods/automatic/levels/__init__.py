@@ -1,0 +1,1 @@
+"""One sheet of points, fitted by polynomial charts at growing scales."""

@@ -1,0 +1,1 @@
+"""The published method: heat-kernel subsampling, then moving least squares."""

@@ -1,0 +1,1 @@
+"""What the user has opened and chosen, its results, and undo."""

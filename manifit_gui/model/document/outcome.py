@@ -1,0 +1,81 @@
+"""What a fit made of a layer's data."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from manifit import compilation, samples
+from manifit.arrays import Floats, Indices
+from manifit.fitting import finishing
+from manifit.fitting.fit import Fit
+from manifit.fitting.quantities import QUANTITIES
+from manifit.fitting.run import fit_cloud
+from manifit.parameters import Settings
+from manifit.runtime.stages import Stages
+from manifit.work import Work
+from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.layers import Recipe
+
+_FINISHING = ("even", "drop_outliers")
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    data: Data
+    settings: Settings
+    """As the user gave them; a viewpoint is in the file's own units."""
+    plain: Fit
+    """The method's own result."""
+    fit: Fit
+    """After even spacing, if that was asked for."""
+    written: Fit
+    """After outliers were dropped too, if that was asked for."""
+    usable: Indices
+    """The fit rows that took part in it."""
+    moved: Floats
+    """For each of those, how far it moved."""
+    errors: Floats | None
+    """For each of those, its distance from the truth, where that is known."""
+    stages: Stages = field(default_factory=dict, init=False)
+    """What the app has derived from it, such as its mesh."""
+
+
+def engine_settings(data: Data, settings: Settings) -> Settings:
+    """With the viewpoint as given or as in the file, in the units of the fit."""
+    given = data.conversion.place_to_fit(settings.get("viewpoint"))
+    return {**settings, "viewpoint": given or data.dataset.viewpoint}
+
+
+def unfinished(settings: Settings) -> Settings:
+    """Without what only acts on a finished fit."""
+    return {name: value for name, value in settings.items() if name not in _FINISHING}
+
+
+def fit_recipe(data: Data, recipe: Recipe, previous: Outcome | None, work: Work) -> Outcome:
+    """Switching even spacing or the dropping of outliers takes up the `previous` fit."""
+    compilation.ensure_compiled(work)
+    settings = recipe.method_settings()
+    even, spaced = bool(settings.get("even")), None
+    share = 0.75 if even else 0.95
+    if (
+        previous is not None
+        and (previous.data, previous.fit.method) == (data, recipe.method)
+        and unfinished(previous.settings) == unfinished(settings)
+    ):
+        plain, share = previous.plain, 0.0
+        spaced = None if previous.fit is plain else previous.fit
+    else:
+        given = engine_settings(data, unfinished(settings))
+        plain = fit_cloud(recipe.method, data.cloud, given, work.part(0, share))
+    fit = (spaced or finishing.evened(plain, work.part(share, 0.95))) if even else plain
+    return outcome_of(data, settings, plain, fit, work.part(0.95, 1))
+
+
+def outcome_of(data: Data, settings: Settings, plain: Fit, fit: Fit, work: Work) -> Outcome:
+    written = finishing.without_outliers(fit) if settings.get("drop_outliers") else fit
+    usable = np.flatnonzero(data.cloud.usable.find(fit.rows) >= 0)
+    moved, errors = QUANTITIES["moved"].values(fit, work)[usable], None
+    if data.shape is not None:
+        measuring = work.part(0, 1, "Measuring the error")
+        errors = samples.distances(data.shape, fit.points[usable], measuring)
+    return Outcome(data, settings, plain, fit, written, usable, moved, errors)

@@ -1,0 +1,63 @@
+"""A layer's quantities: its file's colours and fields, and what its fit can say of each point."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from manifit.arrays import Array
+from manifit.data.quantity import Kind, Quantity
+from manifit.data.rows import RowMap
+from manifit.fitting.quantities import QUANTITIES, FitQuantity
+from manifit.io.fields import colour_names, colours_of
+from manifit.work import Work
+from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.outcome import Outcome
+
+FILE_COLOURS, TRUE_ERROR, FIELD = "file colours", "error", "field "
+
+Values = Callable[[Work], Array]
+"""Gives them by input row, in a worker thread."""
+
+
+class LayerQuantity(NamedTuple):
+    about: Quantity
+    values: Values | None
+    """None while it waits for the fit."""
+    before: Values | None = None
+    """Where the input has other values than the fitted points."""
+
+
+def quantities_of(data: Data, outcome: Outcome | None) -> dict[str, LayerQuantity]:
+    """By name. Nothing is computed until it is asked for."""
+    fields, found = data.dataset.fields, []
+    if colour_names(fields):
+        about = Quantity(FILE_COLOURS, "The file's colours", Kind.COLOUR)
+        found.append(LayerQuantity(about, lambda _: np.asarray(colours_of(fields))))
+    for each in QUANTITIES.values():
+        if outcome is None or each.applies(outcome.fit):
+            found.append(LayerQuantity(each, partial(_of_fit, each, outcome) if outcome else None))
+    if data.errors is not None:
+        about = Quantity(TRUE_ERROR, "True error", length_power=1)
+        after = partial(_by_input_row, outcome, np.asarray(outcome.errors)) if outcome else None
+        found.append(LayerQuantity(about, after, partial(_known, data.errors)))
+    for name, values in fields.items():
+        kind = Kind.SCALAR if values.dtype.kind in "fiu" else Kind.CATEGORY
+        about = Quantity(FIELD + name, f"Field: {name}", kind)
+        found.append(LayerQuantity(about, partial(_known, values)))
+    return {each.about.name: each for each in found}
+
+
+def _known(values: Array, work: Work) -> Array:
+    return values
+
+
+def _of_fit(quantity: FitQuantity, outcome: Outcome, work: Work) -> Array:
+    return _by_input_row(outcome, quantity.values(outcome.fit, work)[outcome.usable], work)
+
+
+def _by_input_row(outcome: Outcome, values: Array, work: Work) -> Array:
+    """From the usable fit rows. Other rows get NaN, or 0 among whole numbers."""
+    fitted = RowMap(outcome.fit.rows[outcome.usable], len(outcome.data.cloud.points))
+    return fitted.spread(values, np.nan if values.dtype.kind == "f" else 0)

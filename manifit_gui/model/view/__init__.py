@@ -1,0 +1,1 @@
+"""What the Fit view shows of the document, prepared off the GUI thread."""

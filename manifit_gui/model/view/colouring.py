@@ -1,0 +1,94 @@
+"""Colour points by one of their quantities."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+
+from manifit.arrays import Array, Floats
+from manifit.data.quantity import Kind, Quantity
+from manifit.work import Work
+from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.outcome import Outcome
+from manifit_gui.model.document.quantities import FIELD, quantities_of
+from manifit_gui.model.document.view_options import PLAIN
+
+_CATEGORY_COLOURS = ("#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#d55e00", "#f0e442")
+_FLAG_COLOURS = ("#56b4e9", "#d55e00")
+_NO_VALUE = "#8a8f98"
+# Without viridis's darkest end, which would vanish on the dark theme.
+RAMP = (255 * colormaps["viridis"](np.linspace(0.12, 0.97, 256))[:, :3]).astype(np.uint8)
+
+
+class Colours(NamedTuple):
+    """(n, 3) bytes for the cloud's usable rows, and what the legend says about them."""
+
+    title: str
+    before: Array
+    after: Array
+    limits: tuple[float, float] | None = None
+    categories: tuple[tuple[str, str], ...] = ()
+
+
+def choices(data: Data) -> dict[str, str]:
+    """Each colouring's name and title."""
+    offered = (each.about for each in quantities_of(data, None).values())
+    titles = {each.name: each.title for each in offered if each.kind is not Kind.VECTOR}
+    return {PLAIN: "Before and after"} | titles
+
+
+def colours_for(name: str, data: Data, outcome: Outcome | None, work: Work) -> Colours | None:
+    """None where the points keep the colours of their roles."""
+    quantity, usable = quantities_of(data, outcome).get(name), data.cloud.usable
+    if quantity is None or quantity.values is None:
+        return None
+    about, values = quantity.about, usable.take(quantity.values(work))
+    title = name.removeprefix(FIELD) if name.startswith(FIELD) else about.title
+    if about.kind is Kind.COLOUR:
+        return Colours(title, values, values)
+    whole = values.dtype.kind in "iu"
+    if about.kind is Kind.CATEGORY or (whole and len(np.unique(values)) <= len(_CATEGORY_COLOURS)):
+        return _category_colours(title, about, values)
+    values = values.astype(float)
+    before = values if quantity.before is None else usable.take(quantity.before(work))
+    low, high = _limits(before)
+    limits = (min(low, 0.0) if about.length_power else low), high
+    return Colours(title, _ramp(before, limits), _ramp(values, limits), limits)
+
+
+def _category_colours(title: str, about: Quantity, values: Array) -> Colours:
+    if set(about.labels) == {0, 1}:  # a flag: the second colour warns
+        colours = np.array([_bytes(colour) for colour in _FLAG_COLOURS])[values]
+        keys = tuple(zip(about.labels.values(), _FLAG_COLOURS, strict=True))
+        return Colours(title, colours, colours, categories=keys)
+    labels, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    shown = np.sort(np.argsort(-counts, kind="stable")[: len(_CATEGORY_COLOURS)])
+    palette = np.tile(_bytes(_NO_VALUE), (len(labels), 1))
+    categories = []
+    for index, colour in zip(shown, _CATEGORY_COLOURS, strict=False):
+        palette[index], label = _bytes(colour), labels[index]
+        categories.append((about.labels.get(label, str(label) or "(empty)"), colour))
+    if len(labels) > len(shown):
+        categories.append((f"{len(labels) - len(shown):,} others", _NO_VALUE))
+    return Colours(title, palette[which], palette[which], categories=tuple(categories))
+
+
+def _limits(values: Floats) -> tuple[float, float]:
+    """Without the extreme hundredths, which would leave all other points one colour."""
+    finite = values[np.isfinite(values)]
+    if len(finite) == 0:
+        return 0.0, 1.0
+    low, high = np.quantile(finite, [0.01, 0.99])
+    return (float(low), float(high)) if low < high else (float(finite.min()), float(finite.max()))
+
+
+def _ramp(values: Floats, limits: tuple[float, float]) -> Array:
+    low, high = limits
+    shares = (np.nan_to_num(values, nan=low).clip(low, high) - low) / ((high - low) or 1)
+    colours = RAMP[(255 * shares).astype(np.uint8)]
+    colours[np.isnan(values)] = _bytes(_NO_VALUE)
+    return colours
+
+
+def _bytes(colour: str) -> Array:
+    return np.frombuffer(bytes.fromhex(colour[1:]), np.uint8)

@@ -1,0 +1,57 @@
+"""A layer that is not the active one, brought into the active one's view."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from manifit.arrays import Array, Floats
+from manifit.io.axes import xyz_order
+from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.layers import Layer
+from manifit_gui.model.view.drawing import Drawing, PointDrawing
+from manifit_gui.model.view.meshing import MeshDrawing
+from manifit_gui.model.view.transform import ViewTransform
+
+_FARTHEST = 1e6  # in the view's units; single precision could not place anything beyond
+
+
+class OtherLayer(NamedTuple):
+    layer: Layer
+    drawing: Drawing
+    """In its own view."""
+    transform: ViewTransform
+    """The active layer's, by which the next two are placed."""
+    points: PointDrawing
+    """After its fit."""
+    mesh: MeshDrawing | None
+
+
+def shares_space(data: Data, active: Data) -> bool:
+    return data.cloud.ambient == active.cloud.ambient
+
+
+def beside(layer: Layer, own: Drawing, mesh: MeshDrawing | None, active: Drawing) -> OtherLayer:
+    """Both must share a space."""
+    data, points = own.data, own.data.cloud.usable.take(own.data.cloud.points)
+    if (outcome := own.outcome) is not None:
+        fitted = data.cloud.usable.find(outcome.fit.rows[outcome.usable])
+        points[fitted] = outcome.fit.points[outcome.usable]
+    spatial = data.cloud.ambient <= 3  # beyond that, each view has its own axes
+    spacing = own.after.spacing * own.transform.unit / active.transform.unit
+    placed = PointDrawing(
+        in_view(points, data, active), own.after.normals if spatial else None, spacing
+    )
+    if mesh is not None and spatial:
+        mesh = mesh._replace(positions=in_view(own.transform.unplace(mesh.positions), data, active))
+    return OtherLayer(layer, own, active.transform, placed, mesh if spatial else None)
+
+
+def in_view(points: Floats, data: Data, active: Drawing) -> Array:
+    """By way of the files' own coordinates, as each layer may be fitted in other units."""
+    points = data.conversion.from_fit(points)
+    if data.cloud.ambient <= 3:
+        theirs, ours = (xyz_order(each.dataset.coordinate_names) for each in (data, active.data))
+        points = points[:, np.array(theirs)[np.argsort(ours)]]
+    with np.errstate(all="ignore"):
+        placed = active.transform.place(active.data.conversion.of_any_rows.to_fit(points))
+    return np.nan_to_num(placed, nan=_FARTHEST).clip(-_FARTHEST, _FARTHEST)

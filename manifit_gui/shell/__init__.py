@@ -1,0 +1,1 @@
+"""The frame around the workspaces: start-up, the window, menus, opening and closing."""
