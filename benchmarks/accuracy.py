@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 import cases
 import manifit
 from cases import Case
-from manifit.arrays import Floats
+from manifit.runtime.arrays import Floats
 from peers import PEERS
 from timing import table
 

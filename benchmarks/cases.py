@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
+from manifit.runtime.arrays import Floats, Indices
 from manifit.samples import SHAPES, Shape, draw
 from manifit.samples.shapes import turned_into
 

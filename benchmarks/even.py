@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 import manifit
 from cases import DATA, MESH_NOISES, MESHES
-from manifit.arrays import Floats
+from manifit.runtime.arrays import Floats
 from timing import table
 
 SEEDS = range(2026, 2031)

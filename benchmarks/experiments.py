@@ -4,7 +4,7 @@ import math
 import textwrap
 
 from manifit.experiments import EXPERIMENTS
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 
 def report() -> str:

@@ -10,19 +10,19 @@ import numpy as np
 from skimage import data
 
 from cases import DATA
-from manifit.arrays import Singles
 from manifit.images import IMAGE_METHODS
 from manifit.images.atlas import distinct_poses, place_frames
 from manifit.images.corruption import with_band, with_noise
-from manifit.images.first_look import first_look
 from manifit.images.parameters import PAPER_LEVELS
+from manifit.images.preview import preview_frames
 from manifit.images.run import denoise_frames
 from manifit.images.scores import score
 from manifit.io.frames import open_frames
 from manifit.io.frames.loading import load_stack
 from manifit.io.frames.source import Layout, Preparation
+from manifit.runtime.arrays import Singles
+from manifit.runtime.work import Work
 from manifit.samples.faces import FREY_SHAPE, astronaut
-from manifit.work import Work
 from timing import seconds, table
 
 FULL_SIZE, SEED = 16_708, 2026
@@ -98,7 +98,7 @@ def _at_size(name: str) -> tuple[float, float, float, float]:
     )
     whole = denoise_frames(method.name, frames, {}, Work()).seconds
     poses = distinct_poses(place_frames(frames, Work()), 5)
-    look = seconds(lambda: first_look(method, frames, poses, {}, Work()))
+    look = seconds(lambda: preview_frames(method, frames, poses, {}, Work()))
     return tenth, whole, look, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 

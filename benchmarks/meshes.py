@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 
 import manifit
 from manifit import samples
-from manifit.arrays import Floats
-from manifit.mesh import Mesh
+from manifit.data.mesh import Mesh
 from manifit.meshing import build_mesh
-from manifit.work import Work
+from manifit.runtime.arrays import Floats
+from manifit.runtime.work import Work
 from timing import seconds, table
 
 SEED = 2026

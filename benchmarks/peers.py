@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from manifit.arrays import Floats
+from manifit.runtime.arrays import Floats
 
 Peer = Callable[[Floats, int], tuple[Floats, float]]
 

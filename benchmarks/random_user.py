@@ -16,8 +16,8 @@ from PySide6.QtTest import QTest
 
 import manifit
 from manifit import samples
+from manifit.runtime.work import Work
 from manifit.samples.faces import astronaut
-from manifit.work import Work
 from manifit_gui.model.document.image_data import FREY, IMAGE_SAMPLES
 from manifit_gui.model.document.image_recipe import NOISY, noisy_answer
 from manifit_gui.model.document.outcome import engine_settings

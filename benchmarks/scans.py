@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 import manifit
 from cases import DATA, distance_to, unit_mesh
-from manifit.arrays import Floats, Indices, Mask
+from manifit.runtime.arrays import Floats, Indices, Mask
 
 _DISPARITY_AT_ONE_METRE = 43.5
 _SCORED_WITHIN = 0.005

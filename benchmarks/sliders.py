@@ -8,12 +8,12 @@ from functools import partial
 
 from scipy.spatial import KDTree
 
-from manifit import compilation
 from manifit.fitting.run import fit_cloud
 from manifit.methods.cloud import Cloud
-from manifit.parameters import Settings, Value
+from manifit.runtime import compilation
+from manifit.runtime.parameters import Settings, Value
+from manifit.runtime.work import Work
 from manifit.samples import SHAPES, draw
-from manifit.work import Work
 from timing import median_ratio, table
 
 _SHAPES = ("helix", "six-fold", "swiss-roll", "sphere", "torus")

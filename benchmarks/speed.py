@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from manifit import compilation
-from manifit.arrays import Floats
+from manifit.runtime import compilation
+from manifit.runtime.arrays import Floats
+from manifit.runtime.work import Work, available_cores
 from manifit.samples import SHAPES
-from manifit.work import Work, available_cores
 from timing import table
 
 _TORUS, _NOISE = SHAPES["torus"], 0.002

@@ -7,14 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 import tuning_cases as cases
-from manifit.arrays import Floats
 from manifit.fitting.run import as_fit
 from manifit.methods import METHODS
 from manifit.methods.automatic import method
 from manifit.methods.automatic.scans.tuning import ScanTuning
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
-from manifit.work import Work
+from manifit.runtime.arrays import Floats
+from manifit.runtime.work import Work
 from timing import table
 from tuning_cases import Trial
 

@@ -10,8 +10,8 @@ import cases
 import manifit
 import scans
 from cases import DATA
-from manifit.arrays import Floats
 from manifit.fitting.fit import Fit
+from manifit.runtime.arrays import Floats
 from manifit.samples import SHAPES, draw
 from manifit.samples.shapes import turned_into
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from manifit import __version__
 from manifit.cli.conventions import BAD_INPUT, INTERRUPTED, Parser
-from manifit.errors import InputError
+from manifit.runtime.errors import InputError
 from manifit_gui.shell.preflight import require_opengl, start_application
 
 

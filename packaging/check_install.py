@@ -27,8 +27,8 @@ from manifit import samples
 from manifit.io.frames import open_frames
 from manifit.io.frames.loading import load_as_it_is
 from manifit.io.frames.writing import write_frames
+from manifit.runtime.work import Work
 from manifit.samples.faces import astronaut
-from manifit.work import Work
 
 ROOT = Path(__file__).resolve().parent.parent
 SPHERE = samples.SHAPES["sphere"]

@@ -28,8 +28,8 @@ def bunny_path(shared_data):
 
 def pytest_sessionstart():
     """Before the worker processes start, so that they do not each compile."""
-    from manifit import compilation
-    from manifit.work import Work
+    from manifit.runtime import compilation
+    from manifit.runtime.work import Work
 
     compilation.ensure_compiled(Work())
 

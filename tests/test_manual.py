@@ -6,9 +6,9 @@ import pytest
 
 import manifit
 from manifit.cli import main
+from manifit.data.stack import stack_of
 from manifit.io.frames.writing import write_frames
-from manifit.stack import stack_of
-from manifit.work import Work
+from manifit.runtime.work import Work
 from tests.support.clouds import sample
 from tests.support.stacks import heads
 

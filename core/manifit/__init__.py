@@ -3,11 +3,11 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from manifit.errors import Cancelled, InputError
+from manifit.runtime.errors import Cancelled, InputError
 
 if TYPE_CHECKING:
     from manifit.api import fit, subsample
-    from manifit.dataset import Dataset
+    from manifit.data.dataset import Dataset
     from manifit.fitting.fit import Fit
     from manifit.images.api import denoise_images
     from manifit.io import read, write
@@ -27,8 +27,8 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that importing the package costs neither NumPy's nor numba's start-up.
 _HOMES = {
-    "Dataset": "dataset",
-    "Fit": "methods.result",
+    "Dataset": "data.dataset",
+    "Fit": "fitting.fit",
     "denoise_images": "images.api",
     "fit": "api",
     "read": "io",

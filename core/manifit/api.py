@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
-from manifit.arrays import Array, Floats, Indices
-from manifit.conversion import Conversion, conversion_of
-from manifit.dataset import as_points
-from manifit.errors import InputError
+from manifit.data.conversion import Conversion, conversion_of
+from manifit.data.dataset import as_points
 from manifit.fitting.fit import Fit
 from manifit.fitting.run import fit_cloud
 from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
 from manifit.methods.paper import method as paper
-from manifit.parameters import Position, as_position
-from manifit.registry import named
-from manifit.work import Cancel, Progress, Work, user_work
+from manifit.runtime.arrays import Array, Floats, Indices
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Position, as_position
+from manifit.runtime.registry import named
+from manifit.runtime.work import Cancel, Progress, Work, user_work
 
 
 def fit(

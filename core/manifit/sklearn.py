@@ -8,8 +8,8 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from manifit import api
-from manifit.arrays import Floats
-from manifit.conversion import conversion_of
+from manifit.data.conversion import conversion_of
+from manifit.runtime.arrays import Floats
 
 __all__ = ["ManifoldFitter"]
 

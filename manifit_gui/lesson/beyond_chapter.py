@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from manifit import samples
-from manifit.arrays import Array
 from manifit.fitting.fit import Fit
 from manifit.fitting.run import fit_cloud
 from manifit.methods.automatic.levels.snapshot import Snapshot
 from manifit.methods.automatic.scans.snapshot import ScanSnapshot
 from manifit.methods.automatic.tuning import Tuning
+from manifit.runtime.arrays import Array
 from manifit.runtime.stages import stage
-from manifit.work import Work
+from manifit.runtime.work import Work
 from manifit_gui.lesson import props
 from manifit_gui.lesson.chapter import Chapter
 from manifit_gui.lesson.motion import blend_colours, ease, fly, mix

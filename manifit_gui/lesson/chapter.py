@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from manifit.arrays import Array
+from manifit.runtime.arrays import Array
 from manifit_gui.lesson.props import Setting, key
 from manifit_gui.lesson.shot import Shot
 from manifit_gui.scene.stage import Cast, Spots

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from manifit import samples
-from manifit.analysis import angles
-from manifit.arrays import Array, Floats
+from manifit.analysis.measures import angles
 from manifit.methods.paper.replay import Projecting
+from manifit.runtime.arrays import Array, Floats
 from manifit_gui.lesson import props, sentences
 from manifit_gui.lesson.chapter import Chapter
 from manifit_gui.lesson.motion import ease, fly, mix

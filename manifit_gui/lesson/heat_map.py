@@ -5,8 +5,8 @@ import functools
 import numpy as np
 from contourpy import LineType, contour_generator
 
-from manifit.arrays import Array, Floats
 from manifit.methods.paper.replay import Ball, Subsampling
+from manifit.runtime.arrays import Array, Floats
 from manifit_gui.lesson.motion import mix
 from manifit_gui.lesson.props import Setting, disc, faded, segments_of
 from manifit_gui.scene.camera import Pose

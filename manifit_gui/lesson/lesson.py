@@ -6,14 +6,14 @@ from itertools import accumulate
 
 import numpy as np
 
-from manifit import compilation
-from manifit.arrays import lengths
-from manifit.errors import InputError
 from manifit.methods import METHODS
 from manifit.methods.paper import method as paper
 from manifit.methods.paper.replay import Projecting, Subsampling
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime import compilation
+from manifit.runtime.arrays import lengths
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 from manifit_gui.lesson.beyond_chapter import BeyondChapter, run_automatic
 from manifit_gui.lesson.chapter import JUST_BEFORE, Chapter, Notice
 from manifit_gui.lesson.frame_chapter import FrameChapter, Neighbourhood

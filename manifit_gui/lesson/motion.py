@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from manifit.arrays import Array
+from manifit.runtime.arrays import Array
 from manifit_gui.scene.camera import Pose
 from manifit_gui.theme import RGB
 

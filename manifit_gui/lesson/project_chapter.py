@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from manifit import samples
-from manifit.arrays import Floats, lengths
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, lengths
+from manifit.runtime.work import Work
 from manifit_gui.lesson import props, sentences
 from manifit_gui.lesson.chapter import Chapter
 from manifit_gui.lesson.frame_chapter import LISTING, VEIL, Neighbourhood

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from manifit.arrays import Array, Floats
+from manifit.runtime.arrays import Array, Floats
 from manifit.runtime.stages import stage
 from manifit_gui.lesson.motion import mix
 from manifit_gui.model.document.data import Data

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from manifit.parameters import Settings
+from manifit.runtime.parameters import Settings
 from manifit.samples import SHAPES
 from manifit_gui.model.document.layers import Recipe, Sample
 

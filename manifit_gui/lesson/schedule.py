@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.methods.paper.replay import Subsampling
+from manifit.runtime.arrays import Floats, Indices
 
 INTRODUCTION, RUN, CONCLUSION = 2.5, 25.0, 3.0
 VERDICT, AT_REST = 0.45, 0.95

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from manifit.arrays import Array
+from manifit.runtime.arrays import Array
 from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.stage import Cast
 from manifit_gui.theme import Role

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from manifit.arrays import Array, Floats, Indices, lengths
 from manifit.fitting.fit import Fit
 from manifit.fitting.quantities import QUANTITIES
 from manifit.methods.paper.replay import Projecting, Subsampling
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats, Indices, lengths
+from manifit.runtime.work import Work
 from manifit_gui.lesson import props, sentences
 from manifit_gui.lesson.frame_chapter import Neighbourhood
 from manifit_gui.scene.overlay import Ball, Pin

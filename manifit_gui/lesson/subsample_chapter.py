@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from manifit.analysis import nearest_distances
-from manifit.arrays import Array, Floats
+from manifit.analysis.measures import nearest_distances
 from manifit.methods.paper import replay
+from manifit.runtime.arrays import Array, Floats
 from manifit.runtime.stages import stage
-from manifit.work import Work
+from manifit.runtime.work import Work
 from manifit_gui.lesson import props, sentences
 from manifit_gui.lesson.ball_close_up import BallCloseUp, ball_mark
 from manifit_gui.lesson.chapter import JUST_BEFORE, Chapter

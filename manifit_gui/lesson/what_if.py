@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from manifit import samples
-from manifit.analysis import angles, nearest_distances
-from manifit.arrays import Floats
+from manifit.analysis.measures import angles, nearest_distances
 from manifit.methods.paper import method as paper
 from manifit.methods.paper.replay import Projecting
-from manifit.work import Work
+from manifit.runtime.arrays import Floats
+from manifit.runtime.work import Work
 from manifit_gui.lesson.props import Setting
 from manifit_gui.lesson.scenes import Scene
 from manifit_gui.wording import number

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 CITATION = (
     "Zhigang Yao, Bingjie Li and Wee Chin Tan. Manifold Fitting in Ambient Space. arXiv:1909.13492."

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtGui import QQuaternion, QVector3D
 
-from manifit.arrays import Array, Floats
+from manifit.runtime.arrays import Array, Floats
 
 DISTANCE = 5.0
 """From the focus, in units of `Pose.reach`."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array
+from manifit.runtime.arrays import Array
 from manifit_gui.model.view.drawing import evenly
 from manifit_gui.scene.part import Canvas, Part, cells
 from manifit_gui.theme import RGB

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from manifit.arrays import Array
-from manifit.parameters import Position
+from manifit.runtime.arrays import Array
+from manifit.runtime.parameters import Position
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.quantities import FILE_COLOURS
 from manifit_gui.model.document.view_options import ViewOptions

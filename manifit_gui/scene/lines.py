@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from manifit.arrays import Array
+from manifit.runtime.arrays import Array
 from manifit_gui.scene.part import Canvas, Part, cells
 from manifit_gui.theme import RGB
 

@@ -11,7 +11,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QRadialGradient
 
-from manifit.arrays import Array
+from manifit.runtime.arrays import Array
 from manifit_gui.model.view.colouring import RAMP
 from manifit_gui.scene.camera import Pose
 from manifit_gui.theme import Theme

@@ -8,7 +8,7 @@ from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
-from manifit.arrays import Array, Indices
+from manifit.runtime.arrays import Array, Indices
 from manifit_gui.theme import RGB
 
 # Finds the camera's axes, and draws a vertex as if it were `lift` nearer without moving it.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from manifit.arrays import Array
+from manifit.runtime.arrays import Array
 from manifit_gui.scene.dots import Dots, DotStyle
 from manifit_gui.scene.lines import Lines
 from manifit_gui.scene.overlay import Ball, ColourBar, Key, Pin

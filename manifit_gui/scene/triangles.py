@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from manifit.arrays import Array, Indices
+from manifit.runtime.arrays import Array, Indices
 from manifit_gui.scene.part import Part, cells
 from manifit_gui.theme import RGB
 

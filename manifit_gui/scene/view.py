@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from manifit.arrays import Array
+from manifit.runtime.arrays import Array
 from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.overlay import Overlay, paint_overlay
 from manifit_gui.scene.part import Part

@@ -11,14 +11,14 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QWidget
 
-from manifit import interrupts
-from manifit.cache import prune_copies
 from manifit.cli.terminal import warn
-from manifit.errors import InputError
-from manifit.io.atomic import check_writable, keeping_originals
-from manifit.registry import named
+from manifit.io.files.atomic import check_writable, keeping_originals
+from manifit.runtime import interrupts
+from manifit.runtime.cache import prune_copies
+from manifit.runtime.errors import InputError
+from manifit.runtime.registry import named
+from manifit.runtime.work import Work
 from manifit.samples import SHAPES, Shape
-from manifit.work import Work
 from manifit_gui.model.document.image_data import IMAGE_SAMPLES
 from manifit_gui.model.export.exporter import check_picture_name, write_picture
 from manifit_gui.model.jobs.faults import explained

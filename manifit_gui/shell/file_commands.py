@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from manifit import io
 from manifit.io import frames, project
-from manifit.io.meshes import MESH_KINDS, write_mesh
-from manifit.work import Work
+from manifit.io.meshes.writing import MESH_KINDS, write_mesh
+from manifit.runtime.work import Work
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.model.export.exporter import PICTURE_KINDS, Exporter

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from manifit.arrays import Floats
 from manifit.fitting.quantities import QUANTITIES
 from manifit.methods.parameters import DROP_OUTLIERS
+from manifit.runtime.arrays import Floats
 from manifit.samples import SHAPES
 from manifit_gui.lesson.chapter import TITLES
 from manifit_gui.lesson.lesson import BOUNDS

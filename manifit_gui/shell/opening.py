@@ -5,10 +5,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from manifit import io
-from manifit.io import linked
-from manifit.io.camera import camera_files
-from manifit.io.depth import is_depth_image
+from manifit.io.files import linked
 from manifit.io.frames import holds_images
+from manifit.io.points.camera import camera_files
+from manifit.io.points.depth import is_depth_image
 from manifit.io.project import EXTENSION
 from manifit.samples import Shape
 from manifit_gui.model.jobs.queue import JobQueue

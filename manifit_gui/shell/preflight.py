@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from manifit.cli.conventions import BAD_INPUT
-from manifit.errors import InputError
+from manifit.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QWidget

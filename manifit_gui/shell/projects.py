@@ -10,10 +10,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMessageBox
 
-from manifit.errors import InputError
-from manifit.io.atomic import unused_name
+from manifit.io.files.atomic import unused_name
 from manifit.io.project import EXTENSION
-from manifit.work import Work
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 from manifit_gui.model.document.data import stamp_of
 from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.model.project.content import ImagesState, Project, load_project, save_project

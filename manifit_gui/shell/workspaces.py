@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from manifit.errors import InputError
+from manifit.runtime.errors import InputError
 from manifit_gui.model.document.data import Data
 from manifit_gui.workspaces.base import Workspace
 from manifit_gui.workspaces.experiments.workspace import ExperimentsWorkspace

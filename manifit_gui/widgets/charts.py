@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from manifit.arrays import Floats
+from manifit.runtime.arrays import Floats
 from manifit_gui.lesson.shot import Bars, Curve, Figures, Gauge, Plot, Ranking
 from manifit_gui.scene.overlay import set_font, translucent
 from manifit_gui.theme import DARK, Role, Theme

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from manifit.io import split_name
-from manifit.io.atomic import unused_name
+from manifit.io.files.atomic import unused_name
 from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.scene.renderer import LONGEST_SIDE
 from manifit_gui.widgets.basics import label, row

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QToolButton, QWidget
 
-from manifit.errors import InputError
 from manifit.methods.parameters import DIM
-from manifit.parameters import Parameter, Settings, Value
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Parameter, Settings, Value
 from manifit_gui.model.document.data import Data
 from manifit_gui.widgets.basics import column, explain, label, row, tool_button
 from manifit_gui.widgets.inputs import Choice, Slider

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPainter, QPixmap
 
-from manifit.arrays import Singles
 from manifit.images.figure import as_bytes
+from manifit.runtime.arrays import Singles
 
 _WHOLE = QRectF(0, 0, 1, 1)
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from manifit.errors import InputError
+from manifit.runtime.errors import InputError
 from manifit.samples import Shape
 from manifit_gui.model.document.base import Document
 from manifit_gui.model.jobs.queue import JobQueue

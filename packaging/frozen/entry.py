@@ -17,10 +17,12 @@ def main() -> int:
 
         return launch.main()
     if sys.argv[1:2] == ["-P"]:
-        from manifit import compilation
+        from manifit.runtime import compilation
 
         if sys.argv[1:] == compilation.ARGUMENTS:
-            compilation.compile_here()
+            from manifit.fitting.warm_up import compile_here
+
+            compile_here()
             return 0
     from manifit.cli import command
 

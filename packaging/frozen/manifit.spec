@@ -5,6 +5,7 @@ import sys
 from importlib import resources
 from pathlib import Path
 
+from manifit.work import Work
 from PyInstaller.building.api import COLLECT, EXE, PYZ
 from PyInstaller.building.build_main import Analysis
 from PyInstaller.building.osx import BUNDLE
@@ -16,7 +17,6 @@ from PySide6.QtGui import QImageReader
 import manifit
 from manifit import io
 from manifit.io.project import EXTENSION
-from manifit.work import Work
 from manifit_gui.model.credits import libraries, needed_by
 from manifit_gui.theme import LOGO
 
@@ -63,7 +63,9 @@ analysis = Analysis(
         *("IPython", "ipywidgets", "nbformat"),  # Open3D brings them, and PyVista would use them
     ],
     # numba caches a kernel only if its source is there.
-    module_collection_mode={"manifit.geometry": "py", "manifit.methods.automatic": "py"},
+    module_collection_mode=dict.fromkeys(
+        ("manifit.geometry", "manifit.methods", "manifit.fitting", "manifit.runtime.jit"), "py"
+    ),
 )
 if sys.platform.startswith("linux"):
     # The graphics driver is the system's, and may need newer versions of these than ours.

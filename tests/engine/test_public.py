@@ -13,8 +13,8 @@ SIGNATURES = {
     "**parameters)",
     "subsample": "(points, dim=None, radius=None, threshold=None, heat_time=None, seed=0, "
     f"{WATCHED})",
-    "denoise_images": f"(frames, method='auto', noise=None, seed=0, {WATCHED}, threads=None, "
-    "**parameters)",
+    "denoise_images": "(frames, method='auto', noise=None, seed=0, *, separate_channels=False, "
+    "progress=None, cancel=None, threads=None, **parameters)",
     "read": f"(path, columns=None, {WATCHED})",
     "write": f"(path, dataset, {WATCHED})",
 }

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import manifit
-from manifit.io.fields import COLOURS
+from manifit.io.columns.fields import COLOURS
 from tests.next_tool.tools import made_by, run
 from tests.support.point_files import SPLAT, ball, las_data, write_e57, write_ply, xyz
 

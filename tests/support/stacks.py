@@ -3,8 +3,8 @@ import functools
 import numpy as np
 import scipy.io
 
+from manifit.runtime.work import Work
 from manifit.samples.faces import astronaut
-from manifit.work import Work
 
 
 @functools.cache

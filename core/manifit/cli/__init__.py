@@ -9,7 +9,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from manifit import interrupts
+from manifit.runtime import interrupts
 
 
 def command() -> int:

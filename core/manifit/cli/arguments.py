@@ -14,7 +14,7 @@ from manifit.images import IMAGE_METHODS
 from manifit.images import parameters as image
 from manifit.methods import METHODS, SHARED_PARAMETERS
 from manifit.methods.parameters import RESOLUTION
-from manifit.parameters import SEED, THREADS, Parameter
+from manifit.runtime.parameters import SEED, THREADS, Parameter
 
 METHOD_PARAMETERS = {
     parameter.name: parameter for method in METHODS.values() for parameter in method.parameters

@@ -4,7 +4,7 @@ import argparse
 import re
 from typing import Any, NoReturn
 
-from manifit.errors import InputError
+from manifit.runtime.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

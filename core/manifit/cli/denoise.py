@@ -5,16 +5,16 @@ from argparse import Namespace
 
 from manifit.cli.arguments import IMAGE_PARAMETERS
 from manifit.cli.terminal import progress_bar, warn
-from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images.noise import estimate_noise
 from manifit.images.run import denoise_frames
-from manifit.io.atomic import is_among, keeping_originals
+from manifit.io.files.atomic import is_among, keeping_originals
 from manifit.io.frames import open_frames, writing
 from manifit.io.frames.arrays import ArraySource
 from manifit.io.frames.loading import load_stack
 from manifit.io.frames.source import Preparation, Source
-from manifit.work import user_work
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import user_work
 
 
 def run(arguments: Namespace) -> None:

@@ -3,16 +3,16 @@
 import json
 from argparse import Namespace
 
-from manifit.arrays import Singles
 from manifit.cli.terminal import progress_bar, warn
-from manifit.errors import InputError
 from manifit.experiments import EXPERIMENT_PARAMETERS, EXPERIMENTS, experiment_named
-from manifit.io.atomic import check_writable, keeping_originals, make_folder
+from manifit.io.files.atomic import check_writable, keeping_originals, make_folder
 from manifit.io.frames import open_frames
 from manifit.io.frames.arrays import ArraySource
 from manifit.io.frames.loading import load_as_it_is, load_stack
 from manifit.io.frames.source import Preparation
-from manifit.work import Work, user_work
+from manifit.runtime.arrays import Singles
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work, user_work
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".csv", ".tex")
 

@@ -4,17 +4,18 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from manifit import interrupts, io
+from manifit import io
 from manifit.cli.fitting import Fitted, fit_file, report, settings_from
 from manifit.cli.terminal import complain, progress_bar, warn
-from manifit.dataset import Dataset
-from manifit.errors import InputError
-from manifit.io.atomic import is_among, keeping_originals, make_folder
-from manifit.io.columns import listed, unique_names
+from manifit.data.dataset import Dataset
+from manifit.io.columns.coordinates import listed, unique_names
+from manifit.io.files.atomic import is_among, keeping_originals, make_folder
 from manifit.methods import METHODS
 from manifit.methods.parameters import SUBSAMPLE
-from manifit.parameters import THREADS
-from manifit.work import Work
+from manifit.runtime import interrupts
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import THREADS
+from manifit.runtime.work import Work
 
 
 def run(arguments: Namespace) -> None:

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from manifit import io
-from manifit.arrays import Floats
 from manifit.cli.arguments import METHOD_PARAMETERS
+from manifit.data.dataset import Dataset
 from manifit.data.units import scales_of, units_warning
-from manifit.dataset import Dataset
-from manifit.errors import InputError
 from manifit.methods import METHODS, SHARED_PARAMETERS
-from manifit.parameters import Position, Settings
-from manifit.work import Work
+from manifit.runtime.arrays import Floats
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Position, Settings
+from manifit.runtime.work import Work
 
 if TYPE_CHECKING:
     from manifit.fitting.fit import Fit
@@ -53,8 +53,9 @@ def fit_file(
     dataset = io.read(path, arguments.columns, progress=work.progress)
     check(dataset)
 
-    from manifit import api, compilation
+    from manifit import api
     from manifit.fitting.run import fit_cloud
+    from manifit.runtime import compilation
 
     scales = scales_of(dataset.points) if arguments.standardise else None
     conversion = dataset.conversion(scales)

@@ -8,7 +8,7 @@ import numpy as np
 from manifit import io
 from manifit.cli.terminal import progress_bar, warn
 from manifit.data.units import units_warning
-from manifit.io.columns import listed
+from manifit.io.columns.coordinates import listed
 
 
 def run(arguments: Namespace) -> None:

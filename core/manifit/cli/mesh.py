@@ -5,10 +5,10 @@ from argparse import Namespace
 
 from manifit.cli.fitting import fit_file, report, settings_from
 from manifit.cli.terminal import progress_bar, warn
-from manifit.io.atomic import keeping_originals
-from manifit.io.meshes import check_mesh_destination, write_mesh
+from manifit.io.files.atomic import keeping_originals
+from manifit.io.meshes.writing import check_mesh_destination, write_mesh
 from manifit.methods.parameters import RESOLUTION
-from manifit.work import user_work
+from manifit.runtime.work import user_work
 
 
 def run(arguments: Namespace) -> None:

@@ -6,10 +6,10 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from manifit.errors import InputError, lack_behind
+from manifit.runtime.errors import InputError, lack_behind
 
 if TYPE_CHECKING:
-    from manifit.work import Progress
+    from manifit.runtime.work import Progress
 
 
 @contextlib.contextmanager

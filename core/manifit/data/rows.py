@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from manifit.arrays import Array, Indices
+from manifit.runtime.arrays import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)

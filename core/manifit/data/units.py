@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from manifit.arrays import Floats
-from manifit.dataset import Dataset
+from manifit.data.dataset import Dataset
+from manifit.runtime.arrays import Floats
 
 _WILD = 100
 _SUMMARY_ROWS = 50_000

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from manifit.parameters import SEED, Parameter, Settings, validate_all
-from manifit.registry import loaded, named
+from manifit.runtime.parameters import SEED, Parameter, Settings, validate_all
+from manifit.runtime.registry import loaded, named
 
 if TYPE_CHECKING:
     from manifit.experiments.findings import Findings
-    from manifit.work import Work
+    from manifit.runtime.work import Work
 
 _COUNT = Parameter(
     "count",
@@ -83,7 +83,7 @@ class Experiment:
         """`data` takes the place of the sample: clean frames, or for the spectrum a fit."""
         settings, started = self.settings(given, quick), time.perf_counter()
         if not self.uses_images:
-            from manifit.compilation import ensure_compiled
+            from manifit.runtime.compilation import ensure_compiled
 
             ensure_compiled(work)
         findings = self.function("run")(

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from manifit import samples
-from manifit.analysis import roughness
-from manifit.errors import InputError
+from manifit.analysis.measures import roughness
 from manifit.experiments.figures import Palette, scatter
 from manifit.experiments.findings import Cell, Findings, span, verdict_of
 from manifit.experiments.shapes import THREE, attempt, flat_view, outline, view_of
 from manifit.fitting.fit import Fit
 from manifit.methods.parameters import printed_threshold
-from manifit.parameters import Settings
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 from manifit.samples import Shape
-from manifit.work import Work
 
 WITH, WITHOUT, RANDOM = "subsampled", "all points", "random subset"
 SAME_K, OTHER = "all points, same k", "subsampled, best of other r, t, ε"

@@ -9,8 +9,8 @@ from manifit.experiments.findings import Cell, Findings, verdict_of
 from manifit.experiments.stacks import clean_frames, denoised, mosaic
 from manifit.images.corruption import with_band
 from manifit.images.scores import Scores
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 _ALMOST_ALL = 0.9
 _GENTLER = "Paper, one iteration"

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from manifit.arrays import Floats
+from manifit.analysis.theory import Geometry, curvature_constants
 from manifit.experiments.figures import Palette
 from manifit.experiments.findings import Cell, Findings, span, verdict_of
 from manifit.experiments.shapes import in_parallel
-from manifit.parameters import Settings
-from manifit.theory import Geometry, curvature_constants
-from manifit.work import Work
+from manifit.runtime.arrays import Floats
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 _CURVATURES = np.array([1.0, 0.5])
 _POINTS, _RADII = 200, 18

@@ -10,9 +10,9 @@ from manifit.experiments.figures import Palette, scatter
 from manifit.experiments.findings import FAILED, Cell, Findings, span, verdict_of
 from manifit.experiments.shapes import ISOMAP, RIVALS, RUNS, THREE, TUNED, UNTUNED, Trial
 from manifit.methods import METHODS
-from manifit.parameters import Settings
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 from manifit.samples import Shape
-from manifit.work import Work
 
 
 def run(settings: Settings, work: Work) -> Findings:

@@ -9,8 +9,8 @@ from manifit.images import IMAGE_METHODS
 from manifit.images.corruption import with_noise
 from manifit.images.parameters import PAPER_LEVELS
 from manifit.images.scores import score
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 _RIVALS = ("Isomap", "Global PCA", "Local PCA", "LLD")
 _GENTLER = "Paper, one iteration, larger d"

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.figure import Figure
 
-from manifit.arrays import Floats
-from manifit.errors import InputError
 from manifit.experiments import EXPERIMENTS, SPECTRUM
 from manifit.experiments.findings import Findings
 from manifit.images.figure import FIGURE_KINDS, ONE_FIGURE_AT_A_TIME
-from manifit.io.atomic import replacing
+from manifit.io.files.atomic import replacing
+from manifit.runtime.arrays import Floats
+from manifit.runtime.errors import InputError
 
 TABLE_KINDS = {"CSV table": (".csv",), "LaTeX table": (".tex",)}
 _INCHES, _DOTS = (10.5, 5.6), 160

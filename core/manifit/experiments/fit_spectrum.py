@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from manifit.errors import InputError
 from manifit.experiments.findings import Findings
 from manifit.experiments.spectra import compare, draw, quarter_of
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 __all__ = ["draw", "run"]
 

@@ -8,8 +8,8 @@ from manifit.experiments.figures import Palette
 from manifit.experiments.findings import Cell, Findings, verdict_of
 from manifit.experiments.stacks import clean_frames, denoised, mosaic
 from manifit.images.corruption import with_noise
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 _COUNTS = (75, 150, 225)
 _PAPER_FRAMES, _HEAVY = 16_708, 0.2

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from manifit import samples
-from manifit.analysis import nearest_distances
+from manifit.analysis.measures import nearest_distances
 from manifit.api import subsample
 from manifit.experiments.figures import Palette, scatter
 from manifit.experiments.findings import Cell, Findings, span, verdict_of
 from manifit.experiments.shapes import view_of
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 _RULE = {"dim": 2, "radius": 0.2, "threshold": 0.5, "heat_time": 0.01}
 

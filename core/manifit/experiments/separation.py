@@ -6,15 +6,15 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from manifit import samples
-from manifit.analysis import nearest_distances
+from manifit.analysis.measures import nearest_distances
 from manifit.experiments.figures import Palette
 from manifit.experiments.findings import FAILS, HOLDS, PARTLY, Cell, Findings, span
 from manifit.experiments.shapes import THREE, view_of
 from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
 from manifit.methods.paper import method as paper
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 _HEADER = [
     "shape",

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from manifit import samples
-from manifit.arrays import Floats
 from manifit.experiments.findings import Findings
 from manifit.experiments.spectra import COUNT, compare, draw, quarter_of
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.arrays import Floats
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 __all__ = ["draw", "run"]
 

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from manifit import samples
-from manifit.analysis import nearest_distances
-from manifit.arrays import Floats
-from manifit.errors import InputError
+from manifit.analysis.measures import nearest_distances
 from manifit.fitting.fit import Fit
 from manifit.fitting.run import fit_cloud
 from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
-from manifit.parameters import Settings
+from manifit.runtime.arrays import Floats
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 from manifit.samples import Shape
-from manifit.work import Work
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from manifit.analysis.spectrum import eigenvalues
 from manifit.api import subsample
-from manifit.arrays import Floats, Indices
 from manifit.experiments.figures import Palette
 from manifit.experiments.findings import Cell, Findings, verdict_of
-from manifit.spectrum import eigenvalues
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.work import Work
 
 COUNT = 150
 _SMALL = 0.25

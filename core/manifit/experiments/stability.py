@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from manifit import samples
-from manifit.arrays import Floats
 from manifit.experiments import shapes
 from manifit.experiments.figures import Palette
 from manifit.experiments.findings import FAILED, Cell, Findings, span, verdict_of
 from manifit.experiments.shapes import ISOMAP, RUNS, THREE, TUNED, UNTUNED
-from manifit.parameters import Settings
+from manifit.runtime.arrays import Floats
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 from manifit.samples import Shape
-from manifit.work import Work
 
 _STEADY, _NEAR = 0.5, 1.5
 

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array, Singles
-from manifit.errors import InputError
 from manifit.images.atlas import distinct_poses, place_frames
 from manifit.images.figure import as_bytes
 from manifit.images.run import denoise_frames
 from manifit.images.scores import score
-from manifit.parameters import Settings
+from manifit.runtime.arrays import Array, Singles
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 from manifit.samples.faces import astronaut
-from manifit.work import Work
 
 _SAMPLE_FRAMES, _QUICK_SIZE = 1000, (35, 25)
 

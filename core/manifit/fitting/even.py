@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array, Floats, Mask
 from manifit.geometry.extent import distinct
-from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.projection import project
 from manifit.geometry.tree import Tree, build_tree
-from manifit.memory import require_bytes
 from manifit.methods.automatic.estimates.probes import fit_probes
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.memory import require_bytes
+from manifit.runtime.work import Work
 
 _NEIGHBOURS, _NEIGHBOURS_PER_TERM = 48, 4
 _BLOCK = 100_000

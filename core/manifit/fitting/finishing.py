@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.data.rows import RowMap
 from manifit.fitting.even import spaced_evenly
 from manifit.fitting.fit import Fit
 from manifit.fitting.quantities import QUANTITIES
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Frames
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 _ROUNDING = 1e-11  # of the cloud's radius
 

@@ -6,18 +6,18 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from manifit.arrays import Array, Floats, Indices, Mask
-from manifit.dataset import as_points
-from manifit.errors import InputError
+from manifit.data.dataset import as_points
 from manifit.fitting.quantities import QUANTITIES
 from manifit.fitting.surface import Surface
 from manifit.methods.automatic.estimates.roughness import Roughness
 from manifit.methods.automatic.method import roughness_of
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Result
-from manifit.parameters import Position, as_position
-from manifit.registry import named
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats, Indices, Mask
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Position, as_position
+from manifit.runtime.registry import named
+from manifit.runtime.work import Work
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from manifit import io
-from manifit.arrays import Array, Floats
-from manifit.dataset import Dataset
+from manifit.data.dataset import Dataset
 from manifit.fitting.fit import Fit
 from manifit.fitting.quantities import QUANTITIES, directions
-from manifit.io.axes import xyz_order
-from manifit.io.fields import normal_names
-from manifit.parameters import Position
-from manifit.work import Work
+from manifit.io.columns.axes import xyz_order
+from manifit.io.columns.fields import normal_names
+from manifit.runtime.arrays import Array, Floats
+from manifit.runtime.parameters import Position
+from manifit.runtime.work import Work
 
 
 def write_fit(

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from manifit.errors import InputError
 from manifit.fitting import finishing
 from manifit.fitting.fit import Details, Fit
 from manifit.fitting.surface import Surface
@@ -16,10 +15,11 @@ from manifit.methods.automatic.estimates import with_estimates
 from manifit.methods.cloud import Cloud
 from manifit.methods.parameters import VIEWPOINT
 from manifit.methods.result import Result
-from manifit.parameters import Settings
-from manifit.registry import loaded, named
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings
+from manifit.runtime.registry import loaded, named
 from manifit.runtime.stages import stage
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 _NOTHING_TO_AVERAGE = (
     "The points were left as they are, because each lies exactly on what this method fits "

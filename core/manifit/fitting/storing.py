@@ -12,8 +12,8 @@ from manifit.methods.automatic import unchanged
 from manifit.methods.cloud import Cloud
 from manifit.methods.paper.replay import Replay
 from manifit.methods.result import Frames, Result
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 _ARRAYS = ("points", "rows", "outliers", "on_manifold", "scale", "uncertainty")
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.extent import distinct
 from manifit.geometry.frames import normals_of
 from manifit.geometry.neighbours import k_nearest
@@ -11,8 +10,9 @@ from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.projection import Projection, project
 from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.cloud import Normalisation
-from manifit.parameters import Position
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.parameters import Position
+from manifit.runtime.work import Work
 
 _GUIDES, _GUIDE_NEIGHBOURS = 50_000, 10
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.work import Work
 
 _SWEEPS = 12
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from manifit.arrays import Floats
 from manifit.geometry.algebra import (
     gram,
     inner_products,
@@ -12,7 +11,8 @@ from manifit.geometry.algebra import (
     shift,
     weighted,
 )
-from manifit.geometry.jit import kernel
+from manifit.runtime.arrays import Floats
+from manifit.runtime.jit import kernel
 
 _EXACT_UP_TO = 12
 _SPARE_AXES = 2

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
-from manifit.geometry.jit import kernel
 from manifit.geometry.selection import bracket_smallest
 from manifit.geometry.tree import Tree
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 
 @kernel

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array, Floats, Indices, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import build_tree
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 _CLEARLY = 0.2
 """The cosine from which a normal faces the sensor, or faces away."""

@@ -6,8 +6,8 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
-from manifit.geometry.jit import kernel
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.jit import kernel
 
 
 def term_count(dim: int, degree: int) -> int:

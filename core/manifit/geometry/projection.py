@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.algebra import (
     cholesky,
     gram,
@@ -16,11 +15,12 @@ from manifit.geometry.algebra import (
     weighted,
 )
 from manifit.geometry.frames import centre_on_mean, principal_axes
-from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, gather, nearest, search_buffers
 from manifit.geometry.polynomials import monomials, term_table
 from manifit.geometry.tree import Tree
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 
 class Patch(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from manifit.arrays import Floats
-from manifit.geometry.jit import kernel
+from manifit.runtime.arrays import Floats
+from manifit.runtime.jit import kernel
 
 _GUESSES = 5
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
-from manifit.geometry.jit import kernel
 from manifit.geometry.selection import bracket_smallest
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 _LEAF_SIZE = 32
 _CACHED_POINTS = 8000

@@ -1,11 +1,11 @@
 """The image methods: each a function `(frames, settings, work)` that returns `Denoised`."""
 
 from manifit.images import parameters as p
-from manifit.parameters import SEED
-from manifit.registry import Method, method_table
+from manifit.runtime.parameters import SEED
+from manifit.runtime.registry import Method, method_table
 
 IMAGE_METHODS = method_table(
-    __name__,
+    f"{__name__}.methods",
     (p.NOISE, SEED),
     Method(
         "isomap",

@@ -5,13 +5,13 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from manifit.arrays import Array
+from manifit.data.stack import stack_of
 from manifit.images import IMAGE_METHODS
 from manifit.images.run import denoise_frames
-from manifit.parameters import Value
-from manifit.registry import named
-from manifit.stack import stack_of
-from manifit.work import Cancel, Progress, user_work
+from manifit.runtime.arrays import Array
+from manifit.runtime.parameters import Value
+from manifit.runtime.registry import named
+from manifit.runtime.work import Cancel, Progress, user_work
 
 
 def denoise_images(

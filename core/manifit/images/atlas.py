@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Indices, Singles
 from manifit.images.components import features, squared_distances
+from manifit.runtime.arrays import Indices, Singles
 from manifit.runtime.parallel import serial_algebra
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 WALK_STEPS, WALK_DIRECTIONS = 20, 3
 _FEATURES, _BLENDED = 12, 5

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from manifit.arrays import Indices, Singles
+from manifit.runtime.arrays import Indices, Singles
 from manifit.runtime.parallel import by_rows
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 _SAMPLE_ROWS = 1500
 _SPARE_AXES = 8

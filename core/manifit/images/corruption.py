@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from manifit.arrays import Singles
 from manifit.images.atlas import nearest_frames
+from manifit.runtime.arrays import Singles
 from manifit.runtime.parallel import by_rows
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 _BAND = 0.15  # of the height; the paper says only that it is narrow
 

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array, Singles
-from manifit.errors import InputError
+from manifit.data.stack import as_colours
 from manifit.images.scores import Scores
-from manifit.io.atomic import replacing
-from manifit.io.text.formulas import guard
-from manifit.stack import as_colours
+from manifit.io.files.atomic import replacing
+from manifit.io.tables.text.formulas import guard
+from manifit.runtime.arrays import Array, Singles
+from manifit.runtime.errors import InputError
 
 FIGURE_KINDS = {"PNG picture": (".png",), "SVG drawing": (".svg",), "PDF document": (".pdf",)}
 REMOVED_GAIN = 3.0

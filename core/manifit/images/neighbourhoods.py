@@ -10,13 +10,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from manifit.arrays import Indices, Singles
-from manifit.errors import InputError
 from manifit.images.components import features, partition, smallest, squared_distances
 from manifit.images.parameters import DIM, NEIGHBOURS, PAPER_NEIGHBOURS
-from manifit.parameters import Settings
+from manifit.runtime.arrays import Indices, Singles
+from manifit.runtime.errors import InputError
 from manifit.runtime.parallel import in_turn
-from manifit.work import Work
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 Result = TypeVar("Result")
 

@@ -9,9 +9,9 @@ Where the bounds are far apart, the stack counts as clean.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from manifit.arrays import Array, Indices, Mask, Singles
 from manifit.images.components import leading_axes, squared_distances
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Indices, Mask, Singles
+from manifit.runtime.work import Work
 
 _SIDE, _TILES, _FLATTEST, _PIXELS = 8, 50_000, 0.03, 2000
 _FRAMES, _WIDEST, _WINDOWS = 2000, 24, 3

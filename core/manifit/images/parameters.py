@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from manifit.methods import parameters as points
-from manifit.parameters import Parameter
+from manifit.runtime.parameters import Parameter
 
 PAPER_LEVELS = (0.01, 0.025, 0.05, 0.075)
 PAPER_NEIGHBOURS = 150

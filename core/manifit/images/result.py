@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from manifit.arrays import Singles
+from manifit.runtime.arrays import Singles
 
 
 @dataclass(frozen=True, eq=False)

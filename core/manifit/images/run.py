@@ -7,15 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from manifit.arrays import Singles
-from manifit.errors import InputError
+from manifit.data.stack import SINGLE_IMAGE
 from manifit.images import IMAGE_METHODS
 from manifit.images.result import Denoised
-from manifit.parameters import Settings
-from manifit.registry import loaded, named
+from manifit.runtime.arrays import Singles
+from manifit.runtime.errors import InputError
 from manifit.runtime.parallel import serial_algebra
-from manifit.stack import SINGLE_IMAGE
-from manifit.work import Work
+from manifit.runtime.parameters import Settings
+from manifit.runtime.registry import loaded, named
+from manifit.runtime.work import Work
 
 
 def denoise_frames(

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array, Floats, Singles
+from manifit.runtime.arrays import Array, Floats, Singles
 from manifit.runtime.parallel import by_rows
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 _WINDOW = 7
 

@@ -9,23 +9,24 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from manifit.dataset import Dataset, as_points
-from manifit.errors import InputError
-from manifit.io import gzipped, npy
-from manifit.io.appearance import Dressed
-from manifit.io.atomic import check_writable, replacing
-from manifit.io.columns import east_first
-from manifit.io.failures import reading, require_content
-from manifit.io.linked import companions_of
-from manifit.memory import require_room
-from manifit.registry import loaded
-from manifit.work import Cancel, Progress, Work
+from manifit.data.dataset import Dataset, as_points
+from manifit.io.columns.coordinates import east_first
+from manifit.io.files import gzipped
+from manifit.io.files.atomic import check_writable, replacing
+from manifit.io.files.failures import reading, require_content
+from manifit.io.files.linked import companions_of
+from manifit.io.meshes.appearance import Dressed
+from manifit.io.tables import npy
+from manifit.runtime.errors import InputError
+from manifit.runtime.memory import require_room
+from manifit.runtime.registry import loaded
+from manifit.runtime.work import Cancel, Progress, Work
 
 PathLike = str | os.PathLike[str]
 
 DEPTH_EXTENSIONS = (".png", ".tif", ".tiff", ".pgm")
 _DRESSED = ("faces", "appearance")
-_FOR_MESHES = ("obj", "off", "gltf")
+_FOR_MESHES = ("meshes.obj", "meshes.off", "meshes.gltf")
 _TO_MESH = "To make a surface of them, use `manifit mesh` or Export mesh"
 _STRUCTURE = {"faces": "faces", "crs": "coordinate system", "grid": "grid"}
 
@@ -52,31 +53,40 @@ class Format:
 
 
 FORMATS = (
-    Format("PLY", (".ply",), "ply", "write", 3, ("faces", "crs", "grid"), packs=True),
-    Format("CSV table", (".csv",), "text", "write_csv", packs=True),
-    Format("PCD", (".pcd",), "pcd", "write", 3, ("crs", "grid", "viewpoint"), packs=True),
-    Format("LAS", (".las",), "las", "write", 3, ("crs",)),
-    Format("LAZ", (".laz",), "las", "write_compressed", 3, ("crs",)),
-    Format("VTK polygons", (".vtp",), "vtk", "write", 3, ("faces", "crs", "grid")),
-    Format("MATLAB", (".mat",), "mat", "write", None, ("faces", "crs", "grid")),
-    Format("NumPy array", (".npy",), "npy", "write"),
-    Format("Tab-separated table", (".tsv",), "text", "write_tsv", packs=True),
-    Format("Text table", (".txt",), "text", "write_txt", packs=True),
-    Format("XYZ points", (".xyz", ".asc"), "text", "write_xyz", 3, packs=True),
-    Format("Parquet table", (".parquet",), "parquet", "write", None, ("crs", "grid", "viewpoint")),
-    Format("OBJ mesh", (".obj",), "obj", "write", 3, _DRESSED, packs=True, linked=True),
-    Format("STL mesh", (".stl",), "stl", "write", 3, ("faces",), needs_faces=True, packs=True),
-    Format("OFF mesh", (".off",), "off", "write", 3, ("faces",), packs=True),
-    Format("GLB mesh", (".glb",), "gltf", "write_binary", 3, _DRESSED, linked=True),
-    Format("glTF mesh", (".gltf",), "gltf", "write", 3, _DRESSED, packs=True, linked=True),
-    Format("PTS points", (".pts",), "text"),
-    Format("E57 scans", (".e57",), "e57"),
-    Format("PTX scans", (".ptx",), "ptx"),
-    Format("KITTI or nuScenes sweep", (".bin",), "lidar"),
-    Format("Depth image", DEPTH_EXTENSIONS, "depth", linked=True),
-    Format("VTK legacy", (".vtk",), "vtk"),
-    Format("NumPy archive", (".npz",), "archive"),
-    Format("Excel workbook", (".xlsx",), "xlsx"),
+    Format("PLY", (".ply",), "points.ply", "write", 3, ("faces", "crs", "grid"), packs=True),
+    Format("CSV table", (".csv",), "tables.text", "write_csv", packs=True),
+    Format("PCD", (".pcd",), "points.pcd", "write", 3, ("crs", "grid", "viewpoint"), packs=True),
+    Format("LAS", (".las",), "points.las", "write", 3, ("crs",)),
+    Format("LAZ", (".laz",), "points.las", "write_compressed", 3, ("crs",)),
+    Format("VTK polygons", (".vtp",), "points.vtk", "write", 3, ("faces", "crs", "grid")),
+    Format("MATLAB", (".mat",), "tables.mat", "write", None, ("faces", "crs", "grid")),
+    Format("NumPy array", (".npy",), "tables.npy", "write"),
+    Format("Tab-separated table", (".tsv",), "tables.text", "write_tsv", packs=True),
+    Format("Text table", (".txt",), "tables.text", "write_txt", packs=True),
+    Format("XYZ points", (".xyz", ".asc"), "tables.text", "write_xyz", 3, packs=True),
+    Format(
+        "Parquet table",
+        (".parquet",),
+        "tables.parquet",
+        "write",
+        None,
+        ("crs", "grid", "viewpoint"),
+    ),
+    Format("OBJ mesh", (".obj",), "meshes.obj", "write", 3, _DRESSED, packs=True, linked=True),
+    Format(
+        "STL mesh", (".stl",), "meshes.stl", "write", 3, ("faces",), needs_faces=True, packs=True
+    ),
+    Format("OFF mesh", (".off",), "meshes.off", "write", 3, ("faces",), packs=True),
+    Format("GLB mesh", (".glb",), "meshes.gltf", "write_binary", 3, _DRESSED, linked=True),
+    Format("glTF mesh", (".gltf",), "meshes.gltf", "write", 3, _DRESSED, packs=True, linked=True),
+    Format("PTS points", (".pts",), "tables.text"),
+    Format("E57 scans", (".e57",), "points.e57"),
+    Format("PTX scans", (".ptx",), "points.ptx"),
+    Format("KITTI or nuScenes sweep", (".bin",), "points.lidar"),
+    Format("Depth image", DEPTH_EXTENSIONS, "points.depth", linked=True),
+    Format("VTK legacy", (".vtk",), "points.vtk"),
+    Format("NumPy archive", (".npz",), "tables.archive"),
+    Format("Excel workbook", (".xlsx",), "tables.xlsx"),
 )
 
 
@@ -110,8 +120,8 @@ def read(
             require_content(plain)
             work = work.part(0.3, 1)
         dataset: Dataset = chosen.function("read")(plain, columns, work, *home)
-        if chosen.module == "ply":
-            dataset = loaded(f"{__name__}.textured_ply.with_pictures")(dataset, path)
+        if chosen.module == "points.ply":
+            dataset = loaded(f"{__name__}.meshes.textured_ply.with_pictures")(dataset, path)
         if len(dataset.points) == 0:
             raise InputError("it holds no points. Export it again with its points.")
     return dataset
@@ -150,9 +160,9 @@ def write_as(chosen: Format, path: Path, dataset: Dataset, work: Work, *more: ob
         stream = stack.enter_context(replacing(path))
         if _is_gz(path):
             stream = stack.enter_context(gzipped.packing(stream))
-        if chosen.module == "ply":
-            dataset = loaded(f"{__name__}.textured_ply.beside_pictures")(dataset, companions)
-        more = (companions, *more) if chosen.module == "obj" else more
+        if chosen.module == "points.ply":
+            dataset = loaded(f"{__name__}.meshes.textured_ply.beside_pictures")(dataset, companions)
+        more = (companions, *more) if chosen.module == "meshes.obj" else more
         notes: list[str] = chosen.function(chosen.writer or "")(stream, dataset, work, *more)
         work.check()
     return notes + companions.notes()
@@ -169,10 +179,10 @@ def _left_behind(chosen: Format, suffix: str, dataset: Dataset) -> list[str]:
             f"Without all of its rows, the input's {' and '.join(dataset.lost)} cannot be kept."
         )
     # A reader's own record says what is in it, if that is worth a word.
-    own = isinstance(source, tuple) and type(source).__module__.split(".")[2]
+    own = isinstance(source, tuple) and ".".join(type(source).__module__.split(".")[2:4])
     dressed = isinstance(source, Dressed)
     # These writers say for themselves what of a mesh's appearance they leave out.
-    said = "appearance" in chosen.holds and (dressed or own == "ply")
+    said = "appearance" in chosen.holds and (dressed or own == "points.ply")
     if own and own != chosen.module and str(source) and not said:
         if dressed:
             able = _extensions([each for each in FORMATS if each.module == own])

@@ -15,41 +15,41 @@ from typing import Any
 import numpy as np
 
 from manifit import __version__
-from manifit.errors import InputError
-from manifit.io import npy
-from manifit.io.atomic import replacing
-from manifit.io.failures import damage_as, require_content
-from manifit.memory import require_bytes
-from manifit.registry import loaded
-from manifit.work import Work
+from manifit.io.files.atomic import replacing
+from manifit.io.files.failures import damage_as, require_content
+from manifit.io.tables import npy
+from manifit.runtime.errors import InputError
+from manifit.runtime.memory import require_bytes
+from manifit.runtime.registry import loaded
+from manifit.runtime.work import Work
 
 EXTENSION, VERSION = ".manifit", 2
 KIND = "a Manifit project"
 DAMAGE = (zipfile.BadZipFile, zlib.error, TypeError, AttributeError, RuntimeError, OSError)
 _DOCUMENT, _FORMAT, _TAG = "project.json", "manifit project", "$"
 _RECORDS = {
-    "dataset": "manifit.dataset.Dataset",
-    "faces": "manifit.dataset.Faces",
-    "stack": "manifit.stack.Stack",
+    "dataset": "manifit.data.dataset.Dataset",
+    "faces": "manifit.data.dataset.Faces",
+    "stack": "manifit.data.stack.Stack",
     "findings": "manifit.experiments.findings.Findings",
     "preparation": "manifit.io.frames.source.Preparation",
     "layout": "manifit.io.frames.source.Layout",
-    "ply extras": "manifit.io.ply.header.Extras",
-    "ply element": "manifit.io.ply.header.Element",
-    "ply property": "manifit.io.ply.header.Property",
-    "pcd habits": "manifit.io.pcd.header.Habits",
-    "las template": "manifit.io.las.header.Template",
-    "vtk leftovers": "manifit.io.vtk.reader.Leftovers",
-    "headless table": "manifit.io.text.reader.Headless",
-    "obj statements": "manifit.io.obj.record.Wavefront",
-    "obj library": "manifit.io.obj.materials.Library",
-    "per corner": "manifit.io.appearance.PerCorner",
-    "off colours": "manifit.io.off.FaceColours",
-    "stl solids": "manifit.io.stl.Solids",
-    "gltf original": "manifit.io.gltf.reader.Original",
-    "parquet schema": "manifit.io.parquet.reader.Schema",
-    "table style": "manifit.io.text.style.TableStyle",
-    "geographic": "manifit.geographic.Geographic",
+    "ply extras": "manifit.io.points.ply.header.Extras",
+    "ply element": "manifit.io.points.ply.header.Element",
+    "ply property": "manifit.io.points.ply.header.Property",
+    "pcd habits": "manifit.io.points.pcd.header.Habits",
+    "las template": "manifit.io.points.las.header.Template",
+    "vtk leftovers": "manifit.io.points.vtk.reader.Leftovers",
+    "headless table": "manifit.io.tables.text.reader.Headless",
+    "obj statements": "manifit.io.meshes.obj.record.Wavefront",
+    "obj library": "manifit.io.meshes.obj.materials.Library",
+    "per corner": "manifit.io.meshes.appearance.PerCorner",
+    "off colours": "manifit.io.meshes.off.FaceColours",
+    "stl solids": "manifit.io.meshes.stl.Solids",
+    "gltf original": "manifit.io.meshes.gltf.reader.Original",
+    "parquet schema": "manifit.io.tables.parquet.reader.Schema",
+    "table style": "manifit.io.tables.text.style.TableStyle",
+    "geographic": "manifit.data.geographic.Geographic",
     "stack metadata": "manifit.io.frames.metadata.Metadata",
 }
 _TAGS = {home: tag for tag, home in _RECORDS.items()}

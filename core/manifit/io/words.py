@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from manifit.arrays import Array, Floats, Indices, Mask
-from manifit.errors import InputError
-from manifit.io.text.decoding import BLOCK, decode, line_blocks
-from manifit.memory import require_bytes
-from manifit.rounding import print_as_singles
-from manifit.work import Work
+from manifit.data.rounding import print_as_singles
+from manifit.io.tables.text.decoding import BLOCK, decode, line_blocks
+from manifit.runtime.arrays import Array, Floats, Indices, Mask
+from manifit.runtime.errors import InputError
+from manifit.runtime.memory import require_bytes
+from manifit.runtime.work import Work
 
 _SPACE = re.compile(rb"\s")
 

@@ -5,20 +5,20 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from manifit.arrays import Floats
-from manifit.conversion import Conversion
-from manifit.dataset import Dataset
-from manifit.errors import InputError
+from manifit.data.conversion import Conversion
+from manifit.data.dataset import Dataset
+from manifit.data.mesh import Mesh
 from manifit.fitting.fit import Fit
 from manifit.fitting.surface import Surface
-from manifit.io.axes import xyz_order
-from manifit.io.fields import colours_of
-from manifit.mesh import Mesh
+from manifit.io.columns.axes import xyz_order
+from manifit.io.columns.fields import colours_of
 from manifit.meshing.curves import trace_curves
 from manifit.meshing.surfaces import mesh_surface
 from manifit.methods.cloud import Cloud
 from manifit.methods.parameters import DIM
-from manifit.work import Work
+from manifit.runtime.arrays import Floats
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 
 _FEWEST = 12
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 Field = Callable[[Floats], Floats]
 """A signed distance, in cells, at (n, 3) places; NaN where it is unknown."""

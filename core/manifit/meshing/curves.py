@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
-from manifit.arrays import Floats, Indices
-from manifit.errors import InputError
 from manifit.fitting.surface import Surface
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 
 _MOST_POINTS = 20_000
 _NEIGHBOURS, _LINKS = 12, 10

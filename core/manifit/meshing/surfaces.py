@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from manifit.arrays import Floats, Indices, Mask
-from manifit.errors import InputError
+from manifit.data.mesh import Mesh, unit
 from manifit.fitting.surface import Surface
 from manifit.geometry.extent import distinct
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree, build_tree
-from manifit.mesh import Mesh, unit
 from manifit.meshing import topology
 from manifit.meshing.contour import contour
 from manifit.methods.parameters import RESOLUTION
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 
 _AROUND, _PLANES = 20, 6
 _CELL_SPACINGS, _MOST_USUAL_CELLS, _MOST_CELLS = 1.5, 60_000, 1_500_000

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from manifit.arrays import Floats, Indices, Mask
+from manifit.runtime.arrays import Floats, Indices, Mask
 
 _PINHOLE = 30  # edges; about two cells across
 

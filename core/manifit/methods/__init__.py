@@ -1,8 +1,8 @@
 """The fitting methods: each a function `(cloud, settings, work)` that returns a `Result`."""
 
 from manifit.methods import parameters as p
-from manifit.parameters import SEED
-from manifit.registry import Method, method_table
+from manifit.runtime.parameters import SEED
+from manifit.runtime.registry import Method, method_table
 
 SHARED_PARAMETERS = (p.DIM, p.NOISE, SEED, p.VIEWPOINT, p.DROP_OUTLIERS)
 """Every method accepts these, even where they do not change its points."""

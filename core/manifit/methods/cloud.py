@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from manifit.arrays import Floats, Indices
+from manifit.data.dataset import as_points
 from manifit.data.rows import RowMap
-from manifit.dataset import as_points
-from manifit.errors import InputError
 from manifit.geometry import extent
 from manifit.geometry.tree import Tree, build_tree, in_tree_order
-from manifit.memory import require_room
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.errors import InputError
+from manifit.runtime.memory import require_room
 from manifit.runtime.stages import Stages, stage
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 _FARTHEST = 1e30  # in units of the cloud's radius: sums of fourth powers must stay finite
 _LARGEST_ROTATED = 512

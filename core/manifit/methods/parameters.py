@@ -1,6 +1,6 @@
 """The methods' parameters. Apart from the methods, so that `--help` loads no kernel."""
 
-from manifit.parameters import Parameter
+from manifit.runtime.parameters import Parameter
 
 DIM = Parameter(
     "dim",

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from manifit.arrays import Floats, Indices, Mask
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 if TYPE_CHECKING:
     from manifit.methods.paper.replay import Replay

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 Stages = dict[object, tuple[object, Any]]
 """For each stage, its last arguments and their result."""

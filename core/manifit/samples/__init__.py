@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from manifit.arrays import Floats
-from manifit.parameters import SEED, Parameter, validate_all
+from manifit.runtime.arrays import Floats
+from manifit.runtime.parameters import SEED, Parameter, validate_all
+from manifit.runtime.work import Work
 from manifit.samples.shapes import SHAPES, Shape
-from manifit.work import Work
 
 if TYPE_CHECKING:
     from scipy.spatial import KDTree

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from manifit.arrays import Array
-from manifit.cache import cache_root
-from manifit.errors import InputError
-from manifit.stack import Stack
-from manifit.work import Work
+from manifit.data.stack import Stack
+from manifit.runtime.arrays import Array
+from manifit.runtime.cache import cache_root
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 
 FREY_URL = (
     "https://raw.githubusercontent.com/SheffieldML/GPmat/"

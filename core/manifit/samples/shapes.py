@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from manifit.arrays import Floats
+from manifit.runtime.arrays import Floats
 
 TAU = 2 * np.pi
 _CURVE_NODES = 4096

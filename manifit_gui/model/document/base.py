@@ -6,8 +6,8 @@ from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from manifit.errors import InputError
-from manifit.parameters import Settings, Value
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings, Value
 from manifit_gui.model.document.history import History
 from manifit_gui.model.jobs.queue import JobQueue
 

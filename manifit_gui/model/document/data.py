@@ -6,19 +6,19 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from manifit import api, io, samples
-from manifit.arrays import Floats
-from manifit.conversion import Conversion
+from manifit.data.conversion import Conversion
+from manifit.data.dataset import Dataset
 from manifit.data.units import scales_of, units_warning
-from manifit.dataset import Dataset
-from manifit.errors import InputError
-from manifit.io.columns import viewpoint_among, with_coordinates
-from manifit.io.preview import ColumnsError, Preview, offering, preview_of
-from manifit.io.text.style import TableStyle
+from manifit.io.columns.coordinates import viewpoint_among, with_coordinates
+from manifit.io.columns.preview import ColumnsError, Preview, offering, preview_of
+from manifit.io.tables.text.style import TableStyle
 from manifit.methods.cloud import Cloud
-from manifit.parameters import Settings
+from manifit.runtime.arrays import Floats
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings
 from manifit.runtime.stages import Stages
+from manifit.runtime.work import Work
 from manifit.samples import Shape
-from manifit.work import Work
 
 
 @dataclass(frozen=True, eq=False)

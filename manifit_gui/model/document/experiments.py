@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 
 from manifit.experiments import EXPERIMENTS, SPECTRUM, Experiment
 from manifit.experiments.findings import Findings
-from manifit.parameters import Settings, Value
+from manifit.runtime.parameters import Settings, Value
 from manifit_gui.model.document.base import Document, with_value
 from manifit_gui.model.document.history import History
 

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from manifit.arrays import Singles
+from manifit.data.stack import Stack
 from manifit.images.atlas import distinct_poses, place_frames
 from manifit.io.frames import open_frames
 from manifit.io.frames.loading import load_as_it_is, load_stack
 from manifit.io.frames.source import Layout, Preparation, Source
+from manifit.runtime.arrays import Singles
+from manifit.runtime.work import Work
 from manifit.samples import faces
-from manifit.stack import Stack
-from manifit.work import Work
 from manifit_gui.model.document.data import stamp_of
 
 ASTRONAUT, FREY = "astronaut", "frey"

@@ -4,17 +4,17 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from manifit.arrays import Singles
-from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images import parameters as p
 from manifit.images.corruption import with_band, with_noise
-from manifit.images.first_look import first_look
+from manifit.images.preview import preview_frames
 from manifit.images.result import Denoised
 from manifit.images.run import denoise_frames
 from manifit.images.scores import Scores, score
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.arrays import Singles
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 from manifit_gui.model.document.image_data import ImageData
 
 AS_IT_IS, EVERYWHERE, BAND = "as it is", "everywhere", "band"
@@ -88,7 +88,9 @@ def preview_rows(recipe: ImageRecipe, noisy: Singles, rows: Sequence[str], work:
     for index, row in enumerate(rows):
         stage = work.part(index / len(rows), (index + 1) / len(rows))
         try:
-            frames = first_look(IMAGE_METHODS[row], noisy, columns, recipe.settings_of(row), stage)
+            frames = preview_frames(
+                IMAGE_METHODS[row], noisy, columns, recipe.settings_of(row), stage
+            )
         except InputError:
             continue  # the whole run says what is wrong
         if frames is not None and work.preview is not None:

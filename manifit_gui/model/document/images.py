@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject
 
-from manifit.arrays import Singles
-from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images.figure import Row
 from manifit.images.result import Denoised
-from manifit.parameters import Value
-from manifit.work import Work
+from manifit.runtime.arrays import Singles
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Value
+from manifit.runtime.work import Work
 from manifit_gui.model.document import image_recipe as jobs
 from manifit_gui.model.document.base import Document, with_value
 from manifit_gui.model.document.history import History

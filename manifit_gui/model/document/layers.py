@@ -7,7 +7,7 @@ from typing import Any
 
 from manifit.methods import METHODS
 from manifit.methods.parameters import VIEWPOINT
-from manifit.parameters import Settings
+from manifit.runtime.parameters import Settings
 from manifit.samples import Shape
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.view_options import ViewOptions

@@ -4,15 +4,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from manifit import compilation, samples
-from manifit.arrays import Floats, Indices
+from manifit import samples
 from manifit.fitting import finishing
 from manifit.fitting.fit import Fit
 from manifit.fitting.quantities import QUANTITIES
 from manifit.fitting.run import fit_cloud
-from manifit.parameters import Settings
+from manifit.runtime import compilation
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.parameters import Settings
 from manifit.runtime.stages import Stages
-from manifit.work import Work
+from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.layers import Recipe
 

@@ -7,9 +7,9 @@ from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from manifit.errors import InputError
-from manifit.parameters import Value
-from manifit.work import Work
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Value
+from manifit.runtime.work import Work
 from manifit_gui.model.document.base import Document, with_value
 from manifit_gui.model.document.data import Data, draw_sample, load_file
 from manifit_gui.model.document.history import History

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array
 from manifit.data.quantity import Kind, Quantity
 from manifit.data.rows import RowMap
 from manifit.fitting.quantities import QUANTITIES, FitQuantity
-from manifit.io.fields import colour_names, colours_of
-from manifit.work import Work
+from manifit.io.columns.fields import colour_names, colours_of
+from manifit.runtime.arrays import Array
+from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.outcome import Outcome
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, QObject, Signal
 from PySide6.QtGui import QImage
 
-from manifit.errors import InputError
 from manifit.fitting.output import write_fit
-from manifit.io.atomic import keeping_originals, replacing
-from manifit.work import Work
+from manifit.io.files.atomic import keeping_originals, replacing
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.wording import counted

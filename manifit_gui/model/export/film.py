@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from manifit.arrays import Array
-from manifit.errors import InputError
-from manifit.io.atomic import new_folder, replacing
+from manifit.io.files.atomic import new_folder, replacing
 from manifit.io.frames import yuv
-from manifit.work import Work
+from manifit.runtime.arrays import Array
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 
 MP4, GIF, PNGS = "mp4", "gif", "png"
 RATES = {MP4: (24, 25, 30, 60), GIF: (10, 20, 25), PNGS: (10, 24, 25, 30, 60)}

@@ -10,18 +10,18 @@ from pathlib import Path
 
 import numpy as np
 
-from manifit.arrays import Array, Singles
-from manifit.cache import copies_folder, prune_copies
 from manifit.experiments import Experiment
 from manifit.images import IMAGE_METHODS
 from manifit.io import split_name, writable_extensions
-from manifit.io.atomic import make_folder, replacing, unused_name
+from manifit.io.files.atomic import make_folder, replacing, unused_name
 from manifit.io.frames.arrays import ArraySource
 from manifit.io.frames.metadata import Metadata
 from manifit.io.frames.tiff_writing import write_tiff
 from manifit.methods import METHODS
 from manifit.methods.parameters import VIEWPOINT
-from manifit.parameters import Parameter, Settings
+from manifit.runtime.arrays import Array, Singles
+from manifit.runtime.cache import copies_folder, prune_copies
+from manifit.runtime.parameters import Parameter, Settings
 from manifit_gui.model.document.data import Data, stamp_of
 from manifit_gui.model.document.image_recipe import AS_IT_IS, ImageRecipe
 from manifit_gui.model.document.layers import Recipe

@@ -14,7 +14,7 @@ from PySide6 import __version__ as qt_version
 from PySide6.QtCore import QObject, Signal
 
 from manifit import __version__
-from manifit.errors import InputError, lack_behind
+from manifit.runtime.errors import InputError, lack_behind
 
 _LOGGER = logging.getLogger("manifit")
 _LONGEST_LOG = 1 << 20

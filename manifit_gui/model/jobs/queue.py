@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from manifit.errors import Cancelled, InputError
-from manifit.work import Work, start_thread
+from manifit.runtime.errors import Cancelled, InputError
+from manifit.runtime.work import Work, start_thread
 from manifit_gui.model.jobs.faults import explained
 
 Result = TypeVar("Result")

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images.parameters import ADDED
 from manifit.images.result import Denoised
 from manifit.images.scores import Scores
-from manifit.io.failures import damage_as, reading
+from manifit.io.files.failures import damage_as, reading
 from manifit.io.project import DAMAGE, KIND, read_project, write_project
-from manifit.work import Work
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 from manifit_gui.model.document.experiments import OFFERED, ExperimentRecipe, Run
 from manifit_gui.model.document.image_data import ImageData
 from manifit_gui.model.document.image_recipe import SLIDERS, Answer, ImageRecipe

@@ -7,14 +7,14 @@ from typing import Any
 
 from manifit.fitting.finishing import with_even_points
 from manifit.fitting.storing import restored_fit, stored_fit, upgraded_fit
-from manifit.io.columns import viewpoint_among
-from manifit.io.pcd.header import Habits
-from manifit.io.pcd.viewpoint import viewpoint_in
+from manifit.io.columns.coordinates import viewpoint_among
+from manifit.io.points.pcd.header import Habits
+from manifit.io.points.pcd.viewpoint import viewpoint_in
 from manifit.methods import METHODS
 from manifit.methods.parameters import DROP_OUTLIERS, VIEWPOINT
-from manifit.parameters import Parameter, Settings
+from manifit.runtime.parameters import Parameter, Settings
+from manifit.runtime.work import Work
 from manifit.samples import SHAPES
-from manifit.work import Work
 from manifit_gui.model.document.data import Data, data_from
 from manifit_gui.model.document.layers import Layer, Layers, Recipe, Sample
 from manifit_gui.model.document.outcome import Outcome, engine_settings, outcome_of, unfinished

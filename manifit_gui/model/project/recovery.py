@@ -8,10 +8,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from manifit.errors import InputError
-from manifit.io.atomic import make_folder
+from manifit.io.files.atomic import make_folder
 from manifit.io.project import EXTENSION
-from manifit.work import Work
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.model.project.content import Project, save_project
 

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from manifit.theory import Advice, advise
+from manifit.analysis.theory import Advice, advise
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.model.jobs.queue import JobQueue

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib import colormaps
 
-from manifit.arrays import Array, Floats
 from manifit.data.quantity import Kind, Quantity
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats
+from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.quantities import FIELD, quantities_of

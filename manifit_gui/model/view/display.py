@@ -7,11 +7,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from manifit.arrays import Array
-from manifit.errors import InputError
 from manifit.methods.automatic.levels.snapshot import Snapshot
 from manifit.methods.automatic.scans.snapshot import ScanSnapshot
-from manifit.work import Work
+from manifit.runtime.arrays import Array
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.layers import Layer
 from manifit_gui.model.document.outcome import Outcome

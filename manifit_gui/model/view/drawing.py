@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit import compilation
-from manifit.analysis import rough_normals
-from manifit.arrays import Array, Indices, Mask
+from manifit.analysis.measures import rough_normals
 from manifit.methods.baselines import rough
+from manifit.runtime import compilation
+from manifit.runtime.arrays import Array, Indices, Mask
 from manifit.runtime.stages import stage
+from manifit.runtime.work import Work
 from manifit.samples import Shape
-from manifit.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.view_options import Axes

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array, Indices
-from manifit.io.fields import colours_of
-from manifit.io.polygons import triangulated
-from manifit.mesh import Mesh
+from manifit.data.mesh import Mesh
+from manifit.io.columns.fields import colours_of
+from manifit.io.meshes.polygons import triangulated
+from manifit.runtime.arrays import Array, Indices
 from manifit.runtime.stages import stage
-from manifit.work import Work
+from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.view.transform import ViewTransform

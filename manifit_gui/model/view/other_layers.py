@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array, Floats
-from manifit.io.axes import xyz_order
+from manifit.io.columns.axes import xyz_order
+from manifit.runtime.arrays import Array, Floats
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.layers import Layer
 from manifit_gui.model.view.drawing import Drawing, PointDrawing

@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from manifit import compilation
 from manifit.methods import METHODS
 from manifit.methods.automatic.estimates.roughness import Roughness
 from manifit.methods.parameters import NOISE
-from manifit.work import Work
+from manifit.runtime import compilation
+from manifit.runtime.work import Work
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.model.jobs.queue import JobQueue

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from manifit.arrays import Array, Floats
-from manifit.io.axes import xyz_order
+from manifit.io.columns.axes import xyz_order
+from manifit.runtime.arrays import Array, Floats
 from manifit.runtime.stages import stage
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.view_options import Axes

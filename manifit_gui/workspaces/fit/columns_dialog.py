@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QTreeWidget, QTreeWidgetItem, QWidget
 
 from manifit.data.units import units_warning
-from manifit.errors import InputError
-from manifit.io.preview import ROWS, ColumnsError, Preview
+from manifit.io.columns.preview import ROWS, ColumnsError, Preview
+from manifit.runtime.errors import InputError
 from manifit_gui.model.document.data import Data, load_file, stamp_of, table_preview, with_columns
 from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.widgets.basics import explain, label

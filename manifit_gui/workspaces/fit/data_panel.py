@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from manifit import samples
-from manifit.io.columns import listed
+from manifit.io.columns.coordinates import listed
 from manifit_gui.model.document.layers import Sample
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.points import PointsDocument

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from manifit.methods import METHODS
 from manifit.methods import parameters as declared
-from manifit.parameters import SEED, Settings, Value
+from manifit.runtime.parameters import SEED, Settings, Value
 from manifit_gui.model.view.advice import Adviser
 from manifit_gui.model.view.display import Display
 from manifit_gui.widgets.basics import column, explain, label, row, small_button

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from manifit.arrays import Floats, lengths
+from manifit.runtime.arrays import Floats, lengths
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.model.view.roughness import takes_noise

@@ -4,9 +4,9 @@ import math
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from manifit.errors import InputError
 from manifit.methods.parameters import VIEWPOINT
-from manifit.parameters import Position, Value
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Position, Value
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.widgets.basics import column, explain, label, row

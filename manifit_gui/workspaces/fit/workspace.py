@@ -10,8 +10,8 @@ from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
-from manifit.errors import InputError
 from manifit.methods.parameters import DROP_OUTLIERS
+from manifit.runtime.errors import InputError
 from manifit.samples import SHAPES, Shape
 from manifit_gui.model.document.data import with_columns
 from manifit_gui.model.document.layers import Layers, Recipe, Sample

@@ -8,9 +8,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtWidgets import QWidget
 
-from manifit.arrays import Indices, Singles
 from manifit.images.atlas import WALK_DIRECTIONS, WALK_STEPS, Walk, nearest_frames, walk
-from manifit.work import Work
+from manifit.runtime.arrays import Indices, Singles
+from manifit.runtime.work import Work
 from manifit_gui.model.document.image_data import ImageData
 from manifit_gui.model.document.image_recipe import AS_IT_IS
 from manifit_gui.model.jobs.queue import JobQueue

@@ -12,8 +12,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
+from manifit.runtime.errors import InputError
 from manifit_gui.model.document.image_recipe import AS_IT_IS, NOISY
 from manifit_gui.theme import DARK
 from manifit_gui.widgets.basics import plain_tooltip

@@ -9,9 +9,9 @@ from PySide6.QtGui import (
     QPen,
 )
 
-from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images.figure import decibels
+from manifit.runtime.errors import InputError
 from manifit_gui.model.document.image_recipe import NOISY, ORIGINAL
 from manifit_gui.model.document.images import FINAL, FIRST_LOOK, STALE, Cell
 from manifit_gui.scene.overlay import elided, set_font

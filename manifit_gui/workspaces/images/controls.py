@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QWidget
 
-from manifit.errors import InputError
 from manifit.images import IMAGE_METHODS
 from manifit.images import parameters as p
 from manifit.images.figure import brightening
+from manifit.runtime.errors import InputError
 from manifit_gui.model.document.image_recipe import AS_IT_IS, BAND, EVERYWHERE, SLIDERS
 from manifit_gui.model.document.images import ImageDocument
 from manifit_gui.widgets.basics import column, explain, label, row, show_title, small_button

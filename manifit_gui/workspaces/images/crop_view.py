@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from manifit.arrays import Singles
+from manifit.runtime.arrays import Singles
 from manifit_gui.widgets.pictures import fitted_into, paint_frame
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from PySide6.QtCore import QRect, QSignalBlocker, QSize, Qt
 from PySide6.QtWidgets import QButtonGroup, QCheckBox, QSpinBox, QWidget
 
-from manifit.arrays import Singles
-from manifit.errors import InputError
-from manifit.io.failures import reading
+from manifit.io.files.failures import reading
 from manifit.io.frames import open_frames
 from manifit.io.frames.arrays import ArraySource
 from manifit.io.frames.loading import prepared_shape, preview
 from manifit.io.frames.source import Layout, Preparation, Source
+from manifit.runtime.arrays import Singles
+from manifit.runtime.errors import InputError
 from manifit_gui.widgets.basics import label, row, small_button, tool_button
 from manifit_gui.widgets.dialogs import FormDialog
 from manifit_gui.widgets.inputs import Choice, Slider

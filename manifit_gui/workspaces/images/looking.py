@@ -5,8 +5,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QPointF, QRectF, Signal
 
-from manifit.arrays import Singles
 from manifit.images.figure import shown
+from manifit.runtime.arrays import Singles
 from manifit_gui.model.document.image_recipe import NOISY
 from manifit_gui.model.document.images import Cell, ImageDocument
 

@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage, QResizeEvent
 from PySide6.QtWidgets import QScrollArea, QWidget
 
 from manifit.images import IMAGE_METHODS
-from manifit.images.automatic import NO_NOISE
+from manifit.images.methods.automatic import NO_NOISE
 from manifit.images.parameters import NOISE
 from manifit.io.frames.source import Preparation
 from manifit_gui.model.document.image_data import ASTRONAUT, load_images, load_sample, load_unasked

@@ -9,8 +9,8 @@ from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from manifit.arrays import Array
-from manifit.work import Work
+from manifit.runtime.arrays import Array
+from manifit.runtime.work import Work
 from manifit_gui.lesson.chapter import JUST_BEFORE, TITLES
 from manifit_gui.lesson.lesson import BOUNDS
 from manifit_gui.model.export.film import GIF, MP4, PNGS, RATES, write_film

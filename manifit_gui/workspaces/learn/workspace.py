@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from manifit.errors import InputError
+from manifit.runtime.errors import InputError
 from manifit.samples import Shape
 from manifit_gui.lesson.lesson import DURATION, Lesson, build_lesson, end_of_beat
 from manifit_gui.lesson.player import Player

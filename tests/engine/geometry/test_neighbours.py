@@ -8,8 +8,8 @@ from manifit.geometry import extent
 from manifit.geometry.frames import principal_axes, weighted_axes
 from manifit.geometry.neighbours import k_nearest, search_buffers, within
 from manifit.geometry.tree import boxed, build_tree
+from manifit.runtime.work import Work
 from manifit.samples import SHAPES
-from manifit.work import Work
 from tests.support.clouds import rotation, sample
 
 

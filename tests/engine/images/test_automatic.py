@@ -10,7 +10,7 @@ from manifit.images.noise import estimate_noise
 from manifit.io.frames import open_frames
 from manifit.io.frames.loading import load_stack
 from manifit.io.frames.source import Preparation
-from manifit.work import Work
+from manifit.runtime.work import Work
 from tests.support.stacks import frey, heads, noisy, psnr
 
 

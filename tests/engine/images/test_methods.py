@@ -9,11 +9,11 @@ from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 import manifit
 from manifit.images import IMAGE_METHODS, atlas
 from manifit.images.corruption import with_band
-from manifit.images.first_look import first_look
+from manifit.images.preview import preview_frames
 from manifit.images.run import denoise_frames
 from manifit.images.scores import score
 from manifit.methods.baselines.embedding import embed
-from manifit.work import Work
+from manifit.runtime.work import Work
 from tests.support.clouds import sample
 from tests.support.stacks import heads, noisy, psnr
 
@@ -142,7 +142,7 @@ def test_a_walk_follows_the_curve():
 def test_a_first_look_is_close_to_the_whole_run(name):
     clean, method = heads(1000)[..., None], IMAGE_METHODS[name]
     frames, chosen = np.float32(noisy(clean, 0.05)), [700, 3]
-    early = first_look(method, frames, chosen, {}, Work())
+    early = preview_frames(method, frames, chosen, {}, Work())
     whole = denoise_frames(method.name, frames, {}, Work()).frames[chosen]
     assert psnr(early, whole) > 31
     assert psnr(early, clean[chosen]) == pytest.approx(psnr(whole, clean[chosen]), abs=2)

@@ -11,7 +11,7 @@ from manifit.io.frames.loading import load_stack
 from manifit.io.frames.source import Preparation
 from manifit.io.frames.writing import write_frames
 from manifit.io.project import read_project, write_project
-from manifit.work import Work
+from manifit.runtime.work import Work
 from tests.support.stacks import heads, noisy, psnr
 
 GREEN = np.outer([0, 256, 0], np.arange(256)).astype(np.uint16)

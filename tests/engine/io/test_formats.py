@@ -19,8 +19,8 @@ from scipy.spatial.transform import Rotation
 
 import manifit
 from manifit.cli import main
-from manifit.dataset import Faces
-from manifit.io.fields import colours_of
+from manifit.data.dataset import Faces
+from manifit.io.columns.fields import colours_of
 
 RANDOM = np.random.default_rng(0)
 POINTS = RANDOM.normal(size=(12, 3)) * 50 + [637_000, 5_851_000, 400]

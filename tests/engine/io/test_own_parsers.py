@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import manifit
-from manifit.io.text import bulk, decoding
+from manifit.io.tables.text import bulk, decoding
 
 SINGLES = arrays(
     np.float32, st.tuples(st.integers(1, 20), st.just(3)), elements=st.floats(-1e6, 1e6, width=32)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import manifit
-from manifit.work import Work
+from manifit.runtime.work import Work
 from manifit_gui.lesson.chapter import JUST_BEFORE
 from manifit_gui.lesson.lesson import BOUNDS, DURATION, build_lesson, end_of_beat
 from manifit_gui.lesson.scenes import SAMPLE_SCENES

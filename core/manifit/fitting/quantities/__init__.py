@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from manifit.data.quantity import Kind, Quantity
-from manifit.registry import loaded
+from manifit.runtime.registry import loaded
 
 if TYPE_CHECKING:
     from manifit.fitting.fit import Fit
-    from manifit.work import Work
+    from manifit.runtime.work import Work
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from manifit.arrays import Floats
 from manifit.data.rows import RowMap
-from manifit.errors import InputError
 from manifit.fitting.fit import Fit
-from manifit.work import Work
+from manifit.runtime.arrays import Floats
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 
 
 def tangents(fit: Fit, work: Work) -> Floats:

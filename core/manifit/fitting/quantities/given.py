@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from manifit.arrays import Array, Floats, lengths
 from manifit.fitting.fit import Fit
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats, lengths
+from manifit.runtime.work import Work
 
 
 def moved(fit: Fit, work: Work) -> Floats:

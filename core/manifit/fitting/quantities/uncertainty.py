@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from manifit.arrays import Floats
 from manifit.fitting.fit import Fit
 from manifit.fitting.run import automatic_reference
-from manifit.work import Work
+from manifit.runtime.arrays import Floats
+from manifit.runtime.work import Work
 
 
 def values(fit: Fit, work: Work) -> Floats:

@@ -4,12 +4,12 @@ import contextlib
 from collections.abc import Sequence
 from pathlib import Path
 
-from manifit.errors import InputError
-from manifit.io import named_arrays
-from manifit.io.failures import reading, require_content
+from manifit.io.files.failures import reading, require_content
 from manifit.io.frames import pictures, video
 from manifit.io.frames.arrays import ArraySource
 from manifit.io.frames.source import Source
+from manifit.io.tables import named_arrays
+from manifit.runtime.errors import InputError
 
 KINDS = {
     "Videos": video.EXTENSIONS,

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from manifit.arrays import Array
-from manifit.errors import InputError
-from manifit.io import npy
-from manifit.io.columns import listed
-from manifit.io.failures import damage_as
+from manifit.data.stack import SINGLE_IMAGE, white_of
+from manifit.io.columns.coordinates import listed
+from manifit.io.files.failures import damage_as
 from manifit.io.frames.source import Frame, Layout, Source
-from manifit.io.named_arrays import entry_named, list_arrays
-from manifit.stack import SINGLE_IMAGE, white_of
+from manifit.io.tables import npy
+from manifit.io.tables.named_arrays import entry_named, list_arrays
+from manifit.runtime.arrays import Array
+from manifit.runtime.errors import InputError
 
 _PROPOSALS = 6
 _THINNEST = 4

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from manifit.arrays import Array
-from manifit.errors import InputError
+from manifit.data.stack import white_of
 from manifit.io.frames.metadata import Metadata
 from manifit.io.frames.source import ORIENTATION, Frame, Outline, PictureFile, upright
-from manifit.memory import require_bytes
-from manifit.stack import white_of
+from manifit.runtime.arrays import Array
+from manifit.runtime.errors import InputError
+from manifit.runtime.memory import require_bytes
 
 _LEAST_FRAME_BYTES = 24
 

@@ -6,15 +6,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from manifit.arrays import Singles
-from manifit.errors import InputError
-from manifit.io.columns import listed
-from manifit.io.failures import reading
+from manifit.data.stack import SINGLE_IMAGE, Stack, display_gain, white_of
+from manifit.io.columns.coordinates import listed
+from manifit.io.files.failures import reading
 from manifit.io.frames.metadata import OUTLINES, timing
 from manifit.io.frames.source import Frame, Preparation, Source
-from manifit.memory import require_bytes
-from manifit.stack import SINGLE_IMAGE, Stack, display_gain, white_of
-from manifit.work import Work
+from manifit.runtime.arrays import Singles
+from manifit.runtime.errors import InputError
+from manifit.runtime.memory import require_bytes
+from manifit.runtime.work import Work
 
 BYTES_PER_VALUE = 52
 """The original, the noisy copy, every method's result and the working copies."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from manifit.arrays import Array
 from manifit.io.frames import ome
+from manifit.runtime.arrays import Array
 
 OUTLINES = ("ROI", "Overlays")
 """ImageJ's, which are drawn on certain pixels of certain frames."""

@@ -8,13 +8,13 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-from manifit.errors import InputError
-from manifit.io.columns import listed
-from manifit.io.failures import fault_of_machine
+from manifit.io.columns.coordinates import listed
+from manifit.io.files.failures import fault_of_machine
 from manifit.io.frames.bitmaps import Bitmaps
 from manifit.io.frames.metadata import Metadata
 from manifit.io.frames.source import Frame, Layout, PictureFile, Source
 from manifit.io.frames.tiff import MARKS, TiffPictures
+from manifit.runtime.errors import InputError
 
 EXTENSIONS = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pgm", ".bmp", ".webp", ".apng")
 _CLUTTER = ("thumbs.db", "desktop.ini")

@@ -6,8 +6,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from manifit.arrays import Array
 from manifit.io.frames.metadata import Metadata
+from manifit.runtime.arrays import Array
 
 ORIENTATION = 274
 """The tag, in EXIF and TIFF."""

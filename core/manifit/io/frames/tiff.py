@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Array
-from manifit.errors import InputError
+from manifit.data.stack import white_of
 from manifit.io.frames import ome
 from manifit.io.frames.metadata import Metadata
 from manifit.io.frames.source import ORIENTATION, Frame, Outline, PictureFile, upright
-from manifit.stack import white_of
+from manifit.runtime.arrays import Array
+from manifit.runtime.errors import InputError
 
 MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _COUNTS = {"T": "frames", "Z": "slices", "C": "channels"}

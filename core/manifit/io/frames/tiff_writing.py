@@ -6,9 +6,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from manifit.arrays import Array
 from manifit.io.frames import ome
 from manifit.io.frames.metadata import OUTLINES, Metadata
+from manifit.runtime.arrays import Array
 
 _IMAGEJ_AXES = "TZCYXS"
 _COUNTED_ANEW = ("images", "channels", "slices", "frames", "order")

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from manifit.errors import InputError
+from manifit.data.stack import white_of
 from manifit.io.frames.containers import is_cut_short
 from manifit.io.frames.metadata import Metadata
 from manifit.io.frames.source import Frame, Layout, Source, upright
 from manifit.io.frames.yuv import FULL, to_rgb
-from manifit.stack import white_of
+from manifit.runtime.errors import InputError
 
 EXTENSIONS = (".mp4", ".m4v", ".mov", ".avi", ".mkv", ".webm", ".mpg", ".mpeg", ".wmv", ".gif")
 # Playlists and the like would make FFmpeg open other files, or the network.

@@ -7,11 +7,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from manifit.arrays import Array, Singles
+from manifit.data.stack import USUAL_RATE, Stack, as_colours
 from manifit.io.frames import yuv
 from manifit.io.frames.metadata import Metadata
-from manifit.stack import USUAL_RATE, Stack, as_colours
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Singles
+from manifit.runtime.work import Work
 
 # FFmpeg's container and codec for each extension.
 FORMATS = {

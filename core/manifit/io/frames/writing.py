@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from manifit.arrays import Array, Singles
-from manifit.errors import InputError
-from manifit.io.atomic import check_folder, check_writable, new_folder, replacing
-from manifit.io.columns import listed, unique_names
+from manifit.data.stack import Stack
+from manifit.io.columns.coordinates import listed, unique_names
+from manifit.io.files.atomic import check_folder, check_writable, new_folder, replacing
 from manifit.io.frames.metadata import Metadata
 from manifit.io.frames.tiff_writing import write_tiff
 from manifit.io.frames.video_writing import FORMATS, write_video
-from manifit.stack import Stack
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Singles
+from manifit.runtime.errors import InputError
+from manifit.runtime.work import Work
 
 KINDS = {
     "Multi-page TIFF": (".tif", ".tiff"),

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from manifit.arrays import Array, Singles
+from manifit.runtime.arrays import Array, Singles
 
 LIMITED, FULL = 1, 2
 _BT709, _UNTAGGED, _BT601 = 1, 2, 6

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Mask
 from manifit.geometry.tree import Tree
 from manifit.methods.automatic import large, unchanged
 from manifit.methods.automatic.estimates import noise_field, shuffled_positions
@@ -18,8 +17,9 @@ from manifit.methods.automatic.subsets import Subset
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.automatic.two_layers import Clutter, Sheets, find_layers
 from manifit.methods.cloud import Cloud
+from manifit.runtime.arrays import Floats, Mask
 from manifit.runtime.stages import stage
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 _CLUTTER = (
     "Clutter: {count:,} points lie scattered on one side of the surface, as scrub does over "

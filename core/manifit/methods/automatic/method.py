@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from manifit.arrays import Array, Floats
 from manifit.methods.automatic import general, unchanged
 from manifit.methods.automatic.estimates import resolve_dimension
 from manifit.methods.automatic.estimates.roughness import Roughness, measure_roughness
@@ -17,8 +16,9 @@ from manifit.methods.automatic.smoothing import Smoothed
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Frames, Result
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 
 def fit(

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.projection import project
 from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.automatic.estimates.probes import fit_probes
 from manifit.methods.automatic.tuning import Tuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Mask
+from manifit.runtime.work import Work
 
 
 class Strays(NamedTuple):

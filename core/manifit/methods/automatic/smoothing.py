@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from manifit.arrays import Array, Floats, Indices, Mask
 from manifit.data.rows import RowMap
 from manifit.geometry.tree import Tree, subtree
 from manifit.methods.automatic.levels.charts import Charts
 from manifit.methods.automatic.levels.refining import fresh_points, refine
 from manifit.methods.automatic.outliers import find_strays, heights_above_neighbours
 from manifit.methods.automatic.tuning import Tuning
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 Watcher = Callable[[Charts, Callable[[], Floats], Callable[[], Floats]], object]
 """Is told each level's charts, and how to get its (D, n) estimate and its (n,) steps."""

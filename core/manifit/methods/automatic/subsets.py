@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from manifit.arrays import Array, Floats, Mask
 from manifit.data.rows import RowMap
 from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.automatic.levels.charts import Charts
 from manifit.methods.automatic.smoothing import Smoothed, Watcher
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats, Mask
+from manifit.runtime.work import Work
 
 
 class Subset:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from manifit.arrays import Floats
 from manifit.methods.automatic.estimates.noise import NoiseField
+from manifit.runtime.arrays import Floats
 
 _LEFT = "The points were left as they are"
 NO_MANIFOLD = (

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from manifit.arrays import Array, Indices
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Indices
+from manifit.runtime.work import Work
 
 LINKS = 8
 _MOST_STEPS = 500

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from manifit.arrays import Array, Floats, Indices
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats, Indices
+from manifit.runtime.work import Work
 
 _LANDMARKS = 150
 

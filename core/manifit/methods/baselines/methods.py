@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.data.rows import RowMap
-from manifit.errors import InputError
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree
-from manifit.memory import require_bytes
 from manifit.methods.automatic.estimates import with_estimates
 from manifit.methods.cloud import Cloud
 from manifit.methods.parameters import NEIGHBOURS
 from manifit.methods.result import Result
-from manifit.parameters import Settings
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.errors import InputError
+from manifit.runtime.memory import require_bytes
+from manifit.runtime.parameters import Settings
+from manifit.runtime.work import Work
 
 _CHUNK_VALUES = 1_000_000
 _REACH_IN_NOISE = 4.5

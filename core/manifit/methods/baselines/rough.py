@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from manifit.arrays import Floats
+from manifit.runtime.arrays import Floats
 
 MOST_POINTS = 20_000
 

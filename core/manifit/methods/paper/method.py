@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from manifit.arrays import Floats
 from manifit.data.rows import RowMap
-from manifit.errors import InputError
 from manifit.geometry.polynomials import term_count
 from manifit.geometry.projection import project
 from manifit.geometry.tree import Tree, boxed, subtree
@@ -17,9 +15,11 @@ from manifit.methods.paper import subsampling
 from manifit.methods.paper.replay import Projecting, Replay, Subsampling
 from manifit.methods.parameters import DEGREE, NEIGHBOURS, THRESHOLD
 from manifit.methods.result import Frames, Result
-from manifit.parameters import Settings
+from manifit.runtime.arrays import Floats
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings
 from manifit.runtime.stages import stage
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 _RADIUS_SHARE = 0.025
 _NEIGHBOUR_SHARE = 0.025

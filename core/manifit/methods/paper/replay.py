@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.geometry.neighbours import gather, nearest, search_buffers, within
 from manifit.geometry.polynomials import monomials, term_table
 from manifit.geometry.projection import Patch, Projection, fit_patch
 from manifit.geometry.tree import Tree
 from manifit.methods.cloud import Cloud
 from manifit.methods.paper import subsampling
-from manifit.parameters import Settings
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.parameters import Settings
 
 
 @dataclass(frozen=True, eq=False)

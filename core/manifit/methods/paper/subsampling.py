@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
-from manifit.errors import InputError
 from manifit.geometry.algebra import product
 from manifit.geometry.frames import centre_on_mean, principal_axes
-from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, gather, search_buffers, within
 from manifit.geometry.tree import Tree, in_tree_order
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.errors import InputError
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 MOST_ANCHORS_IN_A_BALL = 2000
 # Added to the diagonal of H: anchors from different balls can coincide in this ball's frame.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
-from manifit.work import Work
+from manifit.runtime.work import Work
 from manifit_gui.lesson.motion import mix
 from manifit_gui.lesson.props import setting_for
 from manifit_gui.lesson.story import Story, fit_story

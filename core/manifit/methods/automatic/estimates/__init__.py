@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from manifit.arrays import Indices
-from manifit.errors import InputError
 from manifit.geometry.tree import in_tree_order
 from manifit.methods.automatic.estimates.dimension import estimate_dimension
 from manifit.methods.automatic.estimates.noise import NoiseField, estimate_noise
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
 from manifit.methods.parameters import DIM
-from manifit.parameters import Settings
+from manifit.runtime.arrays import Indices
+from manifit.runtime.errors import InputError
+from manifit.runtime.parameters import Settings
 from manifit.runtime.stages import stage
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 NO_MANIFOLD = (
     "The points show no curve or surface at any scale: they fill their space, or are too few. "

@@ -9,11 +9,11 @@ from itertools import groupby
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.automatic.tuning import Tuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.work import Work
 
 _PROBES = 96
 _FEWEST, _MOST = 12, 192

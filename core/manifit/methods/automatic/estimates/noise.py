@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.tree import Tree, build_tree, subtree
@@ -20,7 +19,8 @@ from manifit.methods.automatic.estimates.rounding import rounding_step
 from manifit.methods.automatic.estimates.sparse import is_lattice, noise_bounds
 from manifit.methods.automatic.estimates.variances import truncation_factor, unbiased
 from manifit.methods.automatic.tuning import Tuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 _POINTS_PER_PROBE, _FEWEST_PROBES, _MOST_PROBES = 15, 200, 2000
 _MOST_NEIGHBOURS, _FIRST_POOLS = 160, 12

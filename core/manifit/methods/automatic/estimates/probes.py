@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.algebra import cholesky, gram, inner_products, product, solve
 from manifit.geometry.frames import centre_on_mean, remove_tangent_part, weighted_axes
-from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, gather, nearest, search_buffers
 from manifit.geometry.polynomials import monomials, term_table
 from manifit.geometry.tree import Tree
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 
 class ProbeFits(NamedTuple):

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats
 from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.tree import build_tree
 from manifit.methods.automatic.estimates import shuffled_positions
 from manifit.methods.automatic.estimates.probes import fit_probes
 from manifit.methods.automatic.estimates.variances import truncation_factor, unbiased
 from manifit.methods.cloud import Cloud
+from manifit.runtime.arrays import Floats
 from manifit.runtime.stages import stage
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 _PROBES = 1000
 _NEIGHBOURS_PER_TERM = 8

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree, build_tree
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.work import Work
 
 _PROBES = 1000
 _EXACT = 2e-3

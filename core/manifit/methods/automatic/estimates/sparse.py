@@ -5,14 +5,14 @@ Noise is what neighbours cannot predict. Both tests here find that they can.
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.polynomials import term_count
 from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.automatic.estimates.probes import fit_probes
 from manifit.methods.automatic.estimates.variances import unbiased
 from manifit.methods.automatic.tuning import Tuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.work import Work
 
 _FLEXIBLE = {1: ((8, 5), (14, 10)), 2: ((30, 5), (56, 7)), 3: ((50, 4),)}
 """By dimension: numbers of neighbours, each with a degree that leaves a few of them spare."""

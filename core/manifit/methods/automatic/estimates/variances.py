@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from manifit.arrays import Floats
+from manifit.runtime.arrays import Floats
 
 
 def unbiased(variances: Floats, share: float, freedom: int) -> Floats:

@@ -9,14 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree, build_tree, leaf_bounds
 from manifit.methods.automatic.large.cells import carry, cell_means
 from manifit.methods.automatic.levels.charts import Charts
 from manifit.methods.automatic.smoothing import Smoothed, Task, Watcher, smooth
 from manifit.methods.automatic.tuning import Tuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 FROM_POINTS = 150_000
 _RING = 10

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.algebra import product, shift
-from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, gather, nearest, search_buffers, within
 from manifit.geometry.polynomials import chart_degree, monomials, term_table
 from manifit.geometry.projection import fit_patch
 from manifit.geometry.tree import Tree
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 _TRIM_ROUNDS = 8
 

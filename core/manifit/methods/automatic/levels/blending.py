@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.frames import normals_of
-from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import search_buffers
 from manifit.methods.automatic.levels.charts import Charts, Points, arc_factor, weigh
 from manifit.methods.automatic.tuning import Tuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 
 def blend(

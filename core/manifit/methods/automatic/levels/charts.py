@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.algebra import cholesky, gram, inner_products, product, shift, solve, weighted
 from manifit.geometry.frames import centre_on_mean, remove_tangent_part, weighted_axes
-from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, gather, search_buffers, within
 from manifit.geometry.polynomials import monomials, term_table
 from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.automatic.tuning import Tuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 _LINEAR_RIDGE = 1e-6
 """Keeps the fit solvable where the members span too few directions."""

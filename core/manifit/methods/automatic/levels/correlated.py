@@ -5,12 +5,12 @@ Such a σ is a bound, and may be far too high. What the fit has removed says how
 
 import numpy as np
 
-from manifit.arrays import Floats, Mask
 from manifit.geometry.tree import build_tree
 from manifit.methods.automatic.estimates.variances import unbiased
 from manifit.methods.automatic.levels.charts import Points
 from manifit.methods.automatic.tuning import Tuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Mask
+from manifit.runtime.work import Work
 
 _FEWEST_BATCHES, _LOCAL_BATCH = 32, 32
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.methods.automatic.levels.charts import Points
 from manifit.methods.automatic.tuning import Tuning
+from manifit.runtime.arrays import Floats, Indices
 
 
 class Chart(NamedTuple):

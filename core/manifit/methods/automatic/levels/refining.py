@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.polynomials import chart_degree, term_count
 from manifit.geometry.tree import Tree, boxed
@@ -13,7 +12,8 @@ from manifit.methods.automatic.levels.blending import blend
 from manifit.methods.automatic.levels.charts import Charts, Points, fit_charts
 from manifit.methods.automatic.levels.correlated import held_to_residuals
 from manifit.methods.automatic.tuning import Tuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.work import Work
 
 _MOST_LEVELS = 40
 

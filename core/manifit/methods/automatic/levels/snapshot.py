@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.geometry.polynomials import monomials
 from manifit.methods.automatic.levels.charts import Charts, on_arcs
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud, DistinctPoints
+from manifit.runtime.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

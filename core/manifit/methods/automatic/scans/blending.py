@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
-from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, search_buffers, within
 from manifit.methods.automatic.scans.charts import TERMS, Charts, Points
 from manifit.methods.automatic.scans.tuning import ScanTuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 
 def blend(

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.algebra import cholesky
-from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, search_buffers, within
 from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.automatic.scans.rays import perpendiculars
 from manifit.methods.automatic.scans.tuning import ScanTuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 TERMS = 6
 STEEP = 3.0

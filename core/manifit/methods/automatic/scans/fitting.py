@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from manifit.arrays import Floats
 from manifit.methods.automatic import unchanged
 from manifit.methods.automatic.estimates import shuffled_positions
 from manifit.methods.automatic.scans.charts import Charts
@@ -12,9 +11,10 @@ from manifit.methods.automatic.scans.snapshot import ScanSnapshot
 from manifit.methods.automatic.scans.tuning import ScanTuning
 from manifit.methods.automatic.smoothing import Smoothed
 from manifit.methods.cloud import Cloud
-from manifit.parameters import Position, Settings
+from manifit.runtime.arrays import Floats
+from manifit.runtime.parameters import Position, Settings
 from manifit.runtime.stages import stage
-from manifit.work import Work
+from manifit.runtime.work import Work
 
 _FEWEST_POINTS = 2000
 

@@ -6,13 +6,13 @@ lies on a surface seen edge-on. A floor at a grazing angle does too, but so do a
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
-from manifit.geometry.jit import kernel
 from manifit.geometry.neighbours import column, k_nearest, nearest, search_buffers
 from manifit.geometry.tree import Tree
 from manifit.methods.automatic.scans.rays import Rays
 from manifit.methods.automatic.scans.tuning import ScanTuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.jit import kernel
+from manifit.runtime.work import Work
 
 _ADJACENT, _NEARBY = 9, 25
 """Blocks of 3 × 3 and 5 × 5 pixels."""

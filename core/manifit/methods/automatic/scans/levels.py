@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from manifit.arrays import Array, Floats, Indices, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree
 from manifit.methods.automatic.scans.blending import blend
@@ -15,7 +14,8 @@ from manifit.methods.automatic.scans.rays import Rays, perpendiculars
 from manifit.methods.automatic.scans.recognition import Scan
 from manifit.methods.automatic.scans.tuning import ScanTuning
 from manifit.methods.automatic.smoothing import Smoothed
-from manifit.work import Work
+from manifit.runtime.arrays import Array, Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 Watcher = Callable[[Charts, Floats, Floats], object]
 """Is told each level's charts, its (3, n) points and its (n,) steps."""

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from manifit.arrays import Floats, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import build_tree
 from manifit.methods.automatic.scans.probes import FEWEST, RangeProbes
 from manifit.methods.automatic.scans.rays import Rays
 from manifit.methods.automatic.scans.tuning import ScanTuning
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Mask
+from manifit.runtime.work import Work
 
 _POOL = 24
 _SHAPE_SLOPE = 1.0

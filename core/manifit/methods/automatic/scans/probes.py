@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import build_tree
 from manifit.methods.automatic.scans.rays import Rays, perpendiculars
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 FEWEST = 16
 _PROBES, _MOST = 2000, 48

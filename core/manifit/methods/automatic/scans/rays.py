@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.geometry.tree import Tree, build_tree
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.work import Work
 
 
 class Rays(NamedTuple):

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.geometry.tree import Tree
 from manifit.methods.automatic.scans.noise import RangeNoise, estimate_range_noise
 from manifit.methods.automatic.scans.probes import probe_ranges
 from manifit.methods.automatic.scans.rays import Rays, rays_of
 from manifit.methods.automatic.scans.tuning import ScanTuning
 from manifit.methods.automatic.scans.viewpoint import aligned_share, intersect_rays
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices
+from manifit.runtime.work import Work
 
 _FARTHEST = 100
 """In units of the cloud's radius. From farther away the rays are parallel, as a height map's."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices
 from manifit.methods.automatic.scans.charts import Charts
 from manifit.methods.automatic.scans.rays import Rays
 from manifit.methods.cloud import Cloud, DistinctPoints
+from manifit.runtime.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree, leaf_bounds
 from manifit.methods.automatic.scans.rays import rays_of
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 _PROBES, _TRIALS = 600, 300
 _WINDOWS, _WINDOW_LEAVES = 24, 16

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.orientation import outward_signs
 from manifit.geometry.tree import Tree, build_tree
 from manifit.methods.automatic.estimates.noise import NoiseField
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.automatic.two_layers.mixtures import Mixtures, fit_mixtures
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 _PROBES = 160
 _HIGHEST_DIM = 3

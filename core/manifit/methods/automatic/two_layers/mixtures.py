@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.arrays import Floats, Indices, Mask
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.polynomials import term_table
 from manifit.geometry.tree import Tree
-from manifit.work import Work
+from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.work import Work
 
 _TRIAL_ROUNDS, _ROUNDS = 6, 8
 _BLOCK = 256

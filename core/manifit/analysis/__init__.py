@@ -1,0 +1,1 @@
+"""Measures of points and of fits, and the paper's bounds."""

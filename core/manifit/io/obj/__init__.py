@@ -1,9 +1,0 @@
-"""Wavefront OBJ, with its material libraries and their pictures.
-
-Mesh libraries merge, split or reorder the vertices, so this is read and written here.
-"""
-
-from manifit.io.obj.reader import read
-from manifit.io.obj.writer import write
-
-__all__ = ["read", "write"]

@@ -1,6 +1,0 @@
-"""Parquet: plain columns, lists or structs of numbers, and GeoParquet's points."""
-
-from manifit.io.parquet.reader import read
-from manifit.io.parquet.writer import write
-
-__all__ = ["read", "write"]

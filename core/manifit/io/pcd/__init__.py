@@ -1,9 +1,0 @@
-"""The Point Cloud Library's PCD: ASCII, binary or compressed, from version 0.5 on.
-
-The libraries at hand refuse the old headers, or drop fields, so this is read here.
-"""
-
-from manifit.io.pcd.reader import read
-from manifit.io.pcd.writer import write
-
-__all__ = ["read", "write"]

@@ -1,0 +1,1 @@
+"""The formats of scanners and point-cloud tools."""
