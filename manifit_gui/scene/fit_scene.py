@@ -106,17 +106,24 @@ class FitScene:
             self._stage.show(story, lift=_IN_FRONT)
         self._view.present(theme, overlay, split)
 
-    def show_others(self, others: Sequence[OtherLayer], theme: Theme, veil: float) -> None:
-        """After `show`: each in its own colour or colouring, as it is after its fit."""
+    def show_others(
+        self, others: Sequence[OtherLayer], active: str, theme: Theme, veil: float
+    ) -> None:
+        """After `show`: each in its own colour or colouring, as it is after its fit.
+
+        The legend then names the layers, the `active` one too.
+        """
         view = self._view
         while len(self._others) < len(others):
             self._others.append(
                 [(view.add(Dots(), s), view.add(Triangles(), s)) for s in (False, True)]
             )
         keys = []
-        for (layer, own, _, points, mesh), parts in zip(others, self._others, strict=False):
+        for (layer, own, transform, points, mesh), parts in zip(others, self._others, strict=False):
             tinted = theme.for_layer(layer.number)
-            style = _style(own, points).scaled(layer.options.point_size)._replace(veil=veil)
+            style = _style(own, points).scaled(layer.options.point_size)
+            diameter = style.diameter * own.transform.unit / transform.unit
+            style = style._replace(diameter=diameter, depth_cue=0.0, veil=veil)
             for dots, triangles in parts[: 1 + view.renderer.split]:
                 if mesh is None:
                     dots.show(
@@ -128,7 +135,10 @@ class FitScene:
                     )
             if mesh is not None or own.colours is None:
                 keys.append(Key(layer.title, tinted.roles[Role.FITTED]))
-        view.overlay = replace(view.overlay, legend=(*view.overlay.legend, *keys))
+        legend = view.overlay.legend
+        if keys and len(legend) == 1:
+            legend = (Key(active, legend[0].colour),)
+        view.overlay = replace(view.overlay, legend=(*legend, *keys))
 
     def clear(self) -> None:
         for part in self._view.renderer.parts:

@@ -109,6 +109,10 @@ class Driver:
         if wait:
             self.wait()
 
+    def open_instead(self, path):
+        self.answer(path)
+        self.menu("Open instead")
+
     def answer(self, *steps):
         """Fill in the next dialogs: a path is typed and confirmed, a function gets the dialog."""
         step, *rest = steps

@@ -13,7 +13,7 @@ from manifit.runtime.arrays import Array, Singles
 from manifit.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from manifit.io.frames.metadata import Metadata
+    from manifit.data.stack_metadata import Metadata
 
 SINGLE_IMAGE = (
     "There is only one image, and Manifit learns what is noise by comparing many. Give a video, "

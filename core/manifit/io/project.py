@@ -50,7 +50,7 @@ _RECORDS = {
     "parquet schema": "manifit.io.tables.parquet.reader.Schema",
     "table style": "manifit.io.tables.text.style.TableStyle",
     "geographic": "manifit.data.geographic.Geographic",
-    "stack metadata": "manifit.io.frames.metadata.Metadata",
+    "stack metadata": "manifit.data.stack_metadata.Metadata",
 }
 _TAGS = {home: tag for tag, home in _RECORDS.items()}
 _PLAIN: dict[str, Any] = {

@@ -225,6 +225,7 @@ class PointsDocument(Document[Layers], Generic[Result]):
                 if key != self._running or not self.fitting.busy:
                     self._start(layer, self.outcome if layer is self.layer else None)
                 return
+        self._running = None
         self.fitting.cancel()
 
     def _start(self, layer: Layer, previous: Result | None) -> None:

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
+from manifit.data.stack_metadata import Metadata
 from manifit.experiments import Experiment
 from manifit.images import IMAGE_METHODS
 from manifit.io import split_name, writable_extensions
 from manifit.io.files.atomic import make_folder, replacing, unused_name
 from manifit.io.frames.arrays import ArraySource
-from manifit.io.frames.metadata import Metadata
 from manifit.io.frames.tiff_writing import write_tiff
 from manifit.methods import METHODS
 from manifit.methods.parameters import VIEWPOINT

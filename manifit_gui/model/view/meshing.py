@@ -52,8 +52,14 @@ def _own_faces(data: Data, transform: ViewTransform, work: Work) -> MeshDrawing:
     assert faces is not None
     triangles = faces.corners[triangulated(points, faces, work)[0]]
     triangles = triangles[(data.cloud.usable.find(triangles) >= 0).all(axis=1)]
-    vertices, colours = np.nan_to_num(points) @ transform.basis.T, colours_of(data.dataset.fields)
-    return _placed(Mesh(vertices, triangles, colours=colours), transform)
+    # Each triangle gets corners of its own, so that a part's sharp edges are shaded sharply.
+    corners, colours = triangles.ravel(), colours_of(data.dataset.fields)
+    mesh = Mesh(
+        points[corners] @ transform.basis.T,
+        np.arange(len(corners)).reshape(-1, 3),
+        colours=None if colours is None else colours[corners],
+    )
+    return _placed(mesh, transform)
 
 
 @stage

@@ -37,10 +37,8 @@ def beside(layer: Layer, own: Drawing, mesh: MeshDrawing | None, active: Drawing
         fitted = data.cloud.usable.find(outcome.fit.rows[outcome.usable])
         points[fitted] = outcome.fit.points[outcome.usable]
     spatial = data.cloud.ambient <= 3  # beyond that, each view has its own axes
-    spacing = own.after.spacing * own.transform.unit / active.transform.unit
-    placed = PointDrawing(
-        in_view(points, data, active), own.after.normals if spatial else None, spacing
-    )
+    normals = own.after.normals if spatial else None
+    placed = own.after._replace(positions=in_view(points, data, active), normals=normals)
     if mesh is not None and spatial:
         mesh = mesh._replace(positions=in_view(own.transform.unplace(mesh.positions), data, active))
     return OtherLayer(layer, own, active.transform, placed, mesh if spatial else None)

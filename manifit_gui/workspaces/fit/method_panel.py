@@ -15,7 +15,6 @@ from manifit_gui.widgets.tab_order import tab_as_laid_out
 
 _BALL_MS = 1500
 _OWN, _OTHER = ("auto", "paper"), "other"
-_BASELINES = {name: method.title for name, method in METHODS.items() if name not in _OWN}
 
 
 class MethodPanel(QWidget):
@@ -24,8 +23,9 @@ class MethodPanel(QWidget):
         self._display, self._document = display, display.document
         self._adviser = adviser
         self.methods = Segments({**{name: METHODS[name].title for name in _OWN}, _OTHER: "Others"})
+        self._baselines = {name: each.title for name, each in METHODS.items() if name not in _OWN}
         self.baseline = Choice("Other method")
-        self.baseline.offer(_BASELINES, next(iter(_BASELINES)))
+        self.baseline.offer(self._baselines, next(iter(self._baselines)))
         explain(self.methods.buttons[_OTHER], "The methods that the paper compares itself with.")
         self.forms: dict[str, ParameterForm] = {}
         """A baseline gets its own when it is chosen: hidden controls slow a change of theme."""
@@ -76,7 +76,9 @@ class MethodPanel(QWidget):
             tab_as_laid_out(self)
         self.methods.select(name if name in _OWN else _OTHER)
         self.baseline.setVisible(name not in _OWN)
-        self.baseline.offer(_BASELINES, name if name in _BASELINES else self.baseline.currentData())
+        self.baseline.offer(
+            self._baselines, name if name in self._baselines else self.baseline.currentData()
+        )
         self._summary.setText(METHODS[name].summary)
         self._summary.setVisible(name != "paper")  # its many sliders need the room
         for each, form in self.forms.items():

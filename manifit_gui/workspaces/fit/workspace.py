@@ -265,7 +265,9 @@ class FitWorkspace(Workspace):
             roles = (Role.FITTED,) if layer.fitted else (Role.INPUT, Role.MESH)
             tinted = theme.for_layer(layer.number, roles)
             self._scene.show(self._shown, options, tinted, cast, self.display.mesh)
-        self._scene.show_others(self.display.others, theme, 0.0 if cast is None else 0.6)
+        self._scene.show_others(
+            self.display.others, layer.title, theme, 0.0 if cast is None else 0.6
+        )
 
     def _show_messages(self) -> None:
         problem, data, outcome = self.document.problem, self.document.data, self.document.outcome

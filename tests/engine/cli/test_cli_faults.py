@@ -83,7 +83,7 @@ def test_only_a_replaced_input_leaves_a_backup(scan):
 
 SIGNALLED_WRITER = """
 import signal, sys, traceback
-import manifit, manifit.cli, manifit.io.npy
+import manifit, manifit.cli, manifit.io.tables.npy
 
 def write(stream, dataset, work):
     try:
@@ -94,7 +94,7 @@ def write(stream, dataset, work):
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
-manifit.io.npy.write = write
+manifit.io.tables.npy.write = write
 {program}
 """
 COMMAND = """

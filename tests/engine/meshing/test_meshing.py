@@ -43,7 +43,9 @@ def test_closed_shapes(name, euler, volume, resolution):
     assert (solid.is_watertight, solid.euler_number, solid.body_count) == (True, euler, 1)
     assert solid.volume == pytest.approx(volume, rel=0.02)
     assert error(name, mesh.vertices) < 1.5 * error(name, fit.points)
-    assert np.abs(fit.project(mesh.vertices[::9]) - mesh.vertices[::9]).max() < 1e-3
+    off = np.abs(fit.project(mesh.vertices[::9]) - mesh.vertices[::9])
+    assert np.quantile(off, 0.999) < 1e-3
+    assert off.max() < 3e-3  # a vertex stays put where settling would fold a triangle
 
 
 def test_three_handles():

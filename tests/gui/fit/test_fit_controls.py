@@ -142,7 +142,7 @@ def test_a_rough_fit_is_shown_while_the_kernels_compile(launch, monkeypatch):
     app.qtbot.waitUntil(lambda: "only once" in app.window.status.text.text())
     app.qtbot.waitUntil(lambda: app.count(Role.FITTED) > 30_000)
     drawing = app.fit.display.drawing
-    rough = drawing.transform.origin + drawing.transform.unit * drawing.sketch.positions
+    rough = drawing.transform.origin + drawing.transform.unit * drawing.rough.positions
     assert drawing.outcome is None
     assert drawing.data.shape.distance(rough).mean() < 0.5 * drawing.data.errors.mean()
     assert "rough" in app.view.overlay.legend[0].label

@@ -101,7 +101,7 @@ def test_georeferenced_points_draw_like_plain_ones(app, tmp_path):
     masks = []
     for name, shift in (("near.npy", 0), ("far.npy", 5e8)):
         np.save(tmp_path / name, sample("torus", 3000) + shift)
-        app.drop(tmp_path / name)
+        app.open_instead(tmp_path / name)
         masks.append(app.covered())
     assert (masks[0] != masks[1]).sum() < 0.01 * masks[0].sum()
 

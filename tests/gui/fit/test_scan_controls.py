@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 import manifit
 from manifit.cli import main
-from manifit.methods import Method
+from manifit.fitting.run import fit_cloud
 from manifit_gui.model.document import history
 from manifit_gui.model.document.data import with_columns
 from manifit_gui.theme import DARK, Role
@@ -108,12 +108,12 @@ def test_a_scan_opens_from_its_sensor_with_the_viewpoint_of_its_file(scan):
 
 
 def test_a_viewpoint_that_the_fit_finds_is_shown_and_looked_from(launch, tmp_path, monkeypatch):
-    def finding(method, cloud, given, work, fit=Method.fit):
-        result = fit(method, cloud, given, work)
+    def finding(method, cloud, given, work):
+        result = fit_cloud(method, cloud, given, work)
         settings = {**result.details.settings, "viewpoint": (1e-9, 0.0, 0.0123456789)}
-        return replace(result, workings=replace(result.details, settings=settings))
+        return replace(result, details=replace(result.details, settings=settings))
 
-    monkeypatch.setattr(Method, "fit", finding)
+    monkeypatch.setattr("manifit_gui.model.document.outcome.fit_cloud", finding)
     app = launch()
     np.save(tmp_path / "a.npy", depth_image().reshape(-1, 3))
     app.drop(tmp_path / "a.npy")
@@ -150,7 +150,7 @@ def test_the_options_are_undone_and_saved_without_another_fit(scan, launch, tmp_
     scan.type(scan.fit.data_panel.viewpoint.box, "-1,2,4.9")
     scan.fit.warning.hide()
     plain, picture = scan.document.outcome.fit, scan.seen()
-    monkeypatch.delattr(Method, "fit")
+    monkeypatch.delattr("manifit_gui.model.document.outcome.fit_cloud")
     scan.click(switch(scan, "even"))
     assert (scan.seen() != picture).any(axis=2).sum() > 1000
     scan.click(switch(scan, "drop_outliers"))

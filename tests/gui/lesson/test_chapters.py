@@ -32,7 +32,7 @@ def data_of(name):
 def lesson_of(name, **changes):
     recipe = SCENES[name].recipe()
     return build_lesson(
-        data_of(name), replace(recipe, settings={**recipe.settings, **changes}), Work()
+        data_of(name), replace(recipe, settings={**recipe.settings, **changes}), None, Work()
     )
 
 
@@ -185,7 +185,7 @@ def test_extreme_settings_are_explained_over_a_picture(changes, time, words):
 )
 def test_any_data_plays_through(points):
     data = data_from("data", manifit.Dataset(points), Work())
-    assert_plays(build_lesson(data, Recipe(data, "paper"), Work()))
+    assert_plays(build_lesson(data, Recipe(data, "paper"), None, Work()))
 
 
 def assert_plays(lesson):

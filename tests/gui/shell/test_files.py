@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from plyfile import PlyData
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 import manifit
@@ -28,8 +27,7 @@ def test_the_open_dialog_and_recent_files(app, tmp_path):
     np.save(path, sample("sphere", 500))
     app.answer(path)
     app.menu("Open")
-    assert app.fit.data_panel.title.textFormat() == Qt.TextFormat.PlainText
-    assert app.fit.data_panel.title.text() == path.name
+    assert app.fit.layer_list.rows.topLevelItem(0).text(0) == path.name
     app.menu("Helix")
     app.window.menus.recent.aboutToShow.emit()
     app.window.menus.recent.actions()[0].trigger()

@@ -96,6 +96,9 @@ def test_the_second_format_still_opens(launch):
     assert (len(outcome.fit.points), len(outcome.written.points)) == (576, 575)
     assert (outcome.fit.points != outcome.plain.points).any(axis=1).sum() > 400
     assert app.fit.result_panel.roughness.plot.isEnabled()
+    reference, scan = app.document.state
+    assert (reference.title, reference.fitted, reference.visible) == ("Drawing", False, True)
+    assert (scan.number, len(app.fit.display.others[0].mesh.triangles)) == (0, 2)
 
 
 def rewritten(path, change):
@@ -237,7 +240,7 @@ def test_columns_are_chosen_and_standardised(launch, tmp_path):
 
 def test_the_mesh_layer_and_its_export(app, tmp_path):
     panel, covered = app.fit.view_panel, app.covered()
-    app.click(panel.layers[Role.MESH])
+    app.click(panel.elements[Role.MESH])
     assert app.count(Role.MESH) > 0.9 * covered.sum()
     assert (covered & ~app.covered()).sum() < 0.05 * covered.sum()
     assert app.covered().sum() < 2 * covered.sum()

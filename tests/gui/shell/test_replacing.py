@@ -43,12 +43,12 @@ def standard(name):
 
 def stored(path):
     state = load_project(path, Work()).states["fit"]
-    return state.data.title, state.recipe.settings
+    return state.layers.active.title, state.layers.active.recipe.settings
 
 
 def test_a_projects_name_comes_and_goes_with_its_data(bunny, tmp_path):
     projects = bunny.window.projects
-    bunny.drop(tmp_path / "mug.ply")
+    bunny.open_instead(tmp_path / "mug.ply")
     assert bunny.window.windowTitle().startswith("mug.ply")
     assert not bunny.window.isWindowModified()
     bunny.menu("Undo")
@@ -63,11 +63,22 @@ def test_a_projects_name_comes_and_goes_with_its_data(bunny, tmp_path):
     assert bunny.project.read_bytes() == bunny.saved
 
 
+def test_a_layer_joins_a_project_only_when_asked(bunny, tmp_path):
+    bunny.drop(tmp_path / "mug.ply")
+    bunny.answer(standard("Cancel"))
+    bunny.menu("Save project")
+    assert bunny.project.read_bytes() == bunny.saved
+    bunny.answer(pressing("Add", "mug.ply is not part of bunny.manifit"))
+    bunny.menu("Save project")
+    layers = load_project(bunny.project, Work()).states["fit"].layers
+    assert [layer.title for layer in layers] == ["bunny.ply", "mug.ply"]
+
+
 def test_a_sample_and_a_newer_measurement_are_other_data(bunny, tmp_path):
     bunny.menu("Helix")
     assert bunny.window.projects.path is None
     (tmp_path / "mug.ply").replace(tmp_path / "bunny.ply")
-    bunny.drop(tmp_path / "bunny.ply")
+    bunny.open_instead(tmp_path / "bunny.ply")
     assert bunny.window.projects.path is None
 
 
@@ -80,7 +91,7 @@ def test_changes_to_a_project_that_is_left_are_asked_about(
 ):
     bunny.document.set_parameter("dim", 2)
     bunny.wait()
-    bunny.drop(tmp_path / "mug.ply")
+    bunny.open_instead(tmp_path / "mug.ply")
     box = QApplication.activeModalWidget()
     assert box.text() == "Save your changes to bunny.manifit?"
     standard(answer)(box)
@@ -116,7 +127,7 @@ def test_two_windows_do_not_overwrite_each_other(bunny, launch, tmp_path):
 def test_recovered_work_keeps_a_name_only_for_its_own_data(bunny, launch, tmp_path):
     later = launch()
     for name, expected in (("bunny.ply", bunny.project), ("mug.ply", None)):
-        bunny.drop(tmp_path / name)
+        bunny.open_instead(tmp_path / name)
         bunny.document.set_parameter("dim", 2)
         bunny.window.projects.abandon()  # at once, before the copy's timer
         later.window.projects.forget_changes()
@@ -142,7 +153,7 @@ def test_a_second_save_waits_for_the_first(bunny, tmp_path, monkeypatch):
 
 
 def test_an_added_extension_is_asked_about(bunny, tmp_path):
-    bunny.drop(tmp_path / "mug.ply")
+    bunny.open_instead(tmp_path / "mug.ply")
     bunny.answer(tmp_path / "bunny", pressing("No", "bunny.manifit already"), tmp_path / "other")
     bunny.menu("Save project")
     assert bunny.project.read_bytes() == bunny.saved

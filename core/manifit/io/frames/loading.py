@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from manifit.data.stack import SINGLE_IMAGE, Stack, display_gain, white_of
+from manifit.data.stack_metadata import OUTLINES, timing
 from manifit.io.columns.coordinates import listed
 from manifit.io.files.failures import reading
-from manifit.io.frames.metadata import OUTLINES, timing
 from manifit.io.frames.source import Frame, Preparation, Source
 from manifit.runtime.arrays import Singles
 from manifit.runtime.errors import InputError

@@ -8,10 +8,10 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+from manifit.data.stack_metadata import Metadata
 from manifit.io.columns.coordinates import listed
 from manifit.io.files.failures import fault_of_machine
 from manifit.io.frames.bitmaps import Bitmaps
-from manifit.io.frames.metadata import Metadata
 from manifit.io.frames.source import Frame, Layout, PictureFile, Source
 from manifit.io.frames.tiff import MARKS, TiffPictures
 from manifit.runtime.errors import InputError

@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from manifit.io.frames.metadata import Metadata
+from manifit.data.stack_metadata import Metadata
 from manifit.runtime.arrays import Array
 
 ORIENTATION = 274

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from manifit.data import ome
 from manifit.data.stack import white_of
-from manifit.io.frames import ome
-from manifit.io.frames.metadata import Metadata
+from manifit.data.stack_metadata import Metadata
 from manifit.io.frames.source import ORIENTATION, Frame, Outline, PictureFile, upright
 from manifit.runtime.arrays import Array
 from manifit.runtime.errors import InputError

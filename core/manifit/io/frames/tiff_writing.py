@@ -6,8 +6,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from manifit.io.frames import ome
-from manifit.io.frames.metadata import OUTLINES, Metadata
+from manifit.data import ome
+from manifit.data.stack_metadata import OUTLINES, Metadata
 from manifit.runtime.arrays import Array
 
 _IMAGEJ_AXES = "TZCYXS"

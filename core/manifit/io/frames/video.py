@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from manifit.data.stack import white_of
+from manifit.data.stack_metadata import Metadata
 from manifit.io.frames.containers import is_cut_short
-from manifit.io.frames.metadata import Metadata
 from manifit.io.frames.source import Frame, Layout, Source, upright
 from manifit.io.frames.yuv import FULL, to_rgb
 from manifit.runtime.errors import InputError

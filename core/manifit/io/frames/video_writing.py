@@ -8,8 +8,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from manifit.data.stack import USUAL_RATE, Stack, as_colours
+from manifit.data.stack_metadata import Metadata
 from manifit.io.frames import yuv
-from manifit.io.frames.metadata import Metadata
 from manifit.runtime.arrays import Array, Singles
 from manifit.runtime.work import Work
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from manifit.data.stack import Stack
+from manifit.data.stack_metadata import Metadata
 from manifit.io.columns.coordinates import listed, unique_names
 from manifit.io.files.atomic import check_folder, check_writable, new_folder, replacing
-from manifit.io.frames.metadata import Metadata
 from manifit.io.frames.tiff_writing import write_tiff
 from manifit.io.frames.video_writing import FORMATS, write_video
 from manifit.runtime.arrays import Array, Singles

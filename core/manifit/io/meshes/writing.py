@@ -38,9 +38,9 @@ def write_mesh(path: Path, mesh: Mesh, work: Work) -> list[str]:
     lines = _lines(mesh, chosen.module)
     mesh = mesh if lines else mesh.solid()
     fields = {} if mesh.colours is None else dict(zip(COLOURS, mesh.colours.T, strict=True))
-    if chosen.module == "gltf":
+    if chosen.module == "meshes.gltf":
         fields |= zip(NORMALS, mesh.in_metres().normals().T, strict=True)
-    if chosen.module == "stl" and fields:
+    if chosen.module == "meshes.stl" and fields:
         fields, notes = {}, ["STL holds no colours. Write .ply or .glb to keep them."]
     faces = None if lines else Faces.regular(mesh.triangles)
     dataset = Dataset(
@@ -61,8 +61,8 @@ def write_mesh(path: Path, mesh: Mesh, work: Work) -> list[str]:
 
 def _lines(mesh: Mesh, module: str) -> list[Any]:
     """As the last argument of that module's writer, if it takes any."""
-    if mesh.lines and module == "ply":
+    if mesh.lines and module == "points.ply":
         return [mesh.segments()]
-    if mesh.lines and module == "vtk":
+    if mesh.lines and module == "points.vtk":
         return [Faces(np.array([len(line) for line in mesh.lines]), np.concatenate(mesh.lines))]
-    return [mesh.lines] if mesh.lines and module == "obj" else []
+    return [mesh.lines] if mesh.lines and module == "meshes.obj" else []

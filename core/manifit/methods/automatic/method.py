@@ -32,7 +32,7 @@ def fit(
     noise, seed = settings["noise"], settings["seed"]
     if scan := scans.scan_of(cloud, settings, scan_tuning, work.part(0, 0.08)):
         smoothed = scans.smoothed(cloud, scan, noise, seed, scan_tuning, work.part(0.08, 1))
-        return _result(cloud, scans.resolved(cloud, scan, settings), smoothed, work)
+        return _result(cloud, scans.resolved(cloud, scan, settings), smoothed, work, is_scan=True)
 
     dim = resolve_dimension(cloud, settings["dim"], tuning, work.part(0.08, 0.15))
     if dim is None:
@@ -57,7 +57,9 @@ def roughness_of(cloud: Cloud, settings: Settings, work: Work) -> Roughness:
     return measure_roughness(cloud, settings["dim"], work)
 
 
-def _result(cloud: Cloud, settings: Settings, smoothed: Smoothed, work: Work) -> Result:
+def _result(
+    cloud: Cloud, settings: Settings, smoothed: Smoothed, work: Work, is_scan: bool = False
+) -> Result:
     """From tree positions and local units, to input rows and the data's units."""
     work.check()
     distinct = cloud.distinct(work)
@@ -69,7 +71,8 @@ def _result(cloud: Cloud, settings: Settings, smoothed: Smoothed, work: Work) ->
     outliers = by_input_row(smoothed.outliers, False)
     scale = by_input_row(cloud.unit * smoothed.scale, np.inf)
     on_manifold = np.isfinite(scale) & ~outliers
-    if on_manifold.sum() < 0.1 * len(cloud.usable):  # clean data, which no chart had to touch
+    # In clean data, and at a scan's fine detail, no chart has reason to touch a point.
+    if is_scan or on_manifold.sum() < 0.1 * len(cloud.usable):
         on_manifold = by_input_row(~smoothed.outliers, False)
     anchors = cloud.usable.rows[distinct.from_usable.rows[smoothed.anchors]]
     return Result(

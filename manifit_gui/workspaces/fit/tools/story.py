@@ -2,17 +2,15 @@
 
 from collections.abc import Callable
 
-import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
 from manifit.runtime.work import Work
-from manifit_gui.lesson.motion import mix
 from manifit_gui.lesson.props import setting_for
 from manifit_gui.lesson.story import Story, fit_story
 from manifit_gui.model.view.display import Display
 from manifit_gui.scene.stage import Cast
 from manifit_gui.scene.view import View
-from manifit_gui.theme import Role, Theme
+from manifit_gui.theme import Theme
 from manifit_gui.widgets.story_card import StoryCard
 from manifit_gui.workspaces.fit.tools.base import Tool
 
@@ -33,19 +31,7 @@ class StoryTool(Tool):
         return None if self.story is None else self.story.cast(theme)
 
     def click(self, where: QPointF) -> None:
-        drawing, options = self.display.drawing, self.display.options
-        if drawing is None:
-            return
-        blend = float(where.x() > self.view.width() / 2) if options.side_by_side else options.blend
-        find = self.view.finder_at(where)
-
-        def picked() -> int | None:
-            drawn = mix(drawing.before.positions, drawing.after.positions, blend)
-            if blend == 1 and Role.INPUT not in options.shown:
-                drawn = np.where(drawing.kept[:, None], drawn, 1e9)
-            return find(drawn)
-
-        self._ask(picked)
+        self._ask(self.finder_at(where))
 
     def _follow_drawing(self) -> None:
         """The same point's story is told again for a new fit of the same data."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from manifit.data.rows import RowMap
 from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree
 from manifit.methods.automatic.scans.blending import blend
@@ -40,9 +41,7 @@ def smooth_scan(
     tree, points = rays.tree, _fresh_points(rays, noise.deviations, suspect)
 
     def among_all(values: Array, elsewhere: Array | float) -> Array:
-        full = np.array(np.broadcast_to(elsewhere, (*values.shape[:-1], count)))
-        full[..., tree.rows] = values
-        return full
+        return RowMap(tree.rows, count).spread(values, elsewhere, axis=-1)
 
     def placed(estimate: Floats) -> Floats:
         # Adding the move leaves a point that stayed exactly as it was.

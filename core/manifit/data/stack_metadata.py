@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from manifit.io.frames import ome
+from manifit.data import ome
 from manifit.runtime.arrays import Array
 
 OUTLINES = ("ROI", "Overlays")
