@@ -21,6 +21,7 @@ class Role(Enum):
     DISPLACEMENT = "Displacement"
     TRUTH = "Truth"
     MESH = "Mesh"
+    SELECTED = "Selected"
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,7 @@ LIGHT = Theme(
         Role.DISPLACEMENT: "#5d6673",
         Role.TRUTH: "#1c2027",
         Role.MESH: "#b4a7e5",
+        Role.SELECTED: "#e6399b",
     },
 )
 DARK = Theme(
@@ -104,6 +106,7 @@ DARK = Theme(
         Role.DISPLACEMENT: "#dfe3e8",
         Role.TRUTH: "#f0e442",
         Role.MESH: "#b9aef0",
+        Role.SELECTED: "#ff5cb8",
     },
 )
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}

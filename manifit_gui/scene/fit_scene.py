@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from manifit.runtime.arrays import Array
+from manifit.runtime.arrays import Array, Mask
 from manifit.runtime.parameters import Position
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.quantities import FILE_COLOURS
@@ -34,6 +34,7 @@ class FitScene:
         self._view = view
         self._side = view.add(Dots(), side=True)
         self._dots = {role: view.add(Dots()) for role in (Role.FITTED, Role.INPUT, Role.ANCHOR)}
+        self._selection = view.add(Dots())
         self._lines = {role: view.add(Lines()) for role in LINE_ROLES}
         self._triangles, self._stage = view.add(Triangles()), Stage(view)
         self._others: list[list[tuple[Dots, Triangles]]] = []
@@ -46,8 +47,9 @@ class FitScene:
         theme: Theme,
         story: Cast | None,
         mesh: MeshDrawing | None,
+        selected: Mask | None = None,
     ) -> None:
-        """`story` is drawn in front, and everything else is dimmed."""
+        """`story` is drawn in front, and everything else is dimmed. `selected` is by usable row."""
         self.clear()
         split = options.side_by_side and drawing.outcome is not None
         blend = 0.0 if drawing.outcome is None else 1.0 if split else options.blend
@@ -67,21 +69,35 @@ class FitScene:
         veil = 0.0 if story is None else 0.6
 
         if split:
-            self._side.show(before.positions, first, style, normals=before.normals)
+            self._side.show(before.positions, first, style, drawing.visible, before.normals)
         if Role.FITTED in shown:
             final = _style(drawing, after).scaled(options.point_size)
             self._dots[Role.FITTED].show(
                 positions,
                 _mix(np.asarray(first), np.asarray(last), blend),
                 DotStyle(*_mix(np.array(style), np.array(final), blend))._replace(veil=veil),
-                1.0 if drawing.kept.all() else np.where(drawing.kept, 1, 1 - blend),
+                drawing.visible
+                if drawing.kept.all()
+                else np.where(drawing.kept, 1, 1 - blend) * drawing.visible,
                 _normals(before, after, blend),
+            )
+        if selected is not None:
+            chosen = np.flatnonzero(selected & drawing.visible & (drawing.kept | (blend < 1)))
+            marked = _style(drawing, after if blend else before).scaled(options.point_size)
+            normals = (after if blend else before).normals
+            self._selection.show(
+                positions[chosen],
+                theme.rgb(Role.SELECTED),
+                marked._replace(lift=0.1 * marked.diameter),
+                normals=None if normals is None else normals[chosen],
             )
         if Role.INPUT in shown:
             # A fitted curve lies inside its tube of noise, which must not hide it.
             behind = -0.3 if before.normals is None else 0.0
             small = style.scaled(0.6 if Role.FITTED in shown else 1)._replace(lift=behind)
-            self._dots[Role.INPUT].show(before.positions, theme.rgb(Role.INPUT), small)
+            self._dots[Role.INPUT].show(
+                before.positions, theme.rgb(Role.INPUT), small, drawing.visible
+            )
         if Role.ANCHOR in shown:
             size = options.point_size * float(
                 np.clip(300 / (len(drawing.anchors) + 1) ** 0.5, 4, 10)
@@ -127,7 +143,11 @@ class FitScene:
             for dots, triangles in parts[: 1 + view.renderer.split]:
                 if mesh is None:
                     dots.show(
-                        points.positions, _colours(own, tinted)[1], style, own.kept, points.normals
+                        points.positions,
+                        _colours(own, tinted)[1],
+                        style,
+                        own.kept & own.visible,
+                        points.normals,
                     )
                 else:
                     triangles.show(

@@ -39,6 +39,8 @@ class View(QWidget):
         self.theme, self.overlay = DARK, Overlay()
         self.renderer = Renderer(self)
         self._glass = _Glass(self._paint_on_screen)
+        self.painters: list[Callable[[QPainter, QRectF], None]] = []
+        """Each paints on the main pane, under the overlay, in pictures too."""
         self.leaves_arrows = False
         """Whether the arrows need Ctrl to move the camera: the workspace uses them too."""
         layout = QGridLayout(self)
@@ -114,7 +116,7 @@ class View(QWidget):
             step = (event.position() - self._last) / (min(self.pane_size()) / 2)
             self._last = event.position()
             turning = event.buttons() == Qt.MouseButton.LeftButton and not event.modifiers()
-            self._nudge(step.x(), -step.y(), turning)
+            self.nudge(step.x(), -step.y(), turning)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if not self._dragged and event.button() == Qt.MouseButton.LeftButton:
@@ -133,13 +135,13 @@ class View(QWidget):
         with_control = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         if key in _ARROWS and (with_control or not self.leaves_arrows):
             turning = not event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-            self._nudge(0.08 * _ARROWS[key][0], 0.08 * _ARROWS[key][1], turning)
+            self.nudge(0.08 * _ARROWS[key][0], 0.08 * _ARROWS[key][1], turning)
         elif key in _ZOOM_KEYS:
             self._take(self.pose.zoomed(_ZOOM_KEYS[key]))
         else:
             super().keyPressEvent(event)
 
-    def _nudge(self, right: float, up: float, turning: bool) -> None:
+    def nudge(self, right: float, up: float, turning: bool) -> None:
         if turning and not self.pose.flat:
             self._take(self.pose.orbited(1.8 * right, 1.8 * up))
         else:
@@ -164,6 +166,8 @@ class View(QWidget):
         self._paint_overlay(painter, QRectF(area.topLeft(), area.size() / scale))
 
     def _paint_overlay(self, painter: QPainter, area: QRectF) -> None:
+        for paint in self.painters:
+            paint(painter, area.adjusted(self.renderer.split * area.width() / 2, 0, 0, 0))
         paint_overlay(painter, area, self.overlay, self.pose, self.renderer.split, self.theme)
 
 

@@ -10,6 +10,7 @@ from manifit.methods.parameters import VIEWPOINT
 from manifit.runtime.parameters import Settings
 from manifit.samples import Shape
 from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.marks import Marks, Selection
 from manifit_gui.model.document.view_options import ViewOptions
 
 
@@ -36,6 +37,8 @@ class Recipe:
     """The lesson's scene."""
     hero: int | None = None
     """The usable row that the lesson follows; None leaves the choice to it."""
+    where: Selection | None = None
+    """The only rows that are fitted."""
 
     def method_settings(self) -> Settings:
         parameters = (*METHODS[self.method].parameters, VIEWPOINT)
@@ -44,7 +47,8 @@ class Recipe:
     @property
     def key(self) -> Hashable:
         """The same for recipes that give the same result."""
-        return self.source, self.method, *self.method_settings().values(), self.scene, self.hero
+        settings = self.method_settings().values()
+        return self.source, self.method, *settings, self.scene, self.hero, self.where
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,7 @@ class Layer:
     fitted: bool = True
     """False for data that is shown as it is, such as a reference."""
     options: ViewOptions = field(default_factory=ViewOptions)
+    marks: Marks = field(default_factory=Marks)
 
     @property
     def title(self) -> str:

@@ -16,6 +16,7 @@ from manifit.runtime.stages import Stages
 from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.layers import Recipe
+from manifit_gui.model.document.marks import Selection
 
 _FINISHING = ("even", "drop_outliers")
 
@@ -37,6 +38,8 @@ class Outcome:
     """For each of those, how far it moved."""
     errors: Floats | None
     """For each of those, its distance from the truth, where that is known."""
+    where: Selection | None = None
+    """The only rows that were fitted."""
     stages: Stages = field(default_factory=dict, init=False)
     """What the app has derived from it, such as its mesh."""
 

@@ -14,6 +14,7 @@ from manifit_gui.model.document.base import Document, with_value
 from manifit_gui.model.document.data import Data, draw_sample, load_file
 from manifit_gui.model.document.history import History
 from manifit_gui.model.document.layers import Layer, Layers, Recipe, Sample
+from manifit_gui.model.document.marks import Marks
 from manifit_gui.model.document.view_options import ViewOptions
 
 Result = TypeVar("Result")
@@ -122,7 +123,9 @@ class PointsDocument(Document[Layers], Generic[Result]):
                         Recipe(data, layer.recipe.method),
                         layer.options.for_new_data(),
                     )
-                    self.edit(self.state.changed(position, recipe=recipe, options=options))
+                    self.edit(
+                        self.state.changed(position, recipe=recipe, options=options, marks=Marks())
+                    )
                     return
 
         self.opening.submit("Preparing the columns", derive, adopt)
@@ -157,7 +160,16 @@ class PointsDocument(Document[Layers], Generic[Result]):
 
     def amend(self, gesture: str | None = None, **changes: Any) -> None:
         """Change the active layer's recipe, and fit it."""
-        self.edit(self.state.changed(recipe=replace(self.recipe, **changes), fitted=True), gesture)
+        recipe, marks = replace(self.recipe, **changes), self.layer.marks
+        if recipe.source != self.recipe.source:  # other rows
+            recipe, marks = replace(recipe, where=None), Marks()
+        elif recipe.key != self.recipe.key:
+            marks = marks.for_another_fit()
+        self.edit(self.state.changed(recipe=recipe, marks=marks, fitted=True), gesture)
+
+    def mark(self, gesture: str | None = None, **changes: Any) -> None:
+        """Change the active layer's `Marks`."""
+        self.edit(self.state.changed(marks=replace(self.layer.marks, **changes)), gesture)
 
     def set_parameter(self, name: str, value: Value) -> None:
         slid = isinstance(value, int | float) and not isinstance(value, bool)

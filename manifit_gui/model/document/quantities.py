@@ -1,6 +1,6 @@
 """A layer's quantities: its file's colours and fields, and what its fit can say of each point."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from manifit.io.columns.fields import colour_names, colours_of
 from manifit.runtime.arrays import Array
 from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.marks import Attached
 from manifit_gui.model.document.outcome import Outcome
 
 FILE_COLOURS, TRUE_ERROR, FIELD = "file colours", "error", "field "
@@ -29,7 +30,9 @@ class LayerQuantity(NamedTuple):
     """Where the input has other values than the fitted points."""
 
 
-def quantities_of(data: Data, outcome: Outcome | None) -> dict[str, LayerQuantity]:
+def quantities_of(
+    data: Data, outcome: Outcome | None, attached: Sequence[Attached] = ()
+) -> dict[str, LayerQuantity]:
     """By name. Nothing is computed until it is asked for."""
     fields, found = data.dataset.fields, []
     if colour_names(fields):
@@ -38,6 +41,7 @@ def quantities_of(data: Data, outcome: Outcome | None) -> dict[str, LayerQuantit
     for each in QUANTITIES.values():
         if outcome is None or each.applies(outcome.fit):
             found.append(LayerQuantity(each, partial(_of_fit, each, outcome) if outcome else None))
+    found += [LayerQuantity(each.about, partial(_known, each.values)) for each in attached]
     if data.errors is not None:
         about = Quantity(TRUE_ERROR, "True error", length_power=1)
         after = partial(_by_input_row, outcome, np.asarray(outcome.errors)) if outcome else None

@@ -1,5 +1,6 @@
 """Colour points by one of their quantities."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from manifit.data.quantity import Kind, Quantity
 from manifit.runtime.arrays import Array, Floats
 from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.marks import Attached
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.quantities import FIELD, quantities_of
 from manifit_gui.model.document.view_options import PLAIN
@@ -30,16 +32,18 @@ class Colours(NamedTuple):
     categories: tuple[tuple[str, str], ...] = ()
 
 
-def choices(data: Data) -> dict[str, str]:
+def choices(data: Data, attached: Sequence[Attached]) -> dict[str, str]:
     """Each colouring's name and title."""
-    offered = (each.about for each in quantities_of(data, None).values())
+    offered = (each.about for each in quantities_of(data, None, attached).values())
     titles = {each.name: each.title for each in offered if each.kind is not Kind.VECTOR}
     return {PLAIN: "Before and after"} | titles
 
 
-def colours_for(name: str, data: Data, outcome: Outcome | None, work: Work) -> Colours | None:
+def colours_for(
+    name: str, data: Data, outcome: Outcome | None, attached: Sequence[Attached], work: Work
+) -> Colours | None:
     """None where the points keep the colours of their roles."""
-    quantity, usable = quantities_of(data, outcome).get(name), data.cloud.usable
+    quantity, usable = quantities_of(data, outcome, attached).get(name), data.cloud.usable
     if quantity is None or quantity.values is None:
         return None
     about, values = quantity.about, usable.take(quantity.values(work))

@@ -14,21 +14,21 @@ from manifit.runtime.errors import InputError
 from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.layers import Layer
+from manifit_gui.model.document.marks import Marks
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.points import PointsDocument
-from manifit_gui.model.document.view_options import PLAIN, Axes, ViewOptions
+from manifit_gui.model.document.view_options import PLAIN, ViewOptions
 from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.model.view.colouring import choices
-from manifit_gui.model.view.drawing import Drawing, PointDrawing, prepare
+from manifit_gui.model.view.drawing import Drawing, DrawingRequest, PointDrawing, prepare
 from manifit_gui.model.view.meshing import MeshDrawing, draw_mesh
 from manifit_gui.model.view.other_layers import OtherLayer, beside, shares_space
 from manifit_gui.model.view.transform import ViewTransform
 from manifit_gui.theme import Role
 
 _SLIDERS = ("point_size", "resolution")
-_ForDrawing = tuple[Data, Outcome | None, Axes, str, bool]
 _ForMesh = tuple[Data, Outcome | None, ViewTransform, int | None]
-"""The arguments of `prepare` and of `draw_mesh`."""
+"""The arguments of `draw_mesh`."""
 
 
 class Display(QObject):
@@ -54,7 +54,7 @@ class Display(QObject):
         self.previewing, self.meshing, self.placing = (JobQueue(self) for _ in range(3))
         self._asked: dict[JobQueue, Any] = {}
         """What each queue's last job was for, so that it is not repeated."""
-        self._drawings: dict[int, tuple[_ForDrawing, Drawing]] = {}
+        self._drawings: dict[int, tuple[DrawingRequest, Drawing]] = {}
         """By layer number, with their arguments. Switching layers then needs no new drawing."""
 
         for queue in (self.queue, self.placing):
@@ -86,7 +86,7 @@ class Display(QObject):
 
     def _adopt(self, options: ViewOptions) -> None:
         old, data = self.options, self.document.data
-        self.options = options if data is None else _suited(options, data)
+        self.options = options if data is None else _suited(options, data, self.document.layer)
         self._update_drawing()
         self._update_mesh()
         self._update_others()
@@ -99,16 +99,18 @@ class Display(QObject):
             queue.cancel()
         return bool(wanted != known)
 
-    def _drawn(self, number: int, arguments: _ForDrawing, work: Work) -> Drawing:
+    def _drawn(self, number: int, arguments: DrawingRequest, work: Work) -> Drawing:
         known = self._drawings.get(number)
         if known is None or known[0] != arguments:
-            known = self._drawings[number] = arguments, prepare(*arguments, work)
+            known = self._drawings[number] = arguments, prepare(arguments, work)
         return known[1]
 
     def _update_drawing(self) -> None:
         layer, outcome = self.document.layer, self.document.outcome
         # A sample that is drawn anew keeps its picture until it is fitted.
         data = self.document.data if outcome is None else outcome.data
+        if data is not self.document.drawn_data:  # the layer's marks are of other rows
+            layer = replace(layer, marks=Marks())
         wanted = _arguments(layer, data, outcome, self.options) if data else None
         if not self._is_new(self.queue, wanted):
             return
@@ -161,7 +163,7 @@ class Display(QObject):
     def _placed(
         self, layer: Layer, data: Data, outcome: Outcome | None, active: Drawing, work: Work
     ) -> OtherLayer:
-        options, mesh = _suited(layer.options, data), None
+        options, mesh = _suited(layer.options, data, layer), None
         own = self._drawn(layer.number, _arguments(layer, data, outcome, options), work)
         if (arguments := _mesh_arguments(layer, own, options)) is not None:
             with contextlib.suppress(InputError):  # said once that layer is active
@@ -195,17 +197,24 @@ class Display(QObject):
             self.preview_changed.emit()
 
 
-def _suited(options: ViewOptions, data: Data) -> ViewOptions:
+def _suited(options: ViewOptions, data: Data, layer: Layer) -> ViewOptions:
     if options.axes is not None and not 3 < data.cloud.ambient > max(options.axes):
         options = replace(options, axes=None)
-    return options if options.colouring in choices(data) else replace(options, colouring=PLAIN)
+    return (
+        options
+        if options.colouring in choices(data, layer.marks.attached)
+        else replace(options, colouring=PLAIN)
+    )
 
 
 def _arguments(
     layer: Layer, data: Data, outcome: Outcome | None, options: ViewOptions
-) -> _ForDrawing:
+) -> DrawingRequest:
     as_surface = not layer.fitted and data.cloud.ambient == 3
-    return data, outcome, options.axes, options.colouring, as_surface
+    marks = layer.marks
+    return DrawingRequest(
+        data, outcome, options.axes, options.colouring, as_surface, marks.attached, marks.hidden
+    )
 
 
 def _mesh_arguments(layer: Layer, drawing: Drawing | None, options: ViewOptions) -> _ForMesh | None:

@@ -13,6 +13,7 @@ from manifit.runtime.stages import stage
 from manifit.runtime.work import Work
 from manifit.samples import Shape
 from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.marks import Attached, Selection
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.view_options import Axes
 from manifit_gui.model.view.colouring import Colours, colours_for
@@ -40,6 +41,8 @@ class Drawing:
     after: PointDrawing
     kept: Mask
     """(n,) the points that the fit kept."""
+    visible: Mask
+    """(n,) those that the user has not hidden."""
     anchors: Indices
     framed: Indices
     """The anchors whose frames are drawn."""
@@ -52,25 +55,30 @@ class Drawing:
     """A rough fit of a sample, where the real one has to wait for the compiler."""
 
 
-def prepare(
-    data: Data, outcome: Outcome | None, axes: Axes, colouring: str, as_surface: bool, work: Work
-) -> Drawing:
-    """`as_surface` says whether to shade points that have no fit to tell their dimension."""
-    usable, transform = data.cloud.usable, transform_for(data, axes)
-    shaded = (outcome.fit.dim == 2 if outcome else as_surface) and not transform.flat
+class DrawingRequest(NamedTuple):
+    """All that decides a `Drawing`."""
+
+    data: Data
+    outcome: Outcome | None
+    axes: Axes
+    colouring: str
+    as_surface: bool
+    """Whether to shade points that have no fit to tell their dimension."""
+    attached: tuple[Attached, ...]
+    hidden: Selection | None
+
+
+def prepare(request: DrawingRequest, work: Work) -> Drawing:
+    data, outcome = request.data, request.outcome
+    usable, transform = data.cloud.usable, transform_for(data, request.axes)
+    shaded = (outcome.fit.dim == 2 if outcome else request.as_surface) and not transform.flat
     before = after = _input_drawing(data, transform, shaded, work)
     kept = np.ones(len(usable), np.bool_)
     anchors = framed = np.empty(0, np.int64)
     frames = np.empty((0, 1, 3), np.float32)
     if outcome is not None:
         fit = outcome.fit
-        fitted = usable.find(fit.rows[outcome.usable])
-        kept = np.isin(usable.rows, outcome.written.rows, kind="table")
-        positions = before.positions.copy()
-        positions[fitted] = transform.place(fit.points[outcome.usable])
-        after = _point_drawing(positions, fitted, shaded, work.part(0.3, 0.7))
-        if before.normals is not None and after.normals is not None:  # so that they can be mixed
-            after.normals[np.einsum("ij,ij->i", before.normals, after.normals) < 0] *= -1
+        after, kept = _fitted_drawing(outcome, transform, shaded, work.part(0.3, 0.7))
     if outcome is not None and (local := fit.details.frames) is not None:
         anchors = usable.find(fit.rows[local.anchors])
         some = evenly(len(anchors), MOST_FRAMES)
@@ -78,7 +86,7 @@ def prepare(
         framed = anchors[some]
         frames = transform.turn(local.axes[some, :3] * reach[:, None, None])
     truth = np.empty((0, 2, 3)) if data.shape is None else truth_lines(data.shape, transform)
-    colours = colours_for(colouring, data, outcome, work.part(0.7, 1))
+    colours = colours_for(request.colouring, data, outcome, request.attached, work.part(0.7, 1))
     return Drawing(
         data,
         outcome,
@@ -86,6 +94,7 @@ def prepare(
         before,
         after,
         kept,
+        np.ones_like(kept) if request.hidden is None else ~usable.take(request.hidden.mask),
         anchors,
         framed,
         frames,
@@ -117,6 +126,28 @@ def truth_lines(shape: Shape, transform: ViewTransform) -> Array:
 def _input_drawing(data: Data, transform: ViewTransform, shaded: bool, work: Work) -> PointDrawing:
     positions = transform.place(data.cloud.usable.take(data.cloud.points))
     return _point_drawing(positions, None, shaded, work)
+
+
+@stage
+def _fitted_drawing(
+    outcome: Outcome, transform: ViewTransform, shaded: bool, work: Work
+) -> tuple[PointDrawing, Mask]:
+    """And the usable rows that are kept."""
+    usable, before = (
+        outcome.data.cloud.usable,
+        _input_drawing(outcome.data, transform, shaded, work),
+    )
+    fitted = usable.find(outcome.fit.rows[outcome.usable])
+    kept = np.isin(usable.rows, outcome.written.rows, kind="table")
+    positions = before.positions.copy()
+    positions[fitted] = transform.place(outcome.fit.points[outcome.usable])
+    if outcome.where is not None:  # the other rows pass through
+        passed = ~usable.take(outcome.where.mask)
+        kept, fitted = kept | passed, np.concatenate([fitted, np.flatnonzero(passed)])
+    after = _point_drawing(positions, fitted, shaded, work)
+    if before.normals is not None and after.normals is not None:  # so that they can be mixed
+        after.normals[np.einsum("ij,ij->i", before.normals, after.normals) < 0] *= -1
+    return after, kept
 
 
 def _rough_fit(data: Data, transform: ViewTransform) -> PointDrawing | None:

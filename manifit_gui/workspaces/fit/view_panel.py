@@ -93,7 +93,9 @@ class ViewPanel(QWidget):
         self._form.setRowVisible(self._columns, high and options.axes is not None)
         if data is None:
             return
-        self.colouring.offer(choices(data), options.colouring)
+        self.colouring.offer(
+            choices(data, self._display.document.layer.marks.attached), options.colouring
+        )
         titles = {_PRINCIPAL: "Principal components", _COLUMNS: "Three columns"}
         self.projection.offer(titles, _PRINCIPAL if options.axes is None else _COLUMNS)
         names = {str(index): name for index, name in enumerate(data.dataset.coordinate_names)}

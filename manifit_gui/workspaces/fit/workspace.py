@@ -264,7 +264,10 @@ class FitWorkspace(Workspace):
         else:
             roles = (Role.FITTED,) if layer.fitted else (Role.INPUT, Role.MESH)
             tinted = theme.for_layer(layer.number, roles)
-            self._scene.show(self._shown, options, tinted, cast, self.display.mesh)
+            selection, data, selected = layer.marks.selection, self._shown.data, None
+            if selection is not None and data is self.document.drawn_data:
+                selected = data.cloud.usable.take(selection.mask)
+            self._scene.show(self._shown, options, tinted, cast, self.display.mesh, selected)
         self._scene.show_others(
             self.display.others, layer.title, theme, 0.0 if cast is None else 0.6
         )
