@@ -39,7 +39,7 @@ class View(QWidget):
         self.theme, self.overlay = DARK, Overlay()
         self.renderer = Renderer(self)
         self._glass = _Glass(self._paint_on_screen)
-        self.painters: list[Callable[[QPainter, QRectF], None]] = []
+        self.marks: list[Callable[[QPainter, QRectF], None]] = []
         """Each paints on the main pane, under the overlay, in pictures too."""
         self.leaves_arrows = False
         """Whether the arrows need Ctrl to move the camera: the workspace uses them too."""
@@ -166,7 +166,7 @@ class View(QWidget):
         self._paint_overlay(painter, QRectF(area.topLeft(), area.size() / scale))
 
     def _paint_overlay(self, painter: QPainter, area: QRectF) -> None:
-        for paint in self.painters:
+        for paint in self.marks:
             paint(painter, area.adjusted(self.renderer.split * area.width() / 2, 0, 0, 0))
         paint_overlay(painter, area, self.overlay, self.pose, self.renderer.split, self.theme)
 

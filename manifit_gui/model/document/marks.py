@@ -1,4 +1,4 @@
-"""What the tools add to a layer. Masks and values are by input row, places in the units of the fit."""
+"""What the tools add to a layer. Arrays are by input row, and places in the units of the fit."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
