@@ -63,6 +63,8 @@ class Layer:
     """False for data that is shown as it is, such as a reference."""
     options: ViewOptions = field(default_factory=ViewOptions)
     marks: Marks = field(default_factory=Marks)
+    unit: str = ""
+    """Of its coordinates, as the file stated it or the user chose it; empty if unknown."""
 
     @property
     def title(self) -> str:

@@ -15,6 +15,7 @@ from manifit_gui.model.document.data import Data, draw_sample, load_file
 from manifit_gui.model.document.history import History
 from manifit_gui.model.document.layers import Layer, Layers, Recipe, Sample
 from manifit_gui.model.document.marks import Marks
+from manifit_gui.model.document.units import stated_unit
 from manifit_gui.model.document.view_options import ViewOptions
 
 Result = TypeVar("Result")
@@ -75,6 +76,11 @@ class PointsDocument(Document[Layers], Generic[Result]):
         """Only if it is up to date."""
         return self.results.get(layer.recipe.key) if layer.fitted else None
 
+    def unit_of(self, layer: Layer) -> str:
+        """Of its lengths as they are fitted and shown. Standardised columns have none."""
+        data = self.data_of(layer)
+        return "" if data and data.scales is not None else layer.unit
+
     def open(self, recipe: Recipe) -> None:
         """In place of all layers."""
         self.opening.cancel()
@@ -123,8 +129,12 @@ class PointsDocument(Document[Layers], Generic[Result]):
                         Recipe(data, layer.recipe.method),
                         layer.options.for_new_data(),
                     )
+                    same = data.columns == getattr(source, "columns", None)
+                    unit = layer.unit if same else stated_unit(data)
                     self.edit(
-                        self.state.changed(position, recipe=recipe, options=options, marks=Marks())
+                        self.state.changed(
+                            position, recipe=recipe, options=options, marks=Marks(), unit=unit
+                        )
                     )
                     return
 
@@ -190,7 +200,8 @@ class PointsDocument(Document[Layers], Generic[Result]):
             self._start(self.layer, previous=None)
 
     def _new_layer(self, recipe: Recipe) -> Layer:
-        return Layer(recipe, options=self.layer.options.for_new_data())
+        unit = stated_unit(recipe.source) if isinstance(recipe.source, Data) else ""
+        return Layer(recipe, options=self.layer.options.for_new_data(), unit=unit)
 
     def _change(self, layers: Layers, gesture: str | None = None) -> None:
         if layers == self.state:  # asking again for what failed tries it again

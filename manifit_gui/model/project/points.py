@@ -18,6 +18,7 @@ from manifit.samples import SHAPES
 from manifit_gui.model.document.data import Data, data_from
 from manifit_gui.model.document.layers import Layer, Layers, Recipe, Sample
 from manifit_gui.model.document.outcome import Outcome, engine_settings, outcome_of, unfinished
+from manifit_gui.model.document.units import stated_unit
 from manifit_gui.model.document.view_options import ViewOptions
 from manifit_gui.theme import Role
 
@@ -69,6 +70,7 @@ def _stored_layer(layer: Layer, results: Mapping[Hashable, Any]) -> dict[str, An
         "settings": dict(recipe.settings),
         "scene": recipe.scene,
         "hero": recipe.hero,
+        "unit": layer.unit,
         "options": {name: each for name, each in options.items() if name not in ("blend", "ball")},
         "fit": outcome and stored_fit(outcome.plain),
         "even": spaced and {"points": spaced.points, "seconds": spaced.seconds},
@@ -121,6 +123,7 @@ def _layer(stored: dict[str, Any], results: dict[Hashable, Any], work: Work) -> 
     shown = frozenset(Role[name.upper()] for name in stored["options"]["shown"])
     options = ViewOptions(**stored["options"] | {"shown": shown})
     own: dict[str, Any] = {name: kind(stored[name]) for name, kind in _OF_LAYER.items()}
+    own["unit"] = str(stored.get("unit", stated_unit(data) if data else ""))
     return Layer(recipe, options=options, **own)
 
 

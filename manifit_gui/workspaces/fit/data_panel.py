@@ -8,11 +8,14 @@ from manifit_gui.model.document.layers import Sample
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.widgets.basics import column, explain, label, row, small_button
+from manifit_gui.widgets.inputs import Choice
 from manifit_gui.widgets.parameter_controls import ParameterForm
 from manifit_gui.widgets.tab_order import tab_as_laid_out
+from manifit_gui.wording import METRES
 from manifit_gui.workspaces.fit.viewpoint_control import ViewpointControl
 
 _SAMPLE_SLIDERS = ("count", "sigma")
+_UNITS = {"": "no unit"} | {unit: f"in {unit}" for unit in METRES}
 
 
 class DataPanel(QWidget):
@@ -25,7 +28,12 @@ class DataPanel(QWidget):
         self._about, self.more = QWidget(), label(kind="muted", wrap=True)
         self.viewpoint = ViewpointControl(document)
         self.viewpoint.setContentsMargins(0, 6, 0, 0)
-        column(self._about, self.details, self.more, self.viewpoint, spacing=2)
+        self.unit = Choice("Unit of length")
+        self.unit.setProperty("kind", "small")
+        self.unit.setFixedWidth(self.fontMetrics().horizontalAdvance(_UNITS[""]) + 40)
+        explain(self.unit, "The unit of the coordinates. It labels lengths, and changes no number.")
+        self.unit.chosen.connect(lambda unit: document.edit(document.state.changed(unit=unit)))
+        column(self._about, row(self.details, self.unit), self.more, self.viewpoint, spacing=2)
         self.columns.setFixedSize(self.columns.sizeHint())
         self.form: ParameterForm | None = None
         self._shape: samples.Shape | None = None
@@ -41,6 +49,8 @@ class DataPanel(QWidget):
         if self.form is not None and isinstance(source, Sample):
             self.form.show_values(source.settings, {})
         self._about.setVisible(self.form is None)
+        self.unit.setVisible(data is not None and data.scales is None)
+        self.unit.offer(_UNITS, self._document.layer.unit)
         self._size.setVisible(data is not None and self.form is None)
         if data is None:
             self.more.hide()
