@@ -33,7 +33,7 @@ _FACTORS = dict.fromkeys(("walls_kurtosis", "one_wall_kurtosis"), 1.04) | dict.f
     (
         *("gap_ratio", "probe_growth", "plateau", "same_noise", "different_noise", "growth"),
         *("unresolved_discount", "walls_discount", "noise_tolerance", "blend_reach"),
-        *("cell_tolerance", "shelf_kurtosis", "relief_kurtosis", "tail", "blend_gain"),
+        *("cell_tolerance", "plateau_kurtosis", "relief_kurtosis", "shared_decay", "blend_gain"),
     ),
     1.15,
 )

@@ -52,6 +52,17 @@ class Faces(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """Points, with the other columns and the metadata of their file. `manifit.read` makes one.
+
+    Coordinates are in the file's units. A dataset is immutable; its methods return new ones.
+
+    >>> data = Dataset([[0, 0], [1, 2]], {"label": [7, 8]}, ("east", "north"))
+    >>> list(data.table())
+    ['east', 'north', 'label']
+    >>> data.with_points([[1, 2.5]], rows=np.array([1])).fields
+    {'label': array([8])}
+    """
+
     points: Floats
     """(n, D) in the file's order, with rows that are not finite."""
     fields: Mapping[str, Array] = field(default_factory=dict)
@@ -119,7 +130,11 @@ class Dataset:
         object.__setattr__(self, "points", self.conversion().attached_to(self.points))
 
     def conversion(self, scales: Floats | None = None) -> Conversion:
-        """To what is fitted. `scales` standardise the columns, whatever their units."""
+        """The map between the file's coordinates and those that a method is given.
+
+        Degrees become local metres, and a height gets the unit of the other coordinates. With (D,)
+        `scales`, each column is divided by its scale instead, whatever its unit.
+        """
         flags = self.fields.get(self.withheld) if self.withheld else None
         withheld = flags == 1 if flags is not None and (flags == 1).any() else None
         if scales is not None:
@@ -133,7 +148,10 @@ class Dataset:
         return Conversion(self.geographic, scales, withheld)
 
     def as_fitted(self, scales: Floats | None = None, points: Floats | None = None) -> "Dataset":
-        """With the points and the viewpoint as a method is given them, or with these `points`."""
+        """With its points and viewpoint mapped by `conversion(scales)`.
+
+        `points` is the (n, D) result of that map, if it is known already.
+        """
         if not (conversion := self.conversion(scales)):
             return self
         return replace(
@@ -148,6 +166,7 @@ class Dataset:
 
     @property
     def coordinate_names(self) -> tuple[str, ...]:
+        """D names: `columns`, or else x, y, z, and x1, x2, … in more than three dimensions."""
         if self.columns:
             return self.columns
         ambient = self.points.shape[1]
@@ -155,12 +174,16 @@ class Dataset:
         return tuple(f"{name}_" if name in self.fields else name for name in usual)
 
     def table(self) -> dict[str, Array]:
-        """Coordinates and fields by name, in the file's order."""
+        """Coordinates and fields as (n,) arrays by name, in the file's order."""
         everything = {**dict(zip(self.coordinate_names, self.points.T, strict=True)), **self.fields}
         return {name: everything[name] for name in self.order if name in everything} | everything
 
     def with_points(self, points: ArrayLike, rows: Indices | None = None) -> "Dataset":
-        """The same data at other coordinates. `rows` says which rows they belong to."""
+        """The same data at other (m, D) coordinates, in the same units.
+
+        `rows` is (m,), the row that each belongs to; by default all rows, in order. Faces and the
+        grid are kept only if all rows stay in order.
+        """
         kept = slice(None) if rows is None else rows
         fields = {name: values[kept] for name, values in self.fields.items()}
         points = as_points(points)

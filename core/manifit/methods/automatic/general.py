@@ -11,8 +11,9 @@ from manifit.geometry.tree import Tree
 from manifit.methods.automatic import large, unchanged
 from manifit.methods.automatic.estimates import noise_field, shuffled_positions
 from manifit.methods.automatic.estimates.noise import NoiseField, estimate_noise
-from manifit.methods.automatic.levels.correlated import measured_errors
-from manifit.methods.automatic.smoothing import Smoothed, Task, Watcher, smooth
+from manifit.methods.automatic.levels.correlated import errors_from_residuals
+from manifit.methods.automatic.levels.refining import SmoothingOptions
+from manifit.methods.automatic.smoothing import LevelCallback, Smoothed, smooth
 from manifit.methods.automatic.subsets import Subset
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.automatic.two_layers import Clutter, Sheets, find_layers
@@ -41,11 +42,12 @@ class Request(NamedTuple):
     """As given, in the data's units."""
     seed: int
     sheets: str | None
+    """'keep' or 'merge', if the user has chosen."""
     tuning: Tuning
 
 
 def smooth_cloud(
-    cloud: Cloud, request: Request, work: Work, watcher: Watcher
+    cloud: Cloud, request: Request, work: Work, on_level: LevelCallback
 ) -> tuple[Smoothed, float]:
     """The fit of the cloud's distinct points, and σ in the data's units."""
     tree, dim, tuning = cloud.distinct(work).tree, request.dim, request.tuning
@@ -60,10 +62,12 @@ def smooth_cloud(
         part = Subset(tree, chosen, columns, work.part(0, 0.02))
         order = np.argsort(part.tree.rows)[np.random.default_rng(0).permutation(chosen.sum())]
         own = estimate_noise(part.tree, order, dim, tuning, work.part(0.02, 0.12))
-        if own.typical > tuning.same_noise * measured.typical > 0:  # parting layers adds no noise
+        if (
+            own.typical > tuning.same_noise * measured.typical > 0
+        ):  # separating layers adds no noise
             own = measured
         fit = _smooth_sheet(
-            part.tree, own, given, request, work.part(0.12, 1), part.watching(watcher)
+            part.tree, own, given, request, work.part(0.12, 1), part.relaying(on_level)
         )
         return part.restored(fit), own.typical
 
@@ -79,7 +83,7 @@ def smooth_cloud(
         )
         result = replace(result, notes=(note,))
     else:
-        result = _smooth_sheet(tree, measured, given, request, work, watcher)
+        result = _smooth_sheet(tree, measured, given, request, work, on_level)
         noise = measured.typical
     reason = unchanged.reason(tree.columns, result.estimate, measured, given)
     noise = cloud.unit * noise if request.noise is None else request.noise
@@ -98,6 +102,7 @@ def _two_layers(
 def _without_clutter(
     tree: Tree, clutter: Clutter, smooth_part: _PartFitter, tuning: Tuning, work: Work
 ) -> tuple[Smoothed, float]:
+    """Fit the surface alone; the clutter stays where it is."""
     aside = clutter.heights > 0
     fit, noise = smooth_part(~aside, tree.columns, work)
     fit.squared_error[aside] = clutter.heights[aside] ** 2
@@ -108,7 +113,7 @@ def _without_clutter(
 def _kept_apart(
     tree: Tree, sheets: Sheets, smooth_part: _PartFitter, work: Work
 ) -> tuple[Smoothed, float]:
-    """Where there is one sheet, it takes part in both fits, and follows the one that suits it."""
+    """Fit each sheet alone. Points in single-sheet places join both fits, and take the better."""
     lower, noise = smooth_part(sheets.side <= 0, tree.columns, work.part(0, 0.5))
     upper, other_noise = smooth_part(sheets.side >= 0, tree.columns, work.part(0.5, 1))
     up = upper.squared_error < lower.squared_error
@@ -123,6 +128,7 @@ def _kept_apart(
 def _merged(
     tree: Tree, sheets: Sheets, smooth_part: _PartFitter, work: Work
 ) -> tuple[Smoothed, float]:
+    """Move both sheets to their middle, and fit them as one."""
     fit, noise = smooth_part(
         np.ones(len(tree.rows), np.bool_), tree.columns + sheets.to_middle, work
     )
@@ -136,22 +142,25 @@ def _smooth_sheet(
     given: float | None,
     request: Request,
     work: Work,
-    watcher: Watcher | None,
+    on_level: LevelCallback | None,
 ) -> Smoothed:
+    """One layer, with the `given` σ in local units, or else the measured one."""
     tuning, field = request.tuning, measured if given is None else NoiseField(given)
     # Noise that is known to be there, but does not show between neighbours, is shared by them.
     white = measured.typical if measured.white is None else measured.white
     shared = tuning.shared_share * max(field.typical**2 - (tuning.shared_from * white) ** 2, 0)
     thickness = 1 + tuning.wall_thickness * field.close_walls
-    bound = shared > 0 and measured.white is None
-    task = Task(request.dim, request.seed, shared, thickness, tuning=tuning, bound=bound)
+    shared_is_bound = shared > 0 and measured.white is None
+    options = SmoothingOptions(
+        request.dim, request.seed, shared, thickness, tuning=tuning, shared_is_bound=shared_is_bound
+    )
     noise_at = functools.partial(field.at, work=Work(cancel=work.cancel, threads=work.threads))
     if len(tree.rows) < large.FROM_POINTS:
-        fit = smooth(tree, noise_at(tree.columns), task, work, watcher)
+        fit = smooth(tree, noise_at(tree.columns), options, work, on_level)
     else:
-        fit = large.smooth_large(tree, noise_at, task, work, watcher)
-    if bound and (on := np.isfinite(fit.scale) & ~fit.outliers).any():
-        fit.squared_error[on] = measured_errors(
+        fit = large.smooth_large(tree, noise_at, options, work, on_level)
+    if shared_is_bound and (on := np.isfinite(fit.scale) & ~fit.outliers).any():
+        fit.squared_error[on] = errors_from_residuals(
             tree.columns[:, on],
             fit.estimate[:, on],
             fit.squared_error[on],

@@ -41,12 +41,12 @@ def fit(
     if dim >= len(distinct.tree.columns):
         return _unmoved(cloud, dim, noise or 0.0, unchanged.FLAT, work)
 
-    def watch(charts: Charts, estimate: Callable[[], Floats], steps: Callable[[], Floats]) -> None:
+    def relay(charts: Charts, estimate: Callable[[], Floats], steps: Callable[[], Floats]) -> None:
         if work.preview is not None:
             work.preview(Snapshot(cloud, distinct, charts, estimate, steps, tuning.blend_reach))
 
     request = general.Request(dim, noise, seed, settings.get("sheets"), tuning)
-    smoothed, noise = general.smooth_cloud(cloud, request, work.part(0.15, 1), watch)
+    smoothed, noise = general.smooth_cloud(cloud, request, work.part(0.15, 1), relay)
     return _result(cloud, {"dim": dim, "noise": noise}, smoothed, work)
 
 
@@ -71,7 +71,8 @@ def _result(
     outliers = by_input_row(smoothed.outliers, False)
     scale = by_input_row(cloud.unit * smoothed.scale, np.inf)
     on_manifold = np.isfinite(scale) & ~outliers
-    # In clean data, and at a scan's fine detail, no chart has reason to touch a point.
+    # In clean data, and at a scan's fine detail, most points keep an infinite scale, though they
+    # lie on the manifold.
     if is_scan or on_manifold.sum() < 0.1 * len(cloud.usable):
         on_manifold = by_input_row(~smoothed.outliers, False)
     anchors = cloud.usable.rows[distinct.from_usable.rows[smoothed.anchors]]

@@ -1,4 +1,4 @@
-"""Points that belong to no manifold: scattered ones, and thickets such as trees."""
+"""Points that belong to no manifold: scattered ones, and those that fill a volume, as trees do."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,9 @@ from manifit.runtime.arrays import Floats, Mask
 from manifit.runtime.work import Work
 
 
-class Strays(NamedTuple):
+class OutlierSuspects(NamedTuple):
+    """(n,) each."""
+
     scattered: Mask
     """Far from each other, and from any manifold."""
     volumetric: Mask
@@ -24,8 +26,11 @@ class Strays(NamedTuple):
     """The distance to the farthest of them."""
 
 
-def find_strays(tree: Tree, noise: Floats, dim: int, tuning: Tuning, work: Work) -> Strays:
-    """Before the fit: a few such points can look like a patch by chance."""
+def find_suspects(
+    tree: Tree, noise: Floats, dim: int, tuning: Tuning, work: Work
+) -> OutlierSuspects:
+    """Points whose neighbours fill a ball. A chart could fit a few of them by chance, so they are
+    set aside before the fit."""
     ambient, count = tree.columns.shape
     found = fit_probes(
         tree, tree.columns, dim, _neighbour_count(dim, count, tuning), 1, work.part(0, 0.8)
@@ -36,8 +41,8 @@ def find_strays(tree: Tree, noise: Floats, dim: int, tuning: Tuning, work: Work)
     )
     scattered = np.zeros(count, np.bool_)
     if solid.mean() > 0.5:  # nothing to tell them from
-        return Strays(scattered, scattered, thickness2, found.reach)
-    if solid.any():
+        return OutlierSuspects(scattered, scattered, thickness2, found.reach)
+    if solid.any():  # scattered, if far sparser than the nearest part of the manifold
         others = np.flatnonzero(~solid)
         rest = build_tree(tree.columns.take(others, axis=1), work.part(0.8, 0.9))
         nearest = k_nearest(rest, tree.columns[:, solid], min(100, len(others)), work.part(0.9, 1))[
@@ -45,20 +50,20 @@ def find_strays(tree: Tree, noise: Floats, dim: int, tuning: Tuning, work: Work)
         ]
         usual = np.quantile(found.reach[others[rest.rows[nearest]]], 0.3, axis=1)
         scattered[solid] = found.reach[solid] > tuning.sparse_reach * usual
-    # A thicket raises the local estimate of σ, so the cloud's typical one counts there.
+    # A filled volume raises the local estimate of σ, so the cloud's typical one counts there.
     far = tuning.outlier_height * np.minimum(noise, np.median(noise))
     volumetric = solid & ~scattered & (found.variance > far**2)
-    # By chance some of its points have flat neighbourhoods.
+    # By chance some of its points have flat neighbourhoods: grow it by a vote of their neighbours.
     unsure = np.flatnonzero(~scattered & ~volumetric & (found.variance > far**2 / 4))
     if volumetric.any() and len(unsure):
         k = min(2 * _neighbour_count(dim, count, tuning), count)
         nearest = k_nearest(tree, tree.columns[:, unsure], k, work.part(1, 1))[0]
         for _ in range(3):
             inside = volumetric | scattered
-            volumetric[unsure] = inside[nearest].mean(axis=1) > tuning.thicket_share
+            volumetric[unsure] = inside[nearest].mean(axis=1) > tuning.volume_share
         if np.sum(~volumetric & ~scattered) < k:  # it spread over everything, so it is the shape
             volumetric[:] = False
-    return Strays(scattered, volumetric, thickness2, found.reach)
+    return OutlierSuspects(scattered, volumetric, thickness2, found.reach)
 
 
 def heights_above_neighbours(
@@ -66,7 +71,7 @@ def heights_above_neighbours(
 ) -> tuple[Mask, Floats]:
     """For (D, m) points that no chart accepted: which stand out, and their squared heights.
 
-    `reach` is that of `Strays`, for the points of the tree.
+    `reach` is that of `OutlierSuspects`, for the points of the tree.
     """
     ambient, count = tree.columns.shape
     k = _neighbour_count(dim, count, tuning)

@@ -39,15 +39,15 @@ class Tuning(NamedTuple):
     one_wall_kurtosis: float = 2.87
     """Residuals with a kurtosis above this come from one."""
     unresolved_discount: float = 0.88
-    """Scales σ where no place gives a local estimate: even the thinnest parts then hold shape."""
+    """Multiplies σ if no place gives a local estimate, as all residuals then include shape."""
     walls_discount: float = 0.8
-    """Scales σ among close walls, where too little noise harms less than too much."""
+    """Multiplies σ among close walls, where too low an estimate harms less than too high a one."""
     smooth_residual: float = 0.6
     """Residuals are shape where a high degree leaves less than this share of their variance."""
     smooth_curve_residual: float = 0.2
     """The same on a curve, whose few neighbours leave more to chance."""
     sparse_factor: float = 3.0
-    """Where it cuts σ by this factor, the points are too sparse for any chart."""
+    """Where a high degree cuts σ by this factor, the points are too sparse for any chart."""
     lattice_mismatch: float = 0.03
     """In a lattice, distances recur to within this share of what the noise would change them."""
     shared_from: float = 1.5
@@ -57,7 +57,7 @@ class Tuning(NamedTuple):
     shared_growth: float = 1.5
     """A level expects at most this many times the variance that those before it removed."""
     shared_cut: float = 4.5
-    """A point that they moved by this many times the usual distance has a quarter of its weight."""
+    """A point that those levels moved this many times the usual distance has 1/4 of its weight."""
 
     # Two layers
     layer_points: float = 256.0
@@ -85,17 +85,17 @@ class Tuning(NamedTuple):
     first_members: float = 14.0
     """The points in a surface's first charts."""
     first_scale_spread: float = 1.7
-    """The first h is at most this many times that which the densest twentieth could start at."""
-    clearance: float = 4.2
+    """The first h is at most this many times the least h that suits the densest 5% of points."""
+    least_scale: float = 4.2
     """The least h in σ, for one normal direction, at which a chart can tell noise from shape."""
-    clearance_power: float = 0.18
+    least_scale_power: float = 0.18
     """It grows with the number of normal directions to this power."""
     wall_thickness: float = 0.17
     """Among close walls, the first h is larger by this share."""
     growth: float = 1.4
     """The factor between successive h."""
     least_levels: float = 3.0
-    """A point takes part in this many levels that are large enough to judge it."""
+    """A point takes part in this many levels that are large enough to test it."""
     least_step: float = 0.03
     """After those, it stops at the first level of which it takes a smaller share."""
 
@@ -107,7 +107,7 @@ class Tuning(NamedTuple):
     arc_members: float = 150.0
     """A chart with this many members is also tried with circular arcs for its parabolas."""
     deconvolution: float = 0.5
-    """The share of a bent sheet's outward bias that a quadratic undoes; all would add noise."""
+    """Noise biases a curved sheet outward. A quadratic undoes this share; all would add noise."""
     sheet_noise: float = 10.0
     """Members fade at a squared height above the anchor's sheet of this many noise variances,"""
     sheet_scale: float = 0.02
@@ -134,8 +134,8 @@ class Tuning(NamedTuple):
     # The blend
     blend_reach: float = 0.8
     """The radius within which a chart is blended, in h."""
-    favour: float = 0.6
-    """A chart's weight grows with its acceptance to this power, so faces draw their edge."""
+    acceptance_power: float = 0.6
+    """A chart's weight is its acceptance to this power: at an edge, the faces' charts prevail."""
     farthest_move: float = 6.7
     """A move of this many times a point's remaining noise is taken by half."""
     unusual_residual: float = 2.6
@@ -152,10 +152,10 @@ class Tuning(NamedTuple):
     """if that thickness is also this many σ."""
     sparse_reach: float = 2.0
     """Such a point is an outlier if its ball is this many times as wide as the manifold's."""
-    thicket_share: float = 0.4
-    """A point with this share of its neighbours in a thicket belongs to it."""
-    wooded_share: float = 0.05
-    """In a cloud with this share of thickets, places thicker than the rest are undergrowth."""
+    volume_share: float = 0.4
+    """A point belongs to a filled volume, such as a tree, if this share of its neighbours do."""
+    vegetated_share: float = 0.05
+    """Where such volumes hold this share of the points, σ is nowhere above its median."""
     outlier_height: float = 5.0
     """A point this many σ from the manifold is no part of it."""
 

@@ -9,7 +9,7 @@ from manifit.geometry.tree import build_tree
 from manifit.methods import METHODS
 from manifit.methods.automatic import method
 from manifit.methods.automatic.levels import reference
-from manifit.methods.automatic.levels.refining import fresh_points, refine
+from manifit.methods.automatic.levels.refining import SmoothingOptions, initial_state, refine
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
 from manifit.runtime.work import Work
@@ -25,8 +25,9 @@ def test_the_kernels_agree_with_the_reference(raw, dim, shared):
     tuning = Tuning(*(each * generator.uniform(0.9, 1.1) for each in Tuning()))
     tuning = tuning._replace(least_levels=99.0, first_members=25.0, arc_members=20.0)
     tree, order = build_tree(raw.T, Work()), generator.permutation(len(raw))
-    points = fresh_points(tree, generator.uniform(0.04, 0.05, len(raw)), dim, 1, shared)
-    levels, estimate = refine(tree, points, order, dim, 1, tuning, Work()), tree.columns
+    options = SmoothingOptions(dim, 0, shared, tuning=tuning)
+    points = initial_state(tree, generator.uniform(0.04, 0.05, len(raw)), options)
+    levels, estimate = refine(tree, points, order, options, Work()), tree.columns
     for _ in range(4):
         before, level = copy.deepcopy(points), next(levels)
         moved, steps = reference.level(estimate.T, before, order, level.charts.scale, dim, tuning)

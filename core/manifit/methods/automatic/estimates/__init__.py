@@ -1,4 +1,10 @@
-"""The dimension and the noise of a cloud, as given or as estimated, for every method."""
+"""The dimension and the noise of a cloud, as given or as estimated, for every method.
+
+`dimension` comes first. `noise` then reads σ from the residuals of local quadratics (`probes`),
+corrected for their small samples (`variances`). `rounding` raises σ for quantised values, and
+`sparse` lowers it where undersampled shape passes for noise. `roughness` gives the curve of
+residual against radius that the app plots; no fit depends on it.
+"""
 
 import numpy as np
 

@@ -17,10 +17,11 @@ from manifit.runtime.work import Work
 
 _PROBES = 96
 _FEWEST, _MOST = 12, 192
+"""Neighbours of a probe."""
 
 
 def estimate_dimension(tree: Tree, shuffled: Indices, tuning: Tuning, work: Work) -> int | None:
-    """None where no scale shows a gap. `shuffled` lists the tree's positions in random order."""
+    """None where no scale shows a gap."""
     found: list[int] = []
     convincing = round(tuning.convincing_scales)
     for gap in _gaps(tree, shuffled, tuning, work):
@@ -44,7 +45,9 @@ def _gaps(tree: Tree, shuffled: Indices, tuning: Tuning, work: Work) -> Iterator
     columns, total = tree.columns, len(shuffled)
     probes = columns[:, shuffled[:_PROBES]]
     steps = max(total // (6 * _FEWEST), 1).bit_length()
-    most = max(_MOST, total // (500 * len(columns)))  # a thinner tree of a large cloud is dear
+    most = max(
+        _MOST, total // (500 * len(columns))
+    )  # a thinner tree of a large cloud is slow to build
     for step in range(steps):
         stage = work.part(step / steps, (step + 1) / steps)
         size = _FEWEST << step

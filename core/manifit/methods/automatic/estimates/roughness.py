@@ -19,7 +19,7 @@ _NEIGHBOURS_PER_TERM = 8
 
 
 class Roughness(NamedTuple):
-    """Noise makes a shelf on this curve, and shape a rise. Both arrays are in the data's units."""
+    """Noise makes a plateau on this curve, and shape a rise. Both are in the data's units."""
 
     radii: Floats
     """(m,) of neighbourhoods that double in size."""

@@ -1,4 +1,4 @@
-"""Rounded values: each terrace is exactly flat, and the noise is in the steps."""
+"""Quantised values turn a slope into exactly flat terraces, whose steps are the noise."""
 
 import numpy as np
 
@@ -11,7 +11,9 @@ _PROBES = 1000
 _EXACT = 2e-3
 """Of a neighbourhood's size: what storing the values in single precision or as text may leave."""
 _LEAST_SHARE = 0.03
+"""Of the probes, which must lie on terraces."""
 _STEEPEST_COSINE = 0.45
+"""Between the terraces' normal and that of the surface which they approximate."""
 
 
 def rounding_step(tree: Tree, shuffled: Indices, dim: int, work: Work) -> float:

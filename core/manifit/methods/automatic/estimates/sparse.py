@@ -17,6 +17,7 @@ from manifit.runtime.work import Work
 _FLEXIBLE = {1: ((8, 5), (14, 10)), 2: ((30, 5), (56, 7)), 3: ((50, 4),)}
 """By dimension: numbers of neighbours, each with a degree that leaves a few of them spare."""
 _FLATTEST = 0.05
+"""Residuals from a plane below this share of the high degree's variance indicate scan lines."""
 _PATTERN_PROBES, _PATTERN_SIZE = 300, 9
 
 
@@ -41,7 +42,7 @@ def noise_bounds(
             continue
         # A neighbourhood no wider than the supposed noise shows nothing of its waves.
         reach = np.median(k_nearest(tree, probes[:, ::8], k, work)[1])
-        if (share := (reach / (tuning.clearance * noise)) ** dim) < 0.7:
+        if (share := (reach / (tuning.least_scale * noise)) ** dim) < 0.7:
             shuffled = shuffled[: max(round(share**1.5 * len(shuffled)), 2 * k)]
             tree = build_tree(tree.columns[:, shuffled], work)
             shuffled = np.argsort(tree.rows)

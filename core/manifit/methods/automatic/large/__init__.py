@@ -2,6 +2,9 @@
 
 Where the shape is smooth over many cells, their means say all that the points do, at a thirtieth
 of the cost.
+
+`smooth_large` averages the tree's leaves (`cells`), smooths the means, and projects each cell's
+points onto the result. Cells whose points it does not explain are then smoothed point by point.
 """
 
 from collections.abc import Callable
@@ -13,13 +16,15 @@ from manifit.geometry.neighbours import k_nearest
 from manifit.geometry.tree import Tree, build_tree, leaf_bounds
 from manifit.methods.automatic.large.cells import carry, cell_means
 from manifit.methods.automatic.levels.charts import Charts
-from manifit.methods.automatic.smoothing import Smoothed, Task, Watcher, smooth
+from manifit.methods.automatic.levels.refining import SmoothingOptions
+from manifit.methods.automatic.smoothing import LevelCallback, Smoothed, smooth
 from manifit.methods.automatic.tuning import Tuning
 from manifit.runtime.arrays import Floats, Indices, Mask
 from manifit.runtime.work import Work
 
 FROM_POINTS = 150_000
 _RING = 10
+"""The number of cells that surround one on a surface."""
 _FEWEST_CELLS = 8000
 _BLOCK_POINTS = 250_000
 
@@ -33,14 +38,14 @@ class _Cells:
         bounds: Indices,
         usable: Mask,
         noise_at: Callable[[Floats], Floats],
-        task: Task,
+        options: SmoothingOptions,
         work: Work,
-        watcher: Watcher | None,
+        on_level: LevelCallback | None,
     ) -> None:
-        self._points, self._dim = tree, task.dim
+        self._points, self._dim = tree, options.dim
         self.bounds, self.sizes = bounds, np.diff(bounds)
         means, self.radii2 = cell_means(
-            tree, bounds, usable, task.tuning.cell_trim, work.part(0, 0.05, "Averaging cells")
+            tree, bounds, usable, options.tuning.cell_trim, work.part(0, 0.05, "Averaging cells")
         )
         self.tree = build_tree(means, work.part(0.05, 0.1))
         self.position = np.argsort(self.tree.rows)
@@ -48,25 +53,31 @@ class _Cells:
         self.noise = noise[self.position]
         self.charts: Charts
 
-        def watch(
+        def relay(
             charts: Charts, estimate: Callable[[], Floats], steps: Callable[[], Floats]
         ) -> None:
             self.charts = charts
-            if watcher is not None:
-                watcher(
+            if on_level is not None:
+                on_level(
                     charts,
-                    lambda: self.carried(estimate(), None, Work()),
+                    lambda: self.projected(estimate(), None, Work()),
                     lambda: self.to_points(steps()),
                 )
 
         self.fit = smooth(
-            self.tree, noise, replace(task, mass=self.sizes.mean()), work.part(0.1, 1), watch
+            self.tree,
+            noise,
+            replace(options, multiplicity=self.sizes.mean()),
+            work.part(0.1, 1),
+            relay,
         )
 
     def to_points(self, values: Floats) -> Floats:
+        """From one value for each mean, in the order of their tree, to one for each point."""
         return np.repeat(values[self.position], self.sizes)
 
-    def carried(self, estimate: Floats, trusted: Mask | None, work: Work) -> Floats:
+    def projected(self, estimate: Floats, trusted: Mask | None, work: Work) -> Floats:
+        """(D, n) all points, projected onto the surface through the trusted fitted means."""
         surface = build_tree(
             estimate if trusted is None else estimate[:, trusted], work.part(0, 0.2)
         )
@@ -90,22 +101,24 @@ class _Cells:
 def smooth_large(
     tree: Tree,
     noise_at: Callable[[Floats], Floats],
-    task: Task,
+    options: SmoothingOptions,
     work: Work,
-    watcher: Watcher | None = None,
+    on_level: LevelCallback | None = None,
 ) -> Smoothed:
-    normal_count, tuning = len(tree.columns) - task.dim, task.tuning
+    """Like `smooth`. `noise_at` gives σ at (D, m) places."""
+    normal_count, tuning = len(tree.columns) - options.dim, options.tuning
     bounds = _cell_bounds(tree, noise_at, normal_count, tuning, work.part(0, 0, "Averaging cells"))
+    # The squared distance from the fit, in σ², beyond which a point is a gross outlier.
     limit = (np.sqrt(normal_count) + tuning.outlier_height) ** 2
     gross = np.zeros(len(tree.rows), np.bool_)
     # Outliers spoil the first means a little; with many of them, start again without.
     for start, stop in ((0, 0.25), (0.25, 0.4)):
         stage = work.part(start, stop)
         cells = _Cells(
-            tree, bounds, ~gross, noise_at, task, stage.part(0, 0.8), None if start else watcher
+            tree, bounds, ~gross, noise_at, options, stage.part(0, 0.8), None if start else on_level
         )
         trusted = cells.fit.levels_taken > 1
-        estimate = cells.carried(
+        estimate = cells.projected(
             cells.fit.estimate,
             trusted if trusted.sum() > 100 else None,
             stage.part(0.8, 1, "Projecting"),
@@ -146,10 +159,10 @@ def smooth_large(
     )
     del moved2, misfit
     _refine_details(
-        tree, cells, np.flatnonzero(detailed), noise_at, task, result, work.part(0.4, 1)
+        tree, cells, np.flatnonzero(detailed), noise_at, options, result, work.part(0.4, 1)
     )
-    if watcher is not None:
-        watcher(cells.charts, lambda: result.estimate, lambda: np.zeros(len(tree.rows)))
+    if on_level is not None:
+        on_level(cells.charts, lambda: result.estimate, lambda: np.zeros(len(tree.rows)))
     return result
 
 
@@ -172,7 +185,7 @@ def _refine_details(
     cells: _Cells,
     detailed: Indices,
     noise_at: Callable[[Floats], Floats],
-    task: Task,
+    options: SmoothingOptions,
     result: Smoothed,
     work: Work,
 ) -> None:
@@ -192,7 +205,7 @@ def _refine_details(
             sizes.sum()
         )
         part = build_tree(tree.columns.take(positions, axis=1), stage.part(0, 0.02))
-        fine = smooth(part, noise_at(part.columns), task, stage.part(0.02, 1))
+        fine = smooth(part, noise_at(part.columns), options, stage.part(0.02, 1))
         own, places = np.repeat(np.isin(support, block), sizes)[part.rows], positions[part.rows]
         result.estimate[:, places[own]] = fine.estimate[:, own]
         for name in ("squared_error", "scale", "outliers"):

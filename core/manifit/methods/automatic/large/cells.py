@@ -1,4 +1,4 @@
-"""Runs of a tree's points as cells: their means stand in for the points, and carry the fit back."""
+"""Runs of a tree's points as cells: their means stand in for the points, and are fitted instead."""
 
 import numpy as np
 
@@ -29,12 +29,15 @@ def cell_means(
 def carry(
     tree: Tree, bounds: Indices, fitted: Tree, centres: Floats, radii2: Floats, dim: int, work: Work
 ) -> Floats:
-    """(D, n): each cell's points on the patch of fitted means around its own, `centres`."""
+    """(D, n) the points, each projected onto a quadratic through the fitted means near its cell.
+
+    `centres` is (D, cells), the fitted mean of each cell, and `fitted` a tree of the reliable ones.
+    """
     terms = term_table(dim, chart_degree(dim, len(fitted.rows)))
-    carried, k = np.empty_like(tree.columns), min(3 * len(terms), len(fitted.rows))
+    projected, k = np.empty_like(tree.columns), min(3 * len(terms), len(fitted.rows))
     arguments = (tree.columns, bounds, fitted, np.ascontiguousarray(centres), radii2)
-    work.map(_carry, len(radii2), *arguments, dim, k, terms, carried)
-    return carried
+    work.map(_carry, len(radii2), *arguments, dim, k, terms, projected)
+    return projected
 
 
 @kernel
@@ -89,7 +92,7 @@ def _carry(
     dim: int,
     k: int,
     terms: Indices,
-    carried: Floats,
+    projected: Floats,
 ) -> None:
     found, squares = search_buffers(fitted)
     reach2 = 0.0
@@ -111,4 +114,4 @@ def _carry(
         )
         for axis in range(len(columns)):
             for j in range(last - first):
-                carried[axis, first + j] = patch.mean[axis] + heights[axis, j]
+                projected[axis, first + j] = patch.mean[axis] + heights[axis, j]

@@ -4,7 +4,7 @@ import numpy as np
 
 from manifit.geometry.frames import normals_of
 from manifit.geometry.neighbours import search_buffers
-from manifit.methods.automatic.levels.charts import Charts, Points, arc_factor, weigh
+from manifit.methods.automatic.levels.charts import Charts, PointState, arc_factor, weigh
 from manifit.methods.automatic.tuning import Tuning
 from manifit.runtime.arrays import Floats, Indices, Mask
 from manifit.runtime.jit import kernel
@@ -12,14 +12,16 @@ from manifit.runtime.work import Work
 
 
 def blend(
-    places: Floats, points: Points, charts: Charts, active: Indices, tuning: Tuning, work: Work
+    places: Floats, points: PointState, charts: Charts, active: Indices, tuning: Tuning, work: Work
 ) -> tuple[Floats, Floats]:
     """The new (D, n) estimate, and the (n,) share of the step that each point took.
 
     Also brings the active ones of `points` up to date.
     """
     moved, steps = places.copy(), np.zeros(places.shape[1])
-    chart_weights = (charts.scores.acceptance**tuning.favour + 1e-12) / charts.scores.variance
+    chart_weights = (
+        charts.scores.acceptance**tuning.acceptance_power + 1e-12
+    ) / charts.scores.variance
     normals = normals_of(charts.axes) if len(points.normals) else np.empty((len(chart_weights), 0))
     work.map(
         _blend, len(active), active, points, charts, chart_weights, normals, moved, steps, tuning
@@ -33,7 +35,7 @@ def _blend(
     stop: int,
     halt: Mask,
     active: Indices,
-    points: Points,
+    points: PointState,
     charts: Charts,
     chart_weights: Floats,
     chart_normals: Floats,
@@ -60,7 +62,7 @@ def _blend(
             place[axis], target[axis] = places[axis, i], 0.0
         for axis in range(len(normal_sum)):
             normal_sum[axis] = 0.0
-        total = step = readiness = variance = bias = 0.0
+        total = step = testability = variance = bias = 0.0
         farthest2 = (
             tuning.farthest_move**2
             * (points.variance[i] + points.shared_variance)
@@ -70,6 +72,7 @@ def _blend(
         for j in range(count):
             closest = j if weights[j] > weights[closest] else closest
         for j in range(count):
+            # The chart's proposal: its point above the tangent coordinates of this one.
             chart = np.uint64(found[j])
             for axis in range(ambient):
                 proposal[axis] = means[chart, axis]
@@ -101,11 +104,11 @@ def _blend(
             weight = weights[j] * chart_weights[chart] * (plausibility + 1e-9)
             total += weight
             step += weight * plausibility * acceptances[chart]
-            readiness = max(readiness, readinesses[chart])
+            testability = max(testability, readinesses[chart])
             variance += weight * variances[chart]
             bias += weight * biases[chart]
 
-            if len(normal_sum):
+            if len(normal_sum):  # a hypersurface: also blend the charts' normals at this point
                 height = 0.0
                 for a in range(dim):
                     slopes[a] = 0.0
@@ -134,6 +137,7 @@ def _blend(
             for axis in range(ambient):
                 target[axis] += weight * proposal[axis]
 
+        # Take the step, and blend what is known of the point's error likewise.
         step = steps[i] = step / total
         residual2 = 0.0
         for axis in range(ambient):
@@ -146,12 +150,13 @@ def _blend(
         unusual2 = (np.sqrt(ambient - dim) + tuning.unusual_residual) ** 2 * points.noise[i]
         robustness = 1 / (1 + min(residual2 / unusual2, 1e4) ** 5)
         points.weight[i] = tuning.untrusted_weight + points.trust[i] * robustness
-        points.age[i] += readiness
+        points.tested_levels[i] += testability
         _turn_normal(normals, i, normal_sum, step)
 
 
 @kernel
 def _turn_normal(normals: Floats, i: int, toward: Floats, share: float) -> None:
+    """Turn normal i by this share of the way toward a direction, whose sign does not count."""
     agreement = length2 = 0.0
     for axis in range(len(normals)):
         agreement += normals[axis, i] * toward[axis]

@@ -1,4 +1,4 @@
-"""One level of the automatic method: overlapping polynomial charts at scale h, each one judged.
+"""One level of the automatic method: overlapping polynomial charts at scale h, each one tested.
 
 Charts are placed on the current estimate Y, the tree, and fitted to the raw points X.
 """
@@ -11,7 +11,8 @@ from manifit.geometry.algebra import cholesky, gram, inner_products, product, sh
 from manifit.geometry.frames import centre_on_mean, remove_tangent_part, weighted_axes
 from manifit.geometry.neighbours import column, gather, search_buffers, within
 from manifit.geometry.polynomials import monomials, term_table
-from manifit.geometry.tree import Tree, build_tree
+from manifit.geometry.tree import Tree
+from manifit.methods.automatic.levels.net import pick_anchors
 from manifit.methods.automatic.tuning import Tuning
 from manifit.runtime.arrays import Floats, Indices, Mask
 from manifit.runtime.jit import kernel
@@ -21,9 +22,13 @@ _LINEAR_RIDGE = 1e-6
 """Keeps the fit solvable where the members span too few directions."""
 _STEEPEST = 0.9
 """The squared sine up to which an arc is followed; at 1 it would turn back."""
+_SMOOTHED = 1.5
+"""From this many tested levels on, Y and its normals are smooth enough to test a chart against."""
+_LINEAR_FREEDOM, _QUADRATIC_FREEDOM = 0.72, 0.6
+"""The degrees of freedom that a term uses up; tapered weights make them less than 1."""
 
 
-class Points(NamedTuple):
+class PointState(NamedTuple):
     """What the method knows of each point, in tree order. Variances are for one direction."""
 
     raw: Floats
@@ -38,11 +43,11 @@ class Points(NamedTuple):
     """(n,) from 0, never accepted by a chart, to 1."""
     weight: Floats
     """(n,) in a chart: small until it is trusted, and where X lies far out in the noise."""
-    age: Floats
-    """(n,) the number of levels that were large enough to judge it."""
+    tested_levels: Floats
+    """(n,) the number of levels that were large enough to test it."""
     normals: Floats
     """(D, n) for a hypersurface, else (0, n)."""
-    mass: float
+    multiplicity: float
     """How many measured points each stands for."""
     shared_variance: float
     """The variance of noise that neighbours share, which no averaging reduces."""
@@ -53,19 +58,23 @@ class ChartScores(NamedTuple):
 
     acceptance: Floats
     """From 0 to 1: how well noise alone explains what the chart would change."""
-    readiness: Floats
-    """From 0 to 1: whether it is large and full enough to be judged."""
+    testability: Floats
+    """From 0 to 1: whether it is large and full enough to be tested."""
     variance: Floats
+    """Of the chart's position, in one normal direction."""
     bias: Floats
+    """Its squared error that noise does not explain."""
     split: Floats
     """Half the gap, where the raw points lie in two sheets around the chart."""
 
 
 class Charts(NamedTuple):
     scale: float
+    """The radius h."""
     anchors: Tree
     """The anchors' places on Y; its `rows` are their positions in the tree of Y."""
     terms: Indices
+    """The monomials, from `term_table`."""
     means: Floats
     """(charts, D)"""
     axes: Floats
@@ -79,7 +88,7 @@ class Charts(NamedTuple):
 
 def fit_charts(
     estimate: Tree,
-    points: Points,
+    points: PointState,
     candidates: Indices,
     scale: float,
     dim: int,
@@ -88,16 +97,12 @@ def fit_charts(
     work: Work,
 ) -> Charts:
     """Charts on a net of the candidate points, which become anchors in the given order."""
-    ambient, total = estimate.columns.shape
-    covered, chosen = np.zeros((2, total), np.bool_)
-    arguments = (estimate, candidates, tuning.net_spacing * scale, covered, chosen)
-    work.part(0, 0.15).map(_pick_net, len(candidates), *arguments, in_order=True)
-    positions = np.flatnonzero(chosen)
-    anchors = build_tree(estimate.columns.take(positions, axis=1), work.part(0.15, 0.2))
-    count, terms = len(positions), term_table(dim, degree)
+    spacing = tuning.net_spacing * scale
+    anchors = pick_anchors(_pick_net, estimate, candidates, spacing, work.part(0, 0.2))
+    (ambient, count), terms = anchors.columns.shape, term_table(dim, degree)
     charts = Charts(
         float(scale),
-        anchors._replace(rows=positions[anchors.rows]),
+        anchors,
         terms,
         np.empty((count, ambient)),
         np.empty((count, dim, ambient)),
@@ -147,7 +152,7 @@ def _fit_charts(
     stop: int,
     halt: Mask,
     estimate: Tree,
-    points: Points,
+    points: PointState,
     charts: Charts,
     tuning: Tuning,
 ) -> None:
@@ -162,9 +167,10 @@ def _fit_charts(
         members, weights = found[:count], buffer[:count]
         for j in range(count):
             weights[j] *= points.weight[members[j]]
-        if len(points.normals) and points.age[anchor] > 1.5:
+        if len(points.normals) and points.tested_levels[anchor] > _SMOOTHED:
             _keep_to_sheet(estimate.columns, points, anchor, scale, members, weights, tuning)
 
+        # The frame comes from Y, which is less noisy. The heights come from X, which is unbiased.
         places = gather(estimate.columns, members)
         mean = centre_on_mean(places, weights)
         axes = weighted_axes(places, weights, dim)
@@ -184,18 +190,18 @@ def _fit_charts(
         _deconvolve(coefficients, terms, dim, tuning.deconvolution * noise)
         if count >= tuning.arc_members:
             # A parabola overstates an arc's curvature, and arcs of that curvature understate it.
-            bent = _regress(on_arcs(basis, arcs), offsets, weights, dim, tuning)
-            again = _squared_hessian(bent, terms, dim, scale)
+            arced = _regress(on_arcs(basis, arcs), offsets, weights, dim, tuning)
+            again = _squared_hessian(arced, terms, dim, scale)
             for a in range(dim):
                 for b in range(dim):
                     arcs[a, b] = (arcs[a, b] + 3 * again[a, b]) / 4
             basis = on_arcs(basis, arcs)
-            bent = _regress(basis, offsets, weights, dim, tuning)
-            _deconvolve(bent, terms, dim, noise)
-            fitted = product(bent, basis)
-            bent_change = _mean_square(places, fitted, weights)
-            if bent_change < change:
-                coefficients, change = bent, bent_change
+            arced = _regress(basis, offsets, weights, dim, tuning)
+            _deconvolve(arced, terms, dim, noise)
+            fitted = product(arced, basis)
+            arced_change = _mean_square(places, fitted, weights)
+            if arced_change < change:
+                coefficients, change = arced, arced_change
                 for a in range(dim):
                     for b in range(dim):
                         charts.arcs[chart, a, b] = arcs[a, b]
@@ -220,6 +226,7 @@ def _deconvolve(coefficients: Floats, terms: Indices, dim: int, variance: float)
 
 @kernel
 def _regress(basis: Floats, offsets: Floats, weights: Floats, dim: int, tuning: Tuning) -> Floats:
+    """(D, terms) by weighted ridge regression of the (D, m) offsets on the (terms, m) basis."""
     weighted_basis = weighted(basis, weights)
     factor = gram(weighted_basis, basis)
     for term in range(1, len(basis)):
@@ -253,7 +260,7 @@ def arc_factor(slope2: float) -> float:
 def on_arcs(basis: Floats, arcs: Floats) -> Floats:
     """The basis with quadratic terms that follow spheres and cylinders of this curvature."""
     dim, count = len(arcs), basis.shape[1]
-    factors, bent = np.zeros(count), basis.copy()
+    factors, arced = np.zeros(count), basis.copy()
     for a in range(dim):
         for b in range(dim):
             for j in range(count):
@@ -262,14 +269,14 @@ def on_arcs(basis: Floats, arcs: Floats) -> Floats:
         factors[j] = arc_factor(factors[j])
     for term in range(dim + 1, len(basis)):
         for j in range(count):
-            bent[term, j] *= factors[j]
-    return bent
+            arced[term, j] *= factors[j]
+    return arced
 
 
 @kernel
 def _keep_to_sheet(
     places: Floats,
-    points: Points,
+    points: PointState,
     anchor: int,
     scale: float,
     members: Indices,
@@ -292,6 +299,7 @@ def _keep_to_sheet(
         apart = height**2 / (
             slack + tuning.sheet_noise * points.variance[member]
         ) + tuning.sheet_angle * (1 - cosine**2)
+        # A cheap stand-in for exp(−apart), with a heavier tail.
         weights[j] /= (1 + apart * (1 + 0.5 * apart) / 2) ** 2
 
 
@@ -308,7 +316,7 @@ def _mean_square(first: Floats, second: Floats, weights: Floats) -> float:
 
 @kernel
 def _score(
-    points: Points,
+    points: PointState,
     charts: Charts,
     chart: int,
     members: Indices,
@@ -319,50 +327,58 @@ def _score(
 ) -> None:
     """Compare how far X and Y lie from the chart with how far noise alone would put them."""
     _, dim, ambient = charts.axes.shape
-    total = squares = noise = variance = age = 0.0
+    total = squares = noise = variance = tested_levels = 0.0
     for j in range(len(members)):
         member, weight = np.uint64(members[j]), weights[j]
         total, squares = total + weight, squares + weight**2
         noise += weight * points.noise[member]
         variance += weight * points.variance[member]
-        age += weight * points.age[member]
-    noise, variance, age = noise / total, variance / total, age / total
-    normal_count, size = ambient - dim, total**2 / squares
-    # The degrees of freedom that the fit uses up; tapered weights make them fewer than its terms.
-    used = 1 + 0.72 * dim + 0.6 * (len(charts.terms) - 1 - dim)
-    freedom = max(size - used, 0.5)
-    chart_variance = noise / points.mass * min(used / size, 1.0)
+        tested_levels += weight * points.tested_levels[member]
+    noise, variance, tested_levels = noise / total, variance / total, tested_levels / total
+    normal_count, effective_size = ambient - dim, total**2 / squares  # Kish's effective size
+    used = 1 + _LINEAR_FREEDOM * dim + _QUADRATIC_FREEDOM * (len(charts.terms) - 1 - dim)
+    freedom = max(effective_size - used, 0.5)
+    chart_variance = noise / points.multiplicity * min(used / effective_size, 1.0)
 
-    inflation = raw_misfit / (normal_count * noise * min(freedom / size, 1.0))
-    chance = np.sqrt(2 / (freedom * normal_count))
+    # The first test is on X: its variance about the chart over σ², with a standard error.
+    variance_ratio = raw_misfit / (normal_count * noise * min(freedom / effective_size, 1.0))
+    standard_error = np.sqrt(2 / (freedom * normal_count))
     # Far above the noise, the gap between two sheets shows in Y itself.
-    relevance = 1.0 if age < 1.5 else min(tuning.raw_test_scale**2 * noise / charts.scale**2, 1.0)
-    acceptance = min((tuning.noise_tolerance + chance) / (inflation + 1e-30), 1.0) ** (
-        tuning.raw_test_power * relevance
+    raw_test_weight = (
+        1.0
+        if tested_levels < _SMOOTHED
+        else min(tuning.raw_test_scale**2 * noise / charts.scale**2, 1.0)
     )
-    # The chart shares its points with Y, so part of their noise cancels.
+    acceptance = min((tuning.noise_tolerance + standard_error) / (variance_ratio + 1e-30), 1.0) ** (
+        tuning.raw_test_power * raw_test_weight
+    )
+    # The second is on Y: the chart may change it by a few times its variance. They share their
+    # points, so part of the noise cancels.
     expected = (
         max(variance - tuning.shared_with_chart * chart_variance, 0.3 * variance)
         + points.shared_variance
     )
     bias = max(change / normal_count - tuning.change_tolerance * expected, 0.0)
-    if age >= 1.5:
+    if tested_levels >= _SMOOTHED:
         acceptance *= (
             min(tuning.change_tolerance * expected * normal_count / (change + 1e-300), 1.0) ** 2
         )
     # What the raw points spread beyond their noise is taken for two sheets.
     excess = (
-        max(inflation - tuning.noise_tolerance - tuning.split_chance * chance, 0.0)
-        * relevance
+        max(variance_ratio - tuning.noise_tolerance - tuning.split_chance * standard_error, 0.0)
+        * raw_test_weight
         * (normal_count == 1)
     )
 
-    clearance = charts.scale / (
-        tuning.clearance * np.sqrt(noise) * normal_count**tuning.clearance_power
+    over_least = charts.scale / (
+        tuning.least_scale * np.sqrt(noise) * normal_count**tuning.least_scale_power
     )
-    readiness = min(max(size - used, 0.0), 1.0) * min(max(5 * clearance - 3.5, 0.0), 1.0)
+    # No test counts without a spare member, or below 0.7 of the least scale; it does from 0.9.
+    testability = min(max(effective_size - used, 0.0), 1.0) * min(
+        max(5 * over_least - 3.5, 0.0), 1.0
+    )
     scores = charts.scores
-    scores.acceptance[chart], scores.readiness[chart] = acceptance * readiness, readiness
+    scores.acceptance[chart], scores.testability[chart] = acceptance * testability, testability
     scores.variance[chart] = chart_variance
     scores.bias[chart] = bias + tuning.split_bias * excess * noise
     scores.split[chart] = np.sqrt(excess * noise)

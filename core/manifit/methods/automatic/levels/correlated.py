@@ -7,7 +7,7 @@ import numpy as np
 
 from manifit.geometry.tree import build_tree
 from manifit.methods.automatic.estimates.variances import unbiased
-from manifit.methods.automatic.levels.charts import Points
+from manifit.methods.automatic.levels.charts import PointState
 from manifit.methods.automatic.tuning import Tuning
 from manifit.runtime.arrays import Floats, Mask
 from manifit.runtime.work import Work
@@ -15,13 +15,13 @@ from manifit.runtime.work import Work
 _FEWEST_BATCHES, _LOCAL_BATCH = 32, 32
 
 
-def held_to_residuals(
-    points: Points, estimate: Floats, active: Mask, most: float, tuning: Tuning
-) -> Points:
+def limit_shared_variance(
+    points: PointState, estimate: Floats, active: Mask, most: float, tuning: Tuning
+) -> PointState:
     """After a level: expect no more shared variance than the residuals so far suggest, or `most`.
 
-    The loose test that lets ripples go would also let an object bend the table it stands on. So
-    points that have stopped, or have moved far more than the others, lose their weight.
+    A test loose enough to remove correlated noise would also blur an object into the surface it
+    stands on. So points that have stopped, or have moved far more than the others, lose weight.
     """
     squares = ((estimate - points.raw) ** 2).sum(axis=0)[active]
     typical = float(unbiased(squares, 0.75, 1)) + 1e-100
@@ -32,7 +32,7 @@ def held_to_residuals(
     return points._replace(shared_variance=min(most, tuning.shared_growth * typical))
 
 
-def measured_errors(
+def errors_from_residuals(
     raw: Floats, estimate: Floats, squared_error: Floats, noise: float, codim: int, work: Work
 ) -> Floats:
     """Squared errors that assumed white noise of this σ, for the noise that the residuals show.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.methods.automatic.levels.charts import Points
+from manifit.methods.automatic.levels.charts import PointState
 from manifit.methods.automatic.tuning import Tuning
 from manifit.runtime.arrays import Floats, Indices
 
@@ -33,7 +33,7 @@ class Chart(NamedTuple):
 
 
 def level(
-    estimate: Floats, points: Points, candidates: Indices, h: float, dim: int, tuning: Tuning
+    estimate: Floats, points: PointState, candidates: Indices, h: float, dim: int, tuning: Tuning
 ) -> tuple[Floats, Floats]:
     """The next Y, and the (n,) share of the proposed move that each point took."""
     anchors = net(estimate, candidates, tuning.net_spacing * h)
@@ -73,11 +73,11 @@ def hessians(coefficients: Floats, dim: int, h: float) -> Floats:
 
 
 def fit_chart(
-    estimate: Floats, points: Points, anchor: int, h: float, dim: int, tuning: Tuning
+    estimate: Floats, points: PointState, anchor: int, h: float, dim: int, tuning: Tuning
 ) -> Chart:
     """Members, frame and coordinates come from Y; the heights that are fitted, from X."""
     weights = taper(estimate - estimate[anchor], h) * points.weight
-    if len(points.normals) and points.age[anchor] > 1.5:
+    if len(points.normals) and points.tested_levels[anchor] > 1.5:
         weights *= same_sheet(estimate, points, anchor, h, tuning)
     count = np.count_nonzero(weights)
     weights /= weights.sum()
@@ -119,7 +119,9 @@ def fit_chart(
     return Chart(estimate[anchor], mean, tangents, normals, coefficients, arcs, *scores)
 
 
-def same_sheet(estimate: Floats, points: Points, anchor: int, h: float, tuning: Tuning) -> Floats:
+def same_sheet(
+    estimate: Floats, points: PointState, anchor: int, h: float, tuning: Tuning
+) -> Floats:
     """(n,) near 1 on the anchor's sheet, and near 0 on another or beyond an edge."""
     normals, own = points.normals.T, points.normals[:, anchor]
     cosine = normals @ own
@@ -131,7 +133,7 @@ def same_sheet(estimate: Floats, points: Points, anchor: int, h: float, tuning: 
 
 
 def score(
-    points: Points,
+    points: PointState,
     weights: Floats,
     misfit: float,
     change: float,
@@ -140,17 +142,17 @@ def score(
     tuning: Tuning,
 ) -> tuple[float, float, float]:
     """Acceptance, variance and split, from the variances of X and of Y about the chart."""
-    noise, left, age = (
-        float(weights @ each) for each in (points.noise, points.variance, points.age)
+    noise, left, tested_levels = (
+        float(weights @ each) for each in (points.noise, points.variance, points.tested_levels)
     )
     codim, size = len(points.raw) - dim, 1 / float(weights @ weights)
     used = 1 + 0.72 * dim + 0.6 * dim * (dim + 1) / 2
     freedom = max(size - used, 0.5)
-    variance = noise / points.mass * min(used / size, 1)
+    variance = noise / points.multiplicity * min(used / size, 1)
 
     # Does X spread about the chart as noise would?
     inflation, chance = misfit / (noise * min(freedom / size, 1)), np.sqrt(2 / (freedom * codim))
-    relevance = 1 if age < 1.5 else min(tuning.raw_test_scale**2 * noise / h**2, 1)
+    relevance = 1 if tested_levels < 1.5 else min(tuning.raw_test_scale**2 * noise / h**2, 1)
     acceptance = min((tuning.noise_tolerance + chance) / inflation, 1)
     acceptance **= tuning.raw_test_power * relevance
     excess = max(inflation - tuning.noise_tolerance - tuning.split_chance * chance, 0)
@@ -158,18 +160,18 @@ def score(
 
     # Does the noise that is left in Y explain how the chart would change it?
     expected = max(left - tuning.shared_with_chart * variance, 0.3 * left) + points.shared_variance
-    if age >= 1.5:
+    if tested_levels >= 1.5:
         acceptance *= min(tuning.change_tolerance * expected / change, 1) ** 2
 
     # Is the chart full enough, and wide enough beside the noise, to tell?
-    clearance = h / (tuning.clearance * np.sqrt(noise) * codim**tuning.clearance_power)
+    least_scale = h / (tuning.least_scale * np.sqrt(noise) * codim**tuning.least_scale_power)
     acceptance *= np.clip(size - used, 0, 1)
-    acceptance *= np.interp(clearance, (0.7, 0.9), (0, 1))
+    acceptance *= np.interp(least_scale, (0.7, 0.9), (0, 1))
     return acceptance, variance, np.sqrt(excess)
 
 
 def blend(
-    y: Floats, points: Points, i: int, charts: list[Chart], h: float, tuning: Tuning
+    y: Floats, points: PointState, i: int, charts: list[Chart], h: float, tuning: Tuning
 ) -> tuple[Floats, float]:
     """Where point i goes from y, and the share of the move that it takes."""
     codim = len(charts[0].normals)
@@ -185,7 +187,7 @@ def blend(
             # Of two sheets at ± split, the one on the raw point's side is the likelier.
             above = chart.normals @ (points.raw[:, i] - foot)
             side = chart.split * np.tanh(above * chart.split / points.noise[i])
-            merit = (chart.acceptance**tuning.favour + 1e-12) / chart.variance
+            merit = (chart.acceptance**tuning.acceptance_power + 1e-12) / chart.variance
             proposals.append(foot + side @ chart.normals)
             weights.append(nearness * merit * (plausible + 1e-9))
             steps.append(plausible * chart.acceptance)

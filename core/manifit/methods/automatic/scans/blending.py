@@ -3,7 +3,7 @@
 import numpy as np
 
 from manifit.geometry.neighbours import column, search_buffers, within
-from manifit.methods.automatic.scans.charts import TERMS, Charts, Points
+from manifit.methods.automatic.scans.charts import TERMS, Charts, RayState
 from manifit.methods.automatic.scans.tuning import ScanTuning
 from manifit.runtime.arrays import Floats, Indices, Mask
 from manifit.runtime.jit import kernel
@@ -12,7 +12,7 @@ from manifit.runtime.work import Work
 
 def blend(
     directions: Floats,
-    points: Points,
+    points: RayState,
     charts: Charts,
     active: Indices,
     tuning: ScanTuning,
@@ -31,7 +31,7 @@ def _blend(
     halt: Mask,
     active: Indices,
     directions: Floats,
-    points: Points,
+    points: RayState,
     charts: Charts,
     tuning: ScanTuning,
     steps: Floats,
@@ -43,14 +43,14 @@ def _blend(
         if halt[0]:
             return
         ray, noise = column(directions, i), points.noise[i]
-        risk = points.left[i] * noise + points.bias[i]
+        own_error = points.remaining[i] * noise + points.bias[i]
         strictness = 1 / (tuning.point_tolerance * points.expected[i])
-        total = offered = move = move2 = left = bias = tilt = 0.0
+        total = taper_sum = move = move2 = remaining = bias = slope_variance = 0.0
         for axis in range(3):
             plane[axis] = 0.0
         for j in range(within(anchors, ray, radius2, found, squares)):
             chart, taper = np.uint64(found[j]), (1 - squares[j] / radius2) ** 2
-            offered += taper
+            taper_sum += taper
             along = u = v = 0.0
             for axis in range(3):
                 along += ray[axis] * anchors.columns[axis, chart]
@@ -60,10 +60,11 @@ def _blend(
             change = -points.estimate[i]
             for term in range(TERMS):
                 change += coefficients[chart, term] * terms[term]
-            surprise = (change**2 * strictness) ** 2
-            if surprise > 1e3:  # another surface
+            excess = (change**2 * strictness) ** 2
+            if excess > 1e3:  # another surface
                 continue
 
+            # A chart's weight grows as its squared error here falls below the point's own.
             variance = 0.0
             for a in range(TERMS):
                 whitened = 0.0
@@ -73,16 +74,16 @@ def _blend(
             # Shared noise averages out more slowly, but no fit holds more than all of it.
             share = variance * level.redundancy
             share /= noise + min(variance, noise) * (level.redundancy - 1)
-            error = biases[chart] + change**2 * surprise / (1 + surprise)
-            weight = taper * supports[chart] * (risk / (share * noise + error)) ** 2
-            weight /= 1 + (surprise / 16) ** 2
+            error = biases[chart] + change**2 * excess / (1 + excess)
+            weight = taper * supports[chart] * (own_error / (share * noise + error)) ** 2
+            weight /= 1 + (excess / 16) ** 2
             total += weight
             move, move2 = move + weight * change, move2 + weight * change**2
-            left, bias = left + weight * share, bias + weight * error
+            remaining, bias = remaining + weight * share, bias + weight * error
 
-            # The entries of the first three rows that belong to the two slopes.
+            # The variance of the chart's two slopes, from their entries in W's first three rows.
             loose = whitening[chart, 2] ** 2 + whitening[chart, 4] ** 2 + whitening[chart, 5] ** 2
-            tilt += weight * (loose * level.density + error)
+            slope_variance += weight * (loose * level.density + error)
             by_u = coefficients[chart, 1] + 2 * coefficients[chart, 3] * u
             by_v = coefficients[chart, 2] + 2 * coefficients[chart, 5] * v
             by_u, by_v = by_u + coefficients[chart, 4] * v, by_v + coefficients[chart, 4] * u
@@ -93,13 +94,15 @@ def _blend(
         if not total > 1e-30:
             continue
 
-        step = steps[i] = 1 / (1 + (tuning.inertia * offered / total) ** 2)
-        move, left = move / total, left / total
-        left = min(left * (tuning.blend_gain + (1 - tuning.blend_gain) * left), 1.0)
+        step = steps[i] = 1 / (1 + (tuning.inertia * taper_sum / total) ** 2)
+        move, remaining = move / total, remaining / total
+        remaining = min(remaining * (tuning.blend_gain + (1 - tuning.blend_gain) * remaining), 1.0)
         bias = bias / total + tuning.disagreement * max(move2 / total - move**2, 0.0)
         points.estimate[i] = max(points.estimate[i] + step * move, 0.5 * points.raw[i])
-        points.left[i] += step * (left - points.left[i])
+        points.remaining[i] += step * (remaining - points.remaining[i])
         points.bias[i] += step * (bias - points.bias[i])
-        points.tilt[i] *= (tilt / (total * radius2 * points.tilt[i])) ** step
+        points.slope_variance[i] *= (
+            slope_variance / (total * radius2 * points.slope_variance[i])
+        ) ** step
         for axis in range(3):
             points.planes[i, axis] += step * (plane[axis] / total - points.planes[i, axis])

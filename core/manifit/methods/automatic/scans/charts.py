@@ -10,7 +10,8 @@ import numpy as np
 
 from manifit.geometry.algebra import cholesky
 from manifit.geometry.neighbours import column, search_buffers, within
-from manifit.geometry.tree import Tree, build_tree
+from manifit.geometry.tree import Tree
+from manifit.methods.automatic.levels.net import pick_anchors
 from manifit.methods.automatic.scans.rays import perpendiculars
 from manifit.methods.automatic.scans.tuning import ScanTuning
 from manifit.runtime.arrays import Floats, Indices, Mask
@@ -24,14 +25,15 @@ _GROSS = 4.0
 """In σ: a raw range this far from its estimate has half the weight."""
 
 
-class Points(NamedTuple):
+class RayState(NamedTuple):
     """What is known of each ray, in the order of their tree."""
 
     raw: Floats
+    """(n,) the measured inverse range."""
     estimate: Floats
     noise: Floats
     """The variance of `raw`."""
-    left: Floats
+    remaining: Floats
     """The share of that which is left in the estimate."""
     bias: Floats
     """The squared error of the estimate that is not noise."""
@@ -39,7 +41,7 @@ class Points(NamedTuple):
     """The squared change that noise explains at this level."""
     planes: Floats
     """(n, 3) the tangent plane: its inverse range in direction u is planes · u."""
-    tilt: Floats
+    slope_variance: Floats
     """The variance of that plane's slope."""
     suspect: Mask
     """May be a flying pixel: it shapes no chart, but can still turn out to lie on one."""
@@ -48,7 +50,7 @@ class Points(NamedTuple):
 class Level(NamedTuple):
     radius: float
     """Of the charts, as a chord between unit directions."""
-    left: float
+    remaining: float
     """The share of the noise's variance that a full chart keeps."""
     redundancy: float
     """How many points of such a chart are worth one independent sample."""
@@ -67,23 +69,21 @@ class Charts(NamedTuple):
     whitening: Floats
     """(charts, 21) a lower triangle W: the chart's variance at the terms t is |W t|²."""
     bias: Floats
+    """(charts,) the squared error that noise does not explain."""
     support: Floats
     """The share of the rays around the anchor that are the chart's members."""
 
 
 def fit_charts(
-    tree: Tree, points: Points, offers: Indices, level: Level, tuning: ScanTuning, work: Work
+    tree: Tree, points: RayState, candidates: Indices, level: Level, tuning: ScanTuning, work: Work
 ) -> Charts:
-    """Charts on a net of the offered rays, which become anchors in the given order."""
-    covered, chosen = np.zeros((2, len(tree.rows)), np.bool_)
-    arguments = tree, points, offers, tuning.net_spacing * level.radius, covered, chosen
-    work.part(0, 0.15).map(_pick_net, len(offers), *arguments, in_order=True)
-    positions = np.flatnonzero(chosen)
-    anchors = build_tree(tree.columns.take(positions, axis=1), work.part(0.15, 0.2))
-    count = len(positions)
+    """Charts on a net of the candidate rays, which become anchors in the given order."""
+    spacing = tuning.net_spacing * level.radius
+    anchors = pick_anchors(_pick_net, tree, candidates, spacing, work.part(0, 0.2), points)
+    count = len(anchors.rows)
     charts = Charts(
         level,
-        anchors._replace(rows=positions[anchors.rows]),
+        anchors,
         perpendiculars(anchors.columns.T) / level.radius,
         np.empty((count, TERMS)),
         np.empty((count, TERMS * (TERMS + 1) // 2)),
@@ -100,24 +100,26 @@ def _pick_net(
     stop: int,
     halt: Mask,
     tree: Tree,
-    points: Points,
-    offers: Indices,
+    candidates: Indices,
     spacing: float,
     covered: Mask,
     chosen: Mask,
+    points: RayState,
 ) -> None:
     """An anchor covers only its own surface, so an object and its background each get some."""
     found, squares = search_buffers(tree)
     estimate, expected = points.estimate, points.expected
-    for offer in offers[start:stop]:
+    for candidate in candidates[start:stop]:
         if halt[0]:
             return
-        if covered[offer]:
+        if covered[candidate]:
             continue
-        chosen[offer], depth2 = True, (STEEP * spacing * estimate[offer]) ** 2
-        for j in range(within(tree, column(tree.columns, offer), spacing**2, found, squares)):
+        chosen[candidate], depth2 = True, (STEEP * spacing * estimate[candidate]) ** 2
+        for j in range(within(tree, column(tree.columns, candidate), spacing**2, found, squares)):
             i = found[j]
-            if (estimate[i] - estimate[offer]) ** 2 <= depth2 + 9 * (expected[i] + expected[offer]):
+            if (estimate[i] - estimate[candidate]) ** 2 <= depth2 + 9 * (
+                expected[i] + expected[candidate]
+            ):
                 covered[i] = True
 
 
@@ -127,7 +129,7 @@ def _fit_charts(
     stop: int,
     halt: Mask,
     tree: Tree,
-    points: Points,
+    points: RayState,
     charts: Charts,
     tuning: ScanTuning,
 ) -> None:
@@ -140,6 +142,8 @@ def _fit_charts(
         anchor = charts.anchors.rows[chart]
         ray = column(directions, anchor)
         count = within(tree, ray, level.radius**2, found, squares)
+        # One row for each term, then seven for the members' values. Those are first copied in,
+        # and converted in the second loop: `precision` and `strictness` to inverse variances.
         table = np.empty((TERMS + 7, count))
         raw, estimate, precision, strictness = table[6], table[7], table[8], table[9]
         taper, membership, weights = table[10], table[11], table[12]
@@ -159,9 +163,9 @@ def _fit_charts(
             precision[j], strictness[j] = points.noise[i], points.expected[i]
             rise = plane[0] * (x - ray[0]) + plane[1] * (y - ray[1]) + plane[2] * (z - ray[2])
             membership[j] = np.inf if points.suspect[i] else points.estimate[i] - middle - rise
-        own, tilt = points.expected[anchor], 2 * points.tilt[anchor]
+        own, slope_variance = points.expected[anchor], 2 * points.slope_variance[anchor]
         for j in range(count):
-            slack = tuning.seed_tolerance * (strictness[j] + own) + tilt * squares[j]
+            slack = tuning.seed_tolerance * (strictness[j] + own) + slope_variance * squares[j]
             membership[j] = 1 / (1 + min(membership[j] ** 2 / slack, 1e6) ** 2)
             precision[j], strictness[j] = 1 / precision[j], 1 / strictness[j]
             taper[j] = (1 - squares[j] / level.radius**2) ** 2
@@ -178,10 +182,11 @@ def _fit_charts(
             weights[j] = membership[j] / (1 + gross**4)
         unit, bend = _regress(table, raw, weights, precision, ridge, noise_terms, factor, solution)
 
-        members = everyone = change = misfit = strict = precise = 0.0
+        # Whatever the chart misses beyond the noise, in estimates and in raw ranges, is its bias.
+        members = all_rays = change = misfit = strict = precise = 0.0
         for j in range(count):
             value, weight = _value(table, j, solution), membership[j]
-            members, everyone = members + weight, everyone + taper[j]
+            members, all_rays = members + weight, all_rays + taper[j]
             change += weight * strictness[j] * (estimate[j] - value) ** 2
             misfit += weight * precision[j] * (raw[j] - value) ** 2
             strict, precise = strict + weight * strictness[j], precise + weight * precision[j]
@@ -189,9 +194,9 @@ def _fit_charts(
         change *= size / max(size - 3 - 3 * bend, 0.5)
         charts.bias[chart] = (
             max(change - tuning.chart_tolerance * members, 0.0) / strict
-            + max(misfit - tuning.raw_tolerance * (1 - level.left) * members, 0.0) / precise
+            + max(misfit - tuning.raw_tolerance * (1 - level.remaining) * members, 0.0) / precise
         )
-        charts.support[chart] = members / everyone
+        charts.support[chart] = members / all_rays
         solution[0] += middle
         for term in range(TERMS):
             charts.coefficients[chart, term] = solution[term]

@@ -47,6 +47,7 @@ _found_scan, _given_scan = stage(_recognised), stage(_recognised)
 
 
 def resolved(cloud: Cloud, scan: Scan, settings: Settings) -> Settings:
+    """The settings, with d, σ and the viewpoint filled in, in the data's units."""
     found = tuple(cloud.to_world(scan.rays.viewpoint[:, None])[0].tolist())
     return {
         **settings,
@@ -62,13 +63,13 @@ def smoothed(
     """`noise` is a given σ along the rays, at the scan's typical range."""
     distinct = cloud.distinct(work)
     if noise is not None:
-        scan = scan._replace(noise=scan.noise.at_level(np.clip(noise / cloud.unit, 1e-12, 1e6)))
+        scan = scan._replace(noise=scan.noise.scaled_to(np.clip(noise / cloud.unit, 1e-12, 1e6)))
 
-    def watch(charts: Charts, estimate: Floats, steps: Floats) -> None:
+    def relay(charts: Charts, estimate: Floats, steps: Floats) -> None:
         assert work.preview is not None
         work.preview(ScanSnapshot(cloud, distinct, scan.rays, charts, estimate, steps))
 
-    result = smooth_scan(distinct.tree.columns, scan, seed, tuning, work, work.preview and watch)
+    result = smooth_scan(distinct.tree.columns, scan, seed, tuning, work, work.preview and relay)
     if np.isfinite(result.scale).mean() < 0.02:
         result.unchanged = unchanged.NOT_NOISE
     return result

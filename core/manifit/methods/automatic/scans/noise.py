@@ -1,8 +1,8 @@
 """A scan's noise: how large it is along each ray, and how much of it neighbours share.
 
-Roughness against scale tells both. Independent noise is a shelf from the start. Noise that
-neighbours share rises first, and makes a shelf once a neighbourhood holds many of its ripples.
-Shape goes on rising.
+Roughness against scale tells both. Independent noise is a plateau from the start. Noise that
+neighbours share rises first, and makes a plateau once a neighbourhood is several correlation
+lengths wide. Shape goes on rising.
 """
 
 from dataclasses import dataclass, replace
@@ -18,12 +18,13 @@ from manifit.runtime.arrays import Floats, Mask
 from manifit.runtime.work import Work
 
 _POOL = 24
+"""The number of nearby probes that give a local σ."""
 _SHAPE_SLOPE = 1.0
 """An edge's roughness grows like the radius, and a bend's faster."""
 _THIN = 0.12
-"""A shelf higher than this share of its radius is clutter, not a noisy surface."""
+"""A plateau higher than this share of its radius is clutter, not a noisy surface."""
 _MEASURABLE = 0.85
-"""Above this share of its shelf, what the curve still lacks is lost in chance."""
+"""Above this share of its plateau, what the curve still lacks is lost in chance."""
 _CHART_FREEDOM = 7.0
 """A chart of k independent points keeps about this over k of their variance."""
 
@@ -34,7 +35,7 @@ class RangeNoise:
     """(n,) σ along each ray."""
     typical: float
     """Their median."""
-    shown: Floats
+    visible: Floats
     """(sizes,) the share of the variance that shows among `FEWEST` · 2ˢ rays; it ends at 1."""
     radii: Floats
     """(sizes,) of those neighbourhoods."""
@@ -43,35 +44,37 @@ class RangeNoise:
 
     @property
     def shared(self) -> bool:
-        return bool(self.shown[0] < 1)
+        return bool(self.visible[0] < 1)
 
-    def at_level(self, typical: float) -> "RangeNoise":
+    def scaled_to(self, typical: float) -> "RangeNoise":
         """The same pattern over the scan, with the curve taken for noise up to this height."""
         below = (self.roughness / typical).clip(0, 1) ** 2
         deviations = self.deviations * (typical / self.typical)
-        return replace(self, deviations=deviations, typical=typical, shown=(self.shown + below) / 2)
+        return replace(
+            self, deviations=deviations, typical=typical, visible=(self.visible + below) / 2
+        )
 
-    def left_after(self, members: float, tail: float) -> float:
+    def remaining_share(self, members: float, shared_decay: float) -> float:
         """The share of the variance that stays in a chart of so many points."""
         sizes = FEWEST * 2.0 ** np.arange(32)
-        shown = np.pad(self.shown, (0, len(sizes) - len(self.shown)), constant_values=1)
+        visible = np.pad(self.visible, (0, len(sizes) - len(self.visible)), constant_values=1)
         white = _CHART_FREEDOM / sizes
-        left = np.where(shown < _MEASURABLE, 1 - shown * (1 - white), white)
-        decay = (tail if self.shared else 0.5) ** np.arange(len(sizes))
-        left = np.maximum.accumulate(left / decay) * decay
-        logs = np.log([[_CHART_FREEDOM / 2, *sizes], [1, *left]])
+        remaining = np.where(visible < _MEASURABLE, 1 - visible * (1 - white), white)
+        decay = (shared_decay if self.shared else 0.5) ** np.arange(len(sizes))
+        remaining = np.maximum.accumulate(remaining / decay) * decay
+        logs = np.log([[_CHART_FREEDOM / 2, *sizes], [1, *remaining]])
         return float(np.exp(np.interp(np.log(members), *logs)))
 
 
 def white_share(members: float) -> float:
-    """What `left_after` would be for independent noise."""
+    """What `remaining_share` would be for independent noise."""
     return min(_CHART_FREEDOM / members, 0.9)
 
 
 def estimate_range_noise(
     rays: Rays, probes: RangeProbes, camera: bool, tuning: ScanTuning, work: Work
 ) -> RangeNoise | None:
-    """None where the curve shows shape alone."""
+    """None where the curve shows shape alone. `camera` says that the rays fill a narrow cone."""
     first, exact = int(probes.spanning.argmax()), probes.exact.mean(axis=1)
     rounded, measurable = exact[0] > 0.02, exact < 0.3
     if not measurable.any():
@@ -84,13 +87,13 @@ def estimate_range_noise(
         power = 2.0
     scaled = variances / probes.ranges ** (2 * power)
     slopes, smooth = _slopes(scaled, probes.exact, tuning)
-    last = first if white else _end_of_shelf(probes, slopes, smooth, first, rounded, tuning)
+    last = first if white else _end_of_plateau(probes, slopes, smooth, first, rounded, tuning)
     if not measurable[last] or (last == first and start > 2 * _SHAPE_SLOPE):
         return None
     curve = 2 ** np.maximum.accumulate(np.cumsum([0, *slopes]))
     curve /= curve[last]
     # The scan lines of a LiDAR can each have an offset, which shows only where several are seen.
-    shown = np.ones(len(curve)) if curve[0] > _MEASURABLE else curve.clip(0, 1)
+    visible = np.ones(len(curve)) if curve[0] > _MEASURABLE else curve.clip(0, 1)
 
     sizes = np.flatnonzero(measurable[: last + 3])
     reference = smooth[max(last - 1, 0)]
@@ -101,14 +104,14 @@ def estimate_range_noise(
     places = build_tree(rays.points(probes.ranges, probes.positions), work.part(0, 0))
     pools = places.rows[k_nearest(places, places.columns, _POOL, work.part(0, 0.1))[0]]
     local = _local_variances(
-        (scaled[sizes] / shown[sizes, None])[:, pools], reference[places.rows], tuning
+        (scaled[sizes] / visible[sizes, None])[:, pools], reference[places.rows], tuning
     )
     local = np.median(local[np.argsort(places.rows)][pools], axis=1)
     nearest = k_nearest(places, rays.points(rays.ranges), 3, work.part(0.1, 1))[0]
     deviations = np.sqrt(usual * local[nearest].mean(axis=1)) * rays.ranges**power
     typical = float(np.median(deviations))
     radii = np.median(probes.radii, axis=1)
-    return RangeNoise(deviations, typical, shown, radii, typical * np.sqrt(curve))
+    return RangeNoise(deviations, typical, visible, radii, typical * np.sqrt(curve))
 
 
 def _range_power(probes: RangeProbes, size: int) -> float:
@@ -121,7 +124,7 @@ def _range_power(probes: RangeProbes, size: int) -> float:
 
 
 def _slopes(variances: Floats, exact: Mask, tuning: ScanTuning) -> tuple[Floats, Mask]:
-    """From each size to the next, on the probes that are smooth at both; and which those are."""
+    """log₂ of the variance's growth to each next size, and the smooth probes that give it."""
     slopes, smooth = np.zeros(len(variances) - 1), np.ones(variances[1:].shape, np.bool_)
     for size in range(len(slopes)):
         smaller, larger = variances[size : size + 2]
@@ -134,7 +137,7 @@ def _slopes(variances: Floats, exact: Mask, tuning: ScanTuning) -> tuple[Floats,
     return slopes, smooth
 
 
-def _end_of_shelf(
+def _end_of_plateau(
     probes: RangeProbes, slopes: Floats, smooth: Mask, first: int, rounded: bool, tuning: ScanTuning
 ) -> int:
     """The largest size at which the roughness is still noise."""
@@ -147,11 +150,11 @@ def _end_of_shelf(
             continue
         heights = np.sqrt(probes.variances[size + 1, chosen]) / probes.radii[size + 1, chosen]
         kurtosis = probes.kurtoses[size + 1, chosen].mean()
-        # Clutter can end the curve before it is flat, so a first shelf may slope a little more.
-        limit = tuning.shelf_slope if levelled else (tuning.shelf_slope + _SHAPE_SLOPE) / 2
+        # Clutter can end the curve before it is flat, so a first plateau may slope a little more.
+        limit = tuning.plateau_slope if levelled else (tuning.plateau_slope + _SHAPE_SLOPE) / 2
         thin = np.median(heights) < _THIN or size < first + 2
-        if slopes[size] < limit and thin and kurtosis < tuning.shelf_kurtosis:
-            last, levelled = size + 1, levelled or slopes[size] < tuning.shelf_slope
+        if slopes[size] < limit and thin and kurtosis < tuning.plateau_kurtosis:
+            last, levelled = size + 1, levelled or slopes[size] < tuning.plateau_slope
             kurtoses.append(kurtosis)
     regular = len(kurtoses) > 3 and np.median(kurtoses) < tuning.relief_kurtosis and not rounded
     return first if regular else last

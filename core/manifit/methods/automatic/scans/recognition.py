@@ -35,14 +35,14 @@ def recognise(
 ) -> Scan | None:
     """For a tree of 3-D points of about unit size. The `given` viewpoint is tried first, or else
     the file's `origin`; and then the places that the points themselves indicate."""
-    some, brief = tree.columns[:, shuffled[:2000]].T, work.part(0, 0)
+    some, no_progress = tree.columns[:, shuffled[:2000]].T, work.part(0, 0)
 
     def candidates() -> Iterator[Floats]:
         yield origin if given is None else given
-        yield from intersect_rays(tree, shuffled, brief)
+        yield from intersect_rays(tree, shuffled, no_progress)
 
     for viewpoint in filter(_is_near, candidates()):
-        if aligned_share(tree, viewpoint, brief) > tuning.aligned_share:
+        if aligned_share(tree, viewpoint, no_progress) > tuning.aligned_share:
             return _as_scan(tree, shuffled, viewpoint, tuning, work)
 
     # Thinning or rounding hides the rays' pattern. Shared noise is then the evidence.
@@ -50,7 +50,7 @@ def recognise(
     if not _is_near(viewpoint) or (given is None and not _in_camera_frame(some - origin)):
         return None
     scan = _as_scan(tree, shuffled, viewpoint, tuning, work)
-    return scan if scan and scan.noise.shown[0] < 0.6 else None
+    return scan if scan and scan.noise.visible[0] < 0.6 else None
 
 
 def _is_near(viewpoint: Floats) -> bool:

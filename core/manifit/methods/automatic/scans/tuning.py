@@ -22,15 +22,15 @@ class ScanTuning(NamedTuple):
     """It also follows those whose variance is within this factor of theirs."""
     white_slope: float = 0.11
     """Noise is independent from ray to ray if the curve starts flatter than this."""
-    shelf_slope: float = 0.5
+    plateau_slope: float = 0.5
     """Shared noise has levelled off where the slope is below this."""
-    shelf_kurtosis: float = 3.6
+    plateau_kurtosis: float = 3.6
     """Residuals with heavier tails come from edges."""
     relief_kurtosis: float = 2.7
     """Residuals with lighter tails, unless they are rounded, come from regular relief."""
     local_range: float = 3.0
     """The local σ is within this factor of what the range predicts."""
-    tail: float = 0.6
+    shared_decay: float = 0.6
     """Beyond the curve, twice the points leave this share of shared noise; of white noise, 0.5."""
     warp: float = 0.3
     """With shared noise, this share of its variance is allowed for a warp of the whole image."""
@@ -67,4 +67,4 @@ class ScanTuning(NamedTuple):
     bias_tolerance: float = 0.3
     """The share of a point's bias by which later levels may move it."""
     step_back: float = 0.3
-    """A point that stops has gone too far, and takes this share of each of two earlier levels."""
+    """A point stops after bias has set in, so it goes back this share toward two earlier levels."""

@@ -2,6 +2,9 @@
 
 Their mean is on neither, so they are told apart before the fit. A few probes decide for the whole
 cloud, so that like places are treated alike.
+
+`find_layers` fits `mixtures` of two layers to a few patches, to see whether there are any. If so,
+it covers the cloud with such patches, and those near each point vote on its layer.
 """
 
 from collections.abc import Iterator
@@ -51,15 +54,17 @@ def find_layers(
     tuning: Tuning,
     work: Work,
 ) -> Clutter | Sheets | None:
-    """Where the user has `asked` about two sheets, weaker evidence of them will do."""
-    k, idle = round(tuning.layer_points * dim / 2), work.part(0, 0)
+    """None for a single layer. If the user has `asked` about two sheets, less evidence will do."""
+    k, no_progress = round(tuning.layer_points * dim / 2), work.part(0, 0)
     if dim != len(tree.columns) - 1 or dim > _HIGHEST_DIM or len(shuffled) < 3 * k:
         return None
     source, probes = tree, tree.columns[:, shuffled[:_PROBES]]
     best, most = None, tuning.layered_share
     while True:
-        found = fit_mixtures(source, probes, k, idle)
-        clutter, sheets = _kinds(found, noise.at(found.centre.T, idle), 1.0, tuning)
+        found = fit_mixtures(source, probes, k, no_progress)
+        clutter, sheets = _classify_patches(
+            found, noise.at(found.centre.T, no_progress), 1.0, tuning
+        )
         # Noise with a flat top also splits in two, but never with a deep dip between.
         if sheets.any() and not asked:
             sheets &= np.median(_separation(found)[sheets]) > tuning.sheets_apart
@@ -74,7 +79,7 @@ def find_layers(
             source.rows
         ):
             break
-        source = build_tree(tree.columns[:, shuffled[:count]], idle)
+        source = build_tree(tree.columns[:, shuffled[:count]], no_progress)
     if best is None:
         return None
 
@@ -82,7 +87,7 @@ def find_layers(
     stage = work.part(0, 1, "Separating two layers")
     anchors = tree.columns[:, np.sort(shuffled[: _COVER * len(source.rows) // k])]
     found = fit_mixtures(source, anchors, k, stage.part(0, 0.7))
-    layered = _kinds(found, noise.at(found.centre.T, stage.part(0.7, 0.7)), 0.5, tuning)[
+    layered = _classify_patches(found, noise.at(found.centre.T, stage.part(0.7, 0.7)), 0.5, tuning)[
         0 if is_clutter else 1
     ]
     if layered.sum() < 2:
@@ -95,7 +100,9 @@ def _separation(found: Mixtures) -> Floats:
     return np.abs(found.gap) / np.sqrt((found.thin**2 + found.thick**2) / 2)
 
 
-def _kinds(found: Mixtures, noise: Floats, strictness: float, tuning: Tuning) -> tuple[Mask, Mask]:
+def _classify_patches(
+    found: Mixtures, noise: Floats, strictness: float, tuning: Tuning
+) -> tuple[Mask, Mask]:
     """The patches with clutter, and those with two sheets. Below strictness 1, they may be both."""
     layered = (
         (found.gain > strictness * tuning.layer_gain)
