@@ -1,6 +1,7 @@
 """`manifit fit`: fit the points of one file or many, and write them."""
 
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +9,9 @@ from manifit import io
 from manifit.cli.fitting import Fitted, fit_file, report, settings_from
 from manifit.cli.terminal import complain, progress_bar, warn
 from manifit.data.dataset import Dataset
-from manifit.io.columns.coordinates import listed, unique_names
-from manifit.io.files.atomic import is_among, keeping_originals, make_folder
-from manifit.methods import METHODS
-from manifit.methods.parameters import SUBSAMPLE
-from manifit.runtime import interrupts
+from manifit.fitting.batch import fit_each, outputs_for
+from manifit.io.columns.coordinates import listed
+from manifit.io.files.atomic import keeping_originals
 from manifit.runtime.errors import InputError
 from manifit.runtime.parameters import THREADS
 from manifit.runtime.work import Work
@@ -91,20 +90,14 @@ def _fit_all(arguments: Namespace, folder: Path) -> None:
         raise InputError(
             f"{forced} cannot be written. Choose from {listed(writable, 30)}.", "format"
         )
-    make_folder(folder)
     files, failed = [], []
-    all_rows = not arguments.drop_outliers and SUBSAMPLE not in METHODS[arguments.method].parameters
-    outputs = _outputs(inputs, folder, forced, io.writable_extensions(1, faces=all_rows))
-    for path, output in zip(inputs, outputs, strict=True):
-        try:
-            if output.exists() and is_among(output, inputs):
-                raise InputError(f"{output} is one of the inputs. Choose another folder.")
-            summary, sentence = _fit_one(path, output, arguments)
-        except (InputError, MemoryError, OSError) as error:
-            interrupts.check()
+    outputs = outputs_for(inputs, folder, forced, arguments.method, arguments.drop_outliers)
+    for path, output, result in fit_each(inputs, outputs, partial(_fit_one, arguments=arguments)):
+        if isinstance(result, Exception):
             failed.append(path.name)
-            files.append({"input": str(path), "error": complain(error, f"{path.name}: ")})
+            files.append({"input": str(path), "error": complain(result, f"{path.name}: ")})
             continue
+        summary, sentence = result
         warn(f"{path.name}: {warning}" for warning in summary["warnings"])
         files.append({"input": str(path), "output": str(output), **summary})
         if not arguments.json:
@@ -113,20 +106,3 @@ def _fit_all(arguments: Namespace, folder: Path) -> None:
         report(arguments, {"files": files}, "")
     if failed:
         raise InputError(f"{len(failed)} of {len(inputs)} files failed: {listed(failed)}.")
-
-
-def _outputs(
-    inputs: list[Path], folder: Path, forced: str | None, writable: list[str]
-) -> list[Path]:
-    """Under the inputs' names, told apart where two would be the same on any file system."""
-    nearest = {".npz": ".mat", ".xlsx": ".csv", ".vtk": ".vtp", ".pts": ".xyz"}
-    outputs, taken = [], list[str]()
-    for path in inputs:
-        stem, own = io.split_name(path)
-        plain = own.lower().removesuffix(".gz")
-        other = plain if plain in writable else nearest.get(plain, ".ply")
-        suffix = forced or (own if own.lower() in writable else other)
-        key = f"{suffix}/{stem}".casefold()
-        taken = unique_names([*taken, key])
-        outputs.append(folder / f"{stem}{taken[-1][len(key) :]}{suffix}")
-    return outputs
