@@ -19,7 +19,7 @@ _READABLE_SECONDS = 1.0
 
 
 def ball_mark(
-    setting: props.Setting, run: Subsampling, index: int, grown: float, theme: Theme
+    setting: props.LessonData, run: Subsampling, index: int, grown: float, theme: Theme
 ) -> Ball:
     radius = grown * run.settings["radius"] / setting.transform.unit
     return Ball(
@@ -29,7 +29,7 @@ def ball_mark(
 
 class BallCloseUp:
     def __init__(
-        self, setting: props.Setting, run: Subsampling, schedule: Schedule, index: int
+        self, setting: props.LessonData, run: Subsampling, schedule: Schedule, index: int
     ) -> None:
         self._setting, self._run, self._schedule, self._index = setting, run, schedule, index
         self._ball = ball = run.ball(index)

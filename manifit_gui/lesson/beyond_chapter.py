@@ -73,21 +73,24 @@ def run_automatic(data: Data, work: Work) -> AutomaticRun:
 
 
 class BeyondChapter(Chapter):
-    beats = (2.8, 3.6, 6.0, 3.0)
+    step_seconds = (2.8, 3.6, 6.0, 3.0)
 
     def __init__(
         self,
-        setting: props.Setting,
+        setting: props.LessonData,
         run: AutomaticRun,
-        hero: int,
+        followed: int,
         before: Chapter,
         paper: tuple[int, float | None] | None,
     ) -> None:
         """`paper` is that method's number of anchors and its error, where it gave a result."""
         super().__init__(setting)
-        self.run, self._hero, self._before, self._paper = run, hero, before, paper
+        self.run, self._followed, self._before, self._paper = run, followed, before, paper
         self._last_looks: dict[Theme, Spots | None] = {}
-        starts = [setting.points[hero], *(level.points()[hero] for level in run.levels[:-1])]
+        starts = [
+            setting.points[followed],
+            *(level.points()[followed] for level in run.levels[:-1]),
+        ]
         self._charts = [
             level.charts_over(start) for level, start in zip(run.levels, starts, strict=True)
         ]
@@ -103,14 +106,14 @@ class BeyondChapter(Chapter):
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
         run, setting, count = self.run, self.setting, len(self.run.levels)
-        beat, since = self._beat_at(time)
-        if beat == 0:
+        step, since = self._step_at(time)
+        if step == 0:
             return self._opening(time, theme)
         zoomed = ease(since[1], 0, 1.1) * (1 - ease(since[2], 0, 1.0))
-        if beat < 2:
+        if step < 2:
             level, opened, moved = 0, ease(since[1], 0.7, 1.8), ease(since[1], 2.1, 3.2)
         else:
-            place = min(since[2] / self.beats[2], 1) * max(count - 1, 0) + min(count - 1, 1)
+            place = min(since[2] / self.step_seconds[2], 1) * max(count - 1, 0) + min(count - 1, 1)
             level = min(int(place), count - 1)
             opened, moved = 1.0, ease(place - level, 0.1, 0.9) if count > 1 else 1.0
         finished = ease(since[3], 0, 0.8)
@@ -131,14 +134,16 @@ class BeyondChapter(Chapter):
             grown = opened * (1 - finished) * (1 if level == 0 else 0.72 + 0.28 * moved)
             charts = props.segments_of(mix(middles, outlines, grown))
             style = props.near_style(len(self._near))
-            sizes = np.where(self._near == self._hero, max(1.5, 12 / style.smallest), 0.8) * zoomed
+            sizes = (
+                np.where(self._near == self._followed, max(1.5, 12 / style.smallest), 0.8) * zoomed
+            )
             cast = Cast(
                 spots,
                 strokes=(Stroke(charts, theme.rgb(Role.FRAME), 2.5 if run.fit.dim == 1 else 1.5),),
                 foreground=Spots(positions[self._near], colours[self._near], style, sizes),
                 pins=(
                     Pin(
-                        positions[self._hero],
+                        positions[self._followed],
                         "x",
                         theme.text,
                         ease(since[1], 0, 0.4) * (1 - finished),
@@ -148,16 +153,16 @@ class BeyondChapter(Chapter):
                     props.key(Role.FRAME, theme, "Charts over x", line=True),
                     props.key(Role.NEIGHBOURHOOD, theme, "Still following"),
                     props.key(Role.FITTED, theme, "Stopped")
-                    if beat > 1
+                    if step > 1
                     else props.key(Role.INPUT, theme),
                 ),
             )
-        lines = ((2, 3, 4), (5, 6), (7,))[beat - 1]
-        plots = self._plots(beat, level, (level + moved) / count, finished)
+        lines = ((2, 3, 4), (5, 6), (7,))[step - 1]
+        plots = self._plots(step, level, (level + moved) / count, finished)
         return Shot(
             fly(setting.home, self._pose, zoomed),
             cast,
-            self._caption(beat, level),
+            self._caption(step, level),
             LISTING,
             lines,
             _FORMULA,
@@ -181,7 +186,7 @@ class BeyondChapter(Chapter):
         return Shot(self.setting.home, cast, self._caption(0, 0), LISTING, (0,), _FORMULA, plots)
 
     def _outline(self, index: int) -> Array:
-        """(charts, m, 3): each chart over the hero as a curve, or as the rim of its patch."""
+        """(charts, m, 3): each chart over the followed point, as a curve or its patch's rim."""
         level, dim = self.run.levels[index], self.run.fit.dim
         turn = np.linspace(0, 2 * np.pi, 41)
         rim = np.pad(np.column_stack([np.cos(turn), np.sin(turn)]), [(0, 0), (0, max(dim - 2, 0))])
@@ -191,22 +196,22 @@ class BeyondChapter(Chapter):
             -1, len(turn), 3
         )
 
-    def _caption(self, beat: int, index: int) -> str:
+    def _caption(self, step: int, index: int) -> str:
         run, total = self.run, len(self.setting.points)
         level = run.levels[index]
-        if beat == 0:
+        if step == 0:
             promise = "The automatic method uses every point, and asks for no parameter."
             if self._paper is None:
                 return promise
             dropped = total - self._paper[0]
             return f"The paper's method dropped {dropped:,} of the {total:,} points. {promise}"
-        if beat == 1:
+        if step == 1:
             return (
                 f"It covers them with {counted(level.chart_count, 'chart')}, overlapping patches "
                 f"of radius h = {number(level.scale, 2)}. x moves to a blend of the "
                 f"{len(self._charts[0]):,} that cover it."
             )
-        if beat == 2:
+        if step == 2:
             return (
                 f"Level {index + 1} of {len(run.levels)}, h = {number(level.scale, 2)}. "
                 "Larger charts average more noise away, but miss tight bends: there points stop. "
@@ -222,7 +227,7 @@ class BeyondChapter(Chapter):
         )
         return f"{ending} Their mean squared error is {number(run.errors[-1], 2)}{beside}."
 
-    def _plots(self, beat: int, index: int, reached: float, finished: float) -> tuple[Plot, ...]:
+    def _plots(self, step: int, index: int, reached: float, finished: float) -> tuple[Plot, ...]:
         run, level = self.run, self.run.levels[index]
         rows = (
             ("Level", f"{index + 1} of {len(run.levels)}"),
@@ -231,7 +236,7 @@ class BeyondChapter(Chapter):
         )
         if run.errors is None:
             return (Figures(rows),)
-        if beat < 3:
+        if step < 3:
             return Figures(rows), Curve(
                 "Error, level by level", run.errors, reached, ("input", "last level")
             )

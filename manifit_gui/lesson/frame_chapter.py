@@ -41,11 +41,11 @@ VEIL = 0.68
 class Neighbourhood:
     """The anchor that chapters 2 and 3 follow, as the view shows it."""
 
-    def __init__(self, setting: props.Setting, run: Projecting, hero: int) -> None:
-        self.setting, self.run, self.hero = setting, run, hero
-        self.fit = fit = run.local_fit(hero)
+    def __init__(self, setting: props.LessonData, run: Projecting, followed: int) -> None:
+        self.setting, self.run, self.followed = setting, run, followed
+        self.fit = fit = run.local_fit(followed)
         self.dim, transform = len(fit.patch.axes), setting.transform
-        self.is_hero = fit.neighbours == hero
+        self.is_followed = fit.neighbours == followed
         self.places = setting.positions[fit.neighbours]
         self.feet = transform.place(fit.on_plane(fit.coordinates))
         reach = max(fit.reach, 1e-4 * transform.unit)
@@ -55,7 +55,7 @@ class Neighbourhood:
         # A patch is drawn only where its neighbours are: beyond them a polynomial runs wild.
         low, high = fit.coordinates.min(axis=0), fit.coordinates.max(axis=0)
         self.grid = (low + high) / 2 + 1.05 * (high - low) / 2 * props.unit_patch(self.dim)
-        self.plane = props.laid_out(self.grid, fit.on_plane, transform)
+        self.plane = props.grid_in_view(self.grid, fit.on_plane, transform)
         self.is_anchor = np.isin(np.arange(len(setting.points)), run.anchors, kind="table")
         self._sizes = np.where(self.is_anchor, props.ANCHOR_SIZE, props.REJECTED_SIZE)
         self._colours: dict[Theme, Array] = {}
@@ -75,15 +75,19 @@ class Neighbourhood:
         """`lit` turns anchors of the backdrop into neighbours."""
         style, lit = props.near_style(len(places)), np.broadcast_to(lit, len(places))
         colours = mix(
-            theme.rgb(Role.ANCHOR), theme.rgb(Role.NEIGHBOURHOOD), (lit * ~self.is_hero)[:, None]
+            theme.rgb(Role.ANCHOR),
+            theme.rgb(Role.NEIGHBOURHOOD),
+            (lit * ~self.is_followed)[:, None],
         )
         resting = props.ANCHOR_SIZE * self.setting.style().smallest / style.smallest
-        hero = max(1.5, 13 / style.smallest)
-        return Spots(places, colours, style, mix(resting, np.where(self.is_hero, hero, sizes), lit))
+        followed = max(1.5, 13 / style.smallest)
+        return Spots(
+            places, colours, style, mix(resting, np.where(self.is_followed, followed, sizes), lit)
+        )
 
 
 class FrameChapter(Chapter):
-    beats = (3.2, 3.2, 3.2, 2.8)
+    step_seconds = (3.2, 3.2, 3.2, 2.8)
 
     def __init__(self, near: Neighbourhood) -> None:
         super().__init__(near.setting)
@@ -97,12 +101,12 @@ class FrameChapter(Chapter):
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
         near, transform = self._near, self.setting.transform
-        beat, since = self._beat_at(time)
+        step, since = self._step_at(time)
         zoomed, gathered = ease(time, 0, 1.4), ease(time, 1.0, 2.3)
         grown, spread, dropped = (ease(seconds, 0.1, 1.5) for seconds in since[1:])
         places = mix(near.places, near.feet, dropped)
         lit = np.where(
-            near.is_hero,
+            near.is_followed,
             zoomed,
             (1 + 8 * (gathered - self._distances)).clip(0, 1) * min(8 * gathered, 1),
         )
@@ -118,13 +122,13 @@ class FrameChapter(Chapter):
             props.key(Role.NEIGHBOURHOOD, theme, "Neighbours N"),
         ]
         if spread > 0:
-            surface, net = props.patch_look(mix(mean, near.plane, spread), frame, theme)
+            surface, net = props.patch_geometry(mix(mean, near.plane, spread), frame, theme)
             strokes.append(net)
-        if beat >= 1:
+        if step >= 1:
             strokes.append(Stroke(np.stack([mean - arms, mean + arms], axis=1), tuple(frame), 4))
-            name = "Principal axes" if beat == 1 else sentences.tangent(near.dim).capitalize()
+            name = "Principal axes" if step == 1 else sentences.tangent(near.dim).capitalize()
             legend.append(props.key(Role.FRAME, theme, name, line=True))
-        if beat >= 2 and self._truth is not None and dropped < 1:
+        if step >= 2 and self._truth is not None and dropped < 1:
             strokes.append(self._true_tangent(mean, spread * (1 - dropped), theme))
             legend.append(props.key(Role.TRUTH, theme, "True tangent", line=True))
         if dropped > 0:
@@ -134,7 +138,7 @@ class FrameChapter(Chapter):
         radius = gathered * near.fit.reach / transform.unit
         label = f"k = {len(places):,}"
         ball = Ball(
-            self.setting.positions[near.hero],
+            self.setting.positions[near.followed],
             radius,
             theme.roles[Role.NEIGHBOURHOOD],
             label,
@@ -146,14 +150,14 @@ class FrameChapter(Chapter):
             tuple(strokes),
             near.spots(places, lit, 1.0, theme),
             (ball,),
-            (Pin(places[near.is_hero.argmax()], "x", theme.text, ease(time, 0, 0.4)),),
+            (Pin(places[near.is_followed.argmax()], "x", theme.text, ease(time, 0, 0.4)),),
             tuple(legend),
         )
         with_ball = replace(near.pose, reach=near.pose.reach * (1.35 - 0.35 * grown))
         pose = fly(self.setting.home, with_ball, zoomed)
-        lines = ((1,), (2,), (2,), (3,))[beat]
+        lines = ((1,), (2,), (2,), (3,))[step]
         return Shot(
-            pose, cast, self._caption(beat), LISTING, lines, _FORMULA, self._plots(beat, grown)
+            pose, cast, self._caption(step), LISTING, lines, _FORMULA, self._plots(step, grown)
         )
 
     def _true_tangent(self, mean: Array, grown: float, theme: Theme) -> Stroke:
@@ -168,22 +172,22 @@ class FrameChapter(Chapter):
         )
         return Stroke(props.segments_of(mean + outline @ arms), theme.rgb(Role.TRUTH), 2)
 
-    def _caption(self, beat: int) -> str:
+    def _caption(self, step: int) -> str:
         near, spreads = self._near, self._spreads
         dim, k, tangent = near.dim, len(near.places), sentences.tangent(near.dim)
-        if beat == 0:
+        if step == 0:
             return (
                 f"Take one anchor x and its k = {k:,} nearest anchors, counting x itself. They "
                 f"reach {number(near.fit.reach)} from it."
             )
-        if beat == 1:
+        if step == 1:
             more = " and less" if len(spreads) > 3 else ""
             shown = ", ".join(number(spread, 2) for spread in spreads[:3])
             return (
                 "Principal component analysis finds the directions in which they spread most. "
                 f"Each axis grows with its spread √λ: {shown}{more}."
             )
-        if beat == 2:
+        if step == 2:
             first = "The longest axis gives" if dim == 1 else f"The {dim} longest axes span"
             rest = "What is left over counts as noise and bending."
             if self._angle is not None:
@@ -197,7 +201,7 @@ class FrameChapter(Chapter):
             f"its local coordinate{'s' if dim > 1 else ''} u."
         )
 
-    def _plots(self, beat: int, grown: float) -> tuple[Plot, ...]:
+    def _plots(self, step: int, grown: float) -> tuple[Plot, ...]:
         dim, values = self._near.dim, self._spreads**2
         first = max(dim - 4, 0)
         rows = tuple(
@@ -209,10 +213,10 @@ class FrameChapter(Chapter):
             for index in range(first, min(first + 6, len(values)))
         )
         figures = []
-        if beat >= 1 and dim < len(values) and values[dim] > 0:
+        if step >= 1 and dim < len(values) and values[dim] > 0:
             figures.append(("Gap at d", f"{number(values[dim - 1] / values[dim], 2)} ×"))
-        if beat >= 2 and self._angle is not None:
+        if step >= 2 and self._angle is not None:
             figures.append(("Angle to the truth", f"{number(self._angle, 2)}°"))
-        return Ranking("Eigenvalues", rows, grown, dim - first if beat >= 2 else None), Figures(
+        return Ranking("Eigenvalues", rows, grown, dim - first if step >= 2 else None), Figures(
             tuple(figures)
         )

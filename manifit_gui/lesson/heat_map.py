@@ -8,7 +8,7 @@ from contourpy import LineType, contour_generator
 from manifit.methods.paper.replay import Ball, Subsampling
 from manifit.runtime.arrays import Array, Floats
 from manifit_gui.lesson.motion import mix
-from manifit_gui.lesson.props import Setting, disc, faded, segments_of
+from manifit_gui.lesson.props import LessonData, disc, faded, segments_of
 from manifit_gui.scene.camera import Pose
 from manifit_gui.scene.overlay import ColourBar
 from manifit_gui.scene.stage import Stroke, Surface
@@ -20,7 +20,7 @@ _DISC = disc(_SIDE)
 
 
 class HeatMap:
-    def __init__(self, setting: Setting, run: Subsampling, ball: Ball, pose: Pose) -> None:
+    def __init__(self, setting: LessonData, run: Subsampling, ball: Ball, pose: Pose) -> None:
         self._run, self._ball = run, ball
         transform, axes = setting.transform, ball.axes[:2]
         if len(axes) == 1:  # s depends only on the place along the line: spread it across the view

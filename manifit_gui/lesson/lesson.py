@@ -19,7 +19,7 @@ from manifit_gui.lesson.chapter import JUST_BEFORE, Chapter, Notice
 from manifit_gui.lesson.frame_chapter import FrameChapter, Neighbourhood
 from manifit_gui.lesson.motion import ease
 from manifit_gui.lesson.project_chapter import ProjectChapter
-from manifit_gui.lesson.props import Setting, setting_for
+from manifit_gui.lesson.props import LessonData, setting_for
 from manifit_gui.lesson.shot import Shot
 from manifit_gui.lesson.subsample_chapter import SubsampleChapter
 from manifit_gui.lesson.what_if import WHAT_IFS, Finding, WhatIf
@@ -30,7 +30,7 @@ from manifit_gui.scene.overlay import Ball
 from manifit_gui.theme import Role, Theme
 
 _KINDS = (SubsampleChapter, FrameChapter, ProjectChapter, BeyondChapter)
-BOUNDS = list(accumulate((sum(kind.beats) for kind in _KINDS), initial=0.0))
+BOUNDS = list(accumulate((sum(kind.step_seconds) for kind in _KINDS), initial=0.0))
 """When each chapter begins, and the last one ends."""
 DURATION = BOUNDS[-1]
 
@@ -39,24 +39,25 @@ def chapter_at(time: float) -> int:
     return min(max(bisect.bisect_right(BOUNDS, time) - 1, 0), len(_KINDS) - 1)
 
 
-def end_of_beat(chapter: int, beat: int) -> float:
-    return BOUNDS[chapter] + sum(_KINDS[chapter].beats[: beat + 1]) - JUST_BEFORE
+def end_of_beat(chapter: int, step: int) -> float:
+    return BOUNDS[chapter] + sum(_KINDS[chapter].step_seconds[: step + 1]) - JUST_BEFORE
 
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
-    setting: Setting
+    setting: LessonData
     settings: Settings
     """As far as they could be resolved."""
     chapters: list[Chapter]
     subsampling: Subsampling | None
     projecting: Projecting | None
-    hero: int
+    followed: int
+    """The usable row of the anchor that the later chapters look at closely."""
     problem: InputError | None
     finding: Finding | None
     scene: str
-    usual_hero: int | None
-    """The usable row near which the hero stays while the sliders move."""
+    default_row: int | None
+    """The usable row near which the followed point stays while the sliders move."""
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
         index = chapter_at(time)
@@ -89,7 +90,7 @@ class Lesson:
         return first.time_of_test(row) if isinstance(first, SubsampleChapter) else None
 
     def same_place(self, time: float, earlier: "Lesson") -> float:
-        """ε and t change the verdicts but not the order of the tests: stay with the same test."""
+        """ε and t change the outcomes but not the order of the tests: stay with the same test."""
         old, new = earlier.chapters[0], self.chapters[0]
         if isinstance(old, SubsampleChapter) and isinstance(new, SubsampleChapter):
             during = old.schedule.bounds[0] <= time < old.schedule.bounds[-1]
@@ -108,40 +109,49 @@ def build_lesson(data: Data, recipe: Recipe, previous: Lesson | None, work: Work
     settings = METHODS["paper"].validate({**recipe.method_settings(), "subsample": True})
     chapters: list[Chapter] = []
     chosen = run = problem = finding = summary = None
-    hero = recipe.hero if recipe.hero is not None else len(setting.points) // 2
+    followed = recipe.hero if recipe.hero is not None else len(setting.points) // 2
     same_scene = previous and (previous.setting.data, previous.scene) == (data, recipe.scene)
-    usual_hero = previous.usual_hero if previous and same_scene else None
+    default_row = previous.default_row if previous and same_scene else None
     try:
         settings = paper.resolve_subsampling(cloud, settings, work.part(0, 0.1))
         chosen = paper.choose_anchors(cloud, settings, work.part(0.1, 0.2))
         chapters.append(SubsampleChapter(setting, chosen, work.part(0.2, 0.25)))
         run = paper.project_anchors(cloud, settings, chosen, work.part(0.25, 0.4))
         if (place := recipe.hero) is None:
-            if usual_hero is None:
-                usual_hero = _telling_row(setting, run, what_if, work.part(0.4, 0.4))
-            place = usual_hero
+            if default_row is None:
+                default_row = _illustrative_row(setting, run, what_if, work.part(0.4, 0.4))
+            place = default_row
         distances = lengths(setting.points[run.anchors] - setting.points[place])
-        settings, hero = run.settings, int(run.anchors[distances.argmin()])
-        near = Neighbourhood(setting, run, hero)
+        settings, followed = run.settings, int(run.anchors[distances.argmin()])
+        near = Neighbourhood(setting, run, followed)
         projection = ProjectChapter(near, work.part(0.4, 0.5))
         chapters += [FrameChapter(near), projection]
         summary = len(run.anchors), projection.errors[1] if projection.errors else None
-        finding = what_if.examine(setting, run, hero, work.part(0.5, 0.5)) if what_if else None
+        finding = what_if.examine(setting, run, followed, work.part(0.5, 0.5)) if what_if else None
     except InputError as error:
         problem, shown = error.with_traceback(None), chapters[0] if chapters else None
         chapters += [
-            Notice(setting, sum(kind.beats), str(error), shown)
+            Notice(setting, sum(kind.step_seconds), str(error), shown)
             for kind in _KINDS[len(chapters) : 3]
         ]
 
     automatic = run_automatic(data, work.part(0.5, 1))
     if automatic.levels:
-        chapters.append(BeyondChapter(setting, automatic, hero, chapters[-1], summary))
+        chapters.append(BeyondChapter(setting, automatic, followed, chapters[-1], summary))
     else:
         reason = automatic.fit.warnings[-1] if automatic.fit.dim == cloud.ambient else _EXACTLY_FLAT
-        chapters.append(Notice(setting, sum(BeyondChapter.beats), reason, None))
+        chapters.append(Notice(setting, sum(BeyondChapter.step_seconds), reason, None))
     return Lesson(
-        setting, settings, chapters, chosen, run, hero, problem, finding, recipe.scene, usual_hero
+        setting,
+        settings,
+        chapters,
+        chosen,
+        run,
+        followed,
+        problem,
+        finding,
+        recipe.scene,
+        default_row,
     )
 
 
@@ -150,7 +160,9 @@ _EXACTLY_FLAT = (
 )
 
 
-def _telling_row(setting: Setting, run: Projecting, what_if: WhatIf | None, work: Work) -> int:
+def _illustrative_row(
+    setting: LessonData, run: Projecting, what_if: WhatIf | None, work: Work
+) -> int:
     """Of the anchors that move visibly far, or that fail worst, one that faces the viewer."""
     if what_if is not None and what_if.suspects is not None:
         failing = {**run.settings, **what_if.settings}

@@ -27,14 +27,14 @@ _MOST_STAGES = 6
 
 
 class ProjectChapter(Chapter):
-    beats = (2.8, 3.2, 2.8, 4.7)
+    step_seconds = (2.8, 3.2, 2.8, 4.7)
 
     def __init__(self, near: Neighbourhood, work: Work) -> None:
         super().__init__(near.setting)
         self._near, run, transform = near, near.run, near.setting.transform
-        self._patch = props.laid_out(near.grid, near.fit.on_patch, transform)
+        self._patch = props.grid_in_view(near.grid, near.fit.on_patch, transform)
         self._target = transform.place(near.fit.projected[None])[0]
-        start = near.setting.positions[near.hero]
+        start = near.setting.positions[near.followed]
         reach = np.clip(5 * np.linalg.norm(self._target - start) / near.pose.reach, 0.4, 1)
         self._closer = replace(
             near.pose, focus=mix(start, self._target, 0.5), reach=reach * near.pose.reach
@@ -58,11 +58,11 @@ class ProjectChapter(Chapter):
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
         near, setting = self._near, self.setting
-        beat, since = self._beat_at(time)
+        step, since = self._step_at(time)
         risen, bent = (ease(seconds, 0.1, 1.6) for seconds in since[:2])
         slid = ease(since[2], 0.8, 2.0)
         left, together = ease(since[3], 0, 1.3), ease(since[3], 1.4, 3.4)
-        start = setting.positions[near.hero]
+        start = setting.positions[near.followed]
         place = mix(start, self._target, slid * (1 - left))
         legend = [props.key(Role.ANCHOR, theme), props.key(Role.FITTED, theme)]
 
@@ -70,15 +70,15 @@ class ProjectChapter(Chapter):
             cast = Cast(self._all_anchors(together, theme), legend=tuple(legend))
         else:
             places = mix(near.feet, near.places, risen)
-            places[near.is_hero] += place - start
+            places[near.is_followed] += place - start
             weights = mix(1, 1.4 * np.sqrt(near.fit.patch.weights) ** 1.5, risen)
             spots = near.spots(places, 1 - left, weights, theme)
             colours = np.array(spots.colours)
-            colours[near.is_hero] = mix(
+            colours[near.is_followed] = mix(
                 theme.rgb(Role.ANCHOR), theme.rgb(Role.FITTED), slid * (1 - left)
             )
             nodes = mix(self._target, mix(near.plane, self._patch, bent), 1 - left)
-            surface, net = props.patch_look(
+            surface, net = props.patch_geometry(
                 nodes, mix(theme.rgb(Role.FRAME), theme.rgb(Role.FITTED), bent), theme
             )
             trails = Stroke(
@@ -90,9 +90,9 @@ class ProjectChapter(Chapter):
             legend[1:] = [
                 props.key(Role.NEIGHBOURHOOD, theme, "Neighbours, by weight"),
                 props.key(
-                    Role.FITTED if beat else Role.FRAME,
+                    Role.FITTED if step else Role.FRAME,
                     theme,
-                    "Patch p" if beat else sentences.tangent(near.dim).capitalize(),
+                    "Patch p" if step else sentences.tangent(near.dim).capitalize(),
                     line=True,
                 ),
             ]
@@ -101,13 +101,13 @@ class ProjectChapter(Chapter):
                 surface,
                 (net, trails if risen < 1 else path),
                 spots._replace(colours=colours),
-                pins=(Pin(places[near.is_hero.argmax()], "x", theme.text, 1 - left),),
+                pins=(Pin(places[near.is_followed.argmax()], "x", theme.text, 1 - left),),
                 legend=tuple(legend),
             )
         pose = fly(fly(near.pose, self._closer, ease(since[2], 0, 0.8)), setting.home, left)
-        lines = ((4,), (4,), (5,), (6,) if together == 1 else (0, 1, 2, 3, 4, 5))[beat]
+        lines = ((4,), (4,), (5,), (6,) if together == 1 else (0, 1, 2, 3, 4, 5))[step]
         return Shot(
-            pose, cast, self._caption(beat), LISTING, lines, _FORMULA, self._plots(together)
+            pose, cast, self._caption(step), LISTING, lines, _FORMULA, self._plots(together)
         )
 
     def _all_anchors(self, together: float, theme: Theme) -> Spots:
@@ -118,15 +118,15 @@ class ProjectChapter(Chapter):
         sizes = spots.sizes * np.where(self._near.is_anchor, 1, 1 - together)
         return Spots(positions, colours, spots.style, sizes)
 
-    def _caption(self, beat: int) -> str:
+    def _caption(self, step: int) -> str:
         near = self._near
         fit, degree = near.fit, near.run.settings["degree"]
-        if beat == 0:
+        if step == 0:
             return (
                 "Back at their own places, the neighbours are weighted by their distance from x: "
                 f"from 1 for x itself to {number(fit.patch.weights.min(), 2)} for the farthest."
             )
-        if beat == 1:
+        if step == 1:
             verb = (
                 "shrinks to one point, their weighted mean",
                 "tilts and shifts to pass as close to them as it can",
@@ -136,7 +136,7 @@ class ProjectChapter(Chapter):
                 f"A {sentences.polynomial(degree)} patch (degree q = {degree}) {action}. "
                 "This is moving least squares."
             )
-        if beat == 2:
+        if step == 2:
             moved = number(float(np.linalg.norm(fit.projected - fit.point)))
             where = "onto the patch, at its own local coordinates" if degree else "to that mean"
             return f"x slides {moved} {where}. That is its fitted position."

@@ -21,7 +21,9 @@ ANCHOR_SIZE, REJECTED_SIZE = 1.45, 0.7
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class LessonData:
+    """The points that a lesson is about, and how the view shows them."""
+
     data: Data
     transform: ViewTransform
     points: Floats
@@ -52,9 +54,9 @@ class Setting:
         return Pose(focus, looking(back, np.sin(tilt) * normal + np.cos(tilt) * upward), reach)
 
 
-def setting_for(data: Data, transform: ViewTransform | None = None) -> Setting:
+def setting_for(data: Data, transform: ViewTransform | None = None) -> LessonData:
     transform = transform or transform_for(data, None)
-    return Setting(data, transform, *_usable_points(data, transform), home_pose(transform, data))
+    return LessonData(data, transform, *_usable_points(data, transform), home_pose(transform, data))
 
 
 @stage
@@ -112,7 +114,7 @@ def unit_patch(dim: int) -> Floats:
     return np.pad(disc(25), [(0, 0), (0, 0), (0, dim - 2)])
 
 
-def laid_out(
+def grid_in_view(
     coordinates: Floats, where: Callable[[Floats], Floats], transform: ViewTransform
 ) -> Array:
     """A grid of tangent coordinates, carried by `where` into the data's space, in the view."""
@@ -120,7 +122,7 @@ def laid_out(
     return transform.place(where(flat)).reshape(*coordinates.shape[:-1], 3)
 
 
-def patch_look(nodes: Array, colour: Array, theme: Theme) -> tuple[Surface | None, Stroke]:
+def patch_geometry(nodes: Array, colour: Array, theme: Theme) -> tuple[Surface | None, Stroke]:
     """A curve as a thick line; a surface as a tinted sheet with a net on it."""
     if len(nodes) == 1:
         return None, Stroke(segments_of(nodes), tuple(colour), 4)

@@ -19,7 +19,7 @@ from manifit_gui.wording import counted, number
 
 @dataclass(frozen=True, eq=False)
 class Story:
-    setting: props.Setting
+    setting: props.LessonData
     row: int
     """A usable row."""
     paragraphs: list[str]
@@ -41,7 +41,9 @@ class Story:
         places, roles, strokes = [start], [self.role], []
         legend = [props.key(self.role, theme, "Picked point")]
         if self.patch is not None:
-            strokes.append(props.patch_look(self.patch, np.array(theme.rgb(Role.FITTED)), theme)[1])
+            strokes.append(
+                props.patch_geometry(self.patch, np.array(theme.rgb(Role.FITTED)), theme)[1]
+            )
             legend.append(props.key(Role.FITTED, theme, "Patch and projection", line=True))
         if self.target is not None and self.frame is not None:
             end, arms = (
@@ -82,7 +84,7 @@ class Story:
 
 
 def paper_story(
-    setting: props.Setting, chosen: Subsampling | None, run: Projecting | None, row: int
+    setting: props.LessonData, chosen: Subsampling | None, run: Projecting | None, row: int
 ) -> Story:
     paragraphs, ball, kept = [], None, True
     if chosen is not None:
@@ -113,12 +115,12 @@ def paper_story(
         f"{sentences.polynomial(settings['degree'])} patch, which "
         f"{'moves' if kept else 'would move'} it {moved}{first}."
     )
-    patch = props.laid_out(near.grid, fit.on_patch, setting.transform)
+    patch = props.grid_in_view(near.grid, fit.on_patch, setting.transform)
     frame = 0.5 * fit.reach * fit.patch.axes
     return Story(setting, row, paragraphs, role, ball, fit.neighbours, frame, patch, fit.projected)
 
 
-def fit_story(setting: props.Setting, fit: Fit, row: int, work: Work) -> Story:
+def fit_story(setting: props.LessonData, fit: Fit, row: int, work: Work) -> Story:
     if fit.details.replay is not None:
         return paper_story(setting, *fit.details.replay(work), row)
     rows = setting.data.cloud.usable.rows
@@ -132,7 +134,7 @@ def fit_story(setting: props.Setting, fit: Fit, row: int, work: Work) -> Story:
         return Story(setting, row, [f"{why} left this point where it was."], Role.INPUT)
     neighbours = np.flatnonzero(lengths(fit.points[rows] - target) < scale)
     axes = fit.details.surface.tangents(target[None], work)[0]
-    patch = props.laid_out(
+    patch = props.grid_in_view(
         0.6 * scale * props.unit_patch(fit.dim),
         lambda coordinates: fit.details.onto_manifold(target + coordinates @ axes, work),
         setting.transform,

@@ -46,9 +46,9 @@ _SHADES, _BINS = 16, 30
 
 
 class SubsampleChapter(Chapter):
-    beats = (INTRODUCTION, RUN, CONCLUSION)
+    step_seconds = (INTRODUCTION, RUN, CONCLUSION)
 
-    def __init__(self, setting: props.Setting, run: replay.Subsampling, work: Work) -> None:
+    def __init__(self, setting: props.LessonData, run: replay.Subsampling, work: Work) -> None:
         super().__init__(setting)
         self.run, self.schedule = run, Schedule(run)
         trace, schedule = run.trace, self.schedule
@@ -85,8 +85,8 @@ class SubsampleChapter(Chapter):
         return float(self.schedule.time_of(self.schedule.test[row], AT_REST))
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
-        beat, _ = self._beat_at(time)
-        inspecting &= beat == 1
+        step, _ = self._step_at(time)
+        inspecting &= step == 1
         colours, sizes = self._states(time, theme, inspecting)
         visited = Key("Dropped", props.as_hex(props.visited_colour(theme)))
         legend = (props.key(Role.INPUT, theme, "Unvisited"), props.key(Role.ANCHOR, theme), visited)
@@ -95,13 +95,13 @@ class SubsampleChapter(Chapter):
             Cast(
                 Spots(self.setting.positions, colours, self.setting.style(), sizes), legend=legend
             ),
-            self._summary(beat, time),
+            self._summary(step, time),
             LISTING,
-            ((0,), (1, 2, 3, 4, 5, 6, 7), (8,))[beat],
+            ((0,), (1, 2, 3, 4, 5, 6, 7), (8,))[step],
             FORMULA,
             self._plots(time, Gauge(None, self.run.settings["threshold"], Role.INPUT)),
         )
-        if beat != 1:
+        if step != 1:
             return shot
         index = int(self.schedule.ball[self.schedule.event_at(time)[0]])
         if inspecting or index in self.schedule.close_ups:
@@ -116,15 +116,15 @@ class SubsampleChapter(Chapter):
         colours, sizes = _shades(theme)
         return colours.take(shades, axis=0), sizes.take(shades)
 
-    def _summary(self, beat: int, time: float) -> str:
+    def _summary(self, step: int, time: float) -> str:
         total, kept = len(self._decided), len(self._anchors)
-        if beat == 0:
+        if step == 0:
             shape = sentences.manifold(self.run.settings["dim"])
             return (
                 f"{total:,} noisy points lie near {shape}. The first step keeps an evenly spread "
                 "few of them, the anchors."
             )
-        if beat == 1:
+        if step == 1:
             done, anchors = self._counts(time)
             return (
                 f"The same test runs in ball after ball. So far {done:,} of the {total:,} points "

@@ -1,4 +1,4 @@
-"""Six ways to make the method fail, each with the slider that cures it and a measured verdict."""
+"""Six ways to make the method fail, each with the slider that cures it and a measured result."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from manifit.methods.paper import method as paper
 from manifit.methods.paper.replay import Projecting
 from manifit.runtime.arrays import Floats
 from manifit.runtime.work import Work
-from manifit_gui.lesson.props import Setting
+from manifit_gui.lesson.props import LessonData
 from manifit_gui.lesson.scenes import Scene
 from manifit_gui.wording import number
 
@@ -31,25 +31,25 @@ class WhatIf(Scene):
     parameter: str
     cure: float
     moment: tuple[int, int]
-    """The chapter, and the beat at whose end the failure shows."""
-    examine: Callable[[Setting, Projecting, int, Work], Finding]
-    suspects: Callable[[Setting, Projecting], Floats] | None = None
+    """The chapter, and the step at whose end the failure shows."""
+    examine: Callable[[LessonData, Projecting, int, Work], Finding]
+    suspects: Callable[[LessonData, Projecting], Floats] | None = None
     """How badly each anchor fails; the lesson follows one of the worst."""
     from_above: bool = False
 
 
-def _errors(setting: Setting, run: Projecting) -> Floats:
+def _errors(setting: LessonData, run: Projecting) -> Floats:
     assert setting.data.shape is not None
     return setting.data.shape.distance(run.after(len(run.trees))) ** 2
 
 
-def _tilts(setting: Setting, run: Projecting) -> Floats:
+def _tilts(setting: LessonData, run: Projecting) -> Floats:
     assert setting.data.shape is not None
     return angles(run.last.axes, samples.tangents(setting.data.shape, run.after(0)))
 
 
-def _other_layer(setting: Setting, run: Projecting, hero: int, work: Work) -> Finding:
-    fit = run.local_fit(hero)
+def _other_layer(setting: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
+    fit = run.local_fit(followed)
     # On the roll, the radius grows by 2π with each turn: less the angle, it numbers the layer.
     flat = fit.places[:, 0] + 1j * fit.places[:, 1]
     own = complex(*fit.point[:2])
@@ -60,26 +60,26 @@ def _other_layer(setting: Setting, run: Projecting, hero: int, work: Work) -> Fi
     return Finding(strays, f"{strays:,} of the {len(flat):,} neighbours of x lie on another layer.")
 
 
-def _frames(setting: Setting, run: Projecting, hero: int, work: Work) -> Finding:
+def _frames(setting: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
     tilt = float(np.mean(_tilts(setting, run)))
     return Finding(tilt, f"On average, the frames are {number(tilt, 2)}° off the true tangent.")
 
 
-def _error(setting: Setting, run: Projecting, hero: int, work: Work) -> Finding:
+def _error(setting: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
     assert setting.data.errors is not None
     ratio = float(np.mean(_errors(setting, run)) / np.mean(setting.data.errors[run.anchors] ** 2))
     change = f"{number(max(ratio, 1 / ratio), 2)} times {'larger' if ratio > 1 else 'smaller'}"
     return Finding(ratio, f"The fit makes the error {change}.")
 
 
-def _hole(setting: Setting, run: Projecting, hero: int, work: Work) -> Finding:
+def _hole(setting: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
     gaps = nearest_distances(setting.points, run.after(0), work)
     widest = float(gaps.max())
     sentence = f"The widest hole: no anchor within {number(widest, 2)} of its middle."
     return Finding(widest, sentence, (setting.points[gaps.argmax()], widest))
 
 
-def _other_seed(setting: Setting, run: Projecting, hero: int, work: Work) -> Finding:
+def _other_seed(setting: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
     seed = run.settings["seed"]
     other = {**run.settings, "seed": int(seed == 0)}
     chosen = paper.choose_anchors(run.cloud, other, work)

@@ -36,7 +36,7 @@ def oriented(
     rays = (points - viewpoint) / ranges[:, None]
     facing = -np.einsum("ij,ij->i", normals, rays)
     reach = np.linalg.norm(points[neighbours] - points[:, None], axis=2).max(axis=1)
-    hidden = _hidden(rays, ranges, reach, facing > 0, work)
+    hidden = _occluded(rays, ranges, reach, facing > 0, work)
 
     def mean(values: Array) -> Floats:
         return np.bincount(piece, values.astype(float)) / np.bincount(piece)
@@ -49,7 +49,7 @@ def oriented(
     return Orientation(normals * turn[:, None], ~solid[piece])
 
 
-def _hidden(rays: Floats, ranges: Floats, reach: Floats, front: Mask, work: Work) -> Mask:
+def _occluded(rays: Floats, ranges: Floats, reach: Floats, front: Mask, work: Work) -> Mask:
     """The points that lie behind the neighbourhood of one that faces the other way."""
     hidden = np.zeros(len(rays), np.bool_)
     if front.any() and not front.all():

@@ -15,7 +15,7 @@ from manifit.io.files import gzipped
 from manifit.io.files.atomic import check_writable, replacing
 from manifit.io.files.failures import reading, require_content
 from manifit.io.files.linked import companions_of
-from manifit.io.meshes.appearance import Dressed
+from manifit.io.meshes.appearance import HasAppearance
 from manifit.io.tables import npy
 from manifit.runtime.errors import InputError
 from manifit.runtime.memory import require_room
@@ -25,7 +25,7 @@ from manifit.runtime.work import Cancel, Progress, Work
 PathLike = str | os.PathLike[str]
 
 DEPTH_EXTENSIONS = (".png", ".tif", ".tiff", ".pgm")
-_DRESSED = ("faces", "appearance")
+_FACES_AND_APPEARANCE = ("faces", "appearance")
 _FOR_MESHES = ("meshes.obj", "meshes.off", "meshes.gltf")
 _TO_MESH = "To make a surface of them, use `manifit mesh` or Export mesh"
 _STRUCTURE = {"faces": "faces", "crs": "coordinate system", "grid": "grid"}
@@ -72,13 +72,33 @@ FORMATS = (
         None,
         ("crs", "grid", "viewpoint"),
     ),
-    Format("OBJ mesh", (".obj",), "meshes.obj", "write", 3, _DRESSED, packs=True, linked=True),
+    Format(
+        "OBJ mesh",
+        (".obj",),
+        "meshes.obj",
+        "write",
+        3,
+        _FACES_AND_APPEARANCE,
+        packs=True,
+        linked=True,
+    ),
     Format(
         "STL mesh", (".stl",), "meshes.stl", "write", 3, ("faces",), needs_faces=True, packs=True
     ),
     Format("OFF mesh", (".off",), "meshes.off", "write", 3, ("faces",), packs=True),
-    Format("GLB mesh", (".glb",), "meshes.gltf", "write_binary", 3, _DRESSED, linked=True),
-    Format("glTF mesh", (".gltf",), "meshes.gltf", "write", 3, _DRESSED, packs=True, linked=True),
+    Format(
+        "GLB mesh", (".glb",), "meshes.gltf", "write_binary", 3, _FACES_AND_APPEARANCE, linked=True
+    ),
+    Format(
+        "glTF mesh",
+        (".gltf",),
+        "meshes.gltf",
+        "write",
+        3,
+        _FACES_AND_APPEARANCE,
+        packs=True,
+        linked=True,
+    ),
     Format("PTS points", (".pts",), "tables.text"),
     Format("E57 scans", (".e57",), "points.e57"),
     Format("PTX scans", (".ptx",), "points.ptx"),
@@ -180,11 +200,11 @@ def _left_behind(chosen: Format, suffix: str, dataset: Dataset) -> list[str]:
         )
     # A reader's own record says what is in it, if that is worth a word.
     own = isinstance(source, tuple) and ".".join(type(source).__module__.split(".")[2:4])
-    dressed = isinstance(source, Dressed)
+    has_appearance = isinstance(source, HasAppearance)
     # These writers say for themselves what of a mesh's appearance they leave out.
-    said = "appearance" in chosen.holds and (dressed or own == "points.ply")
+    said = "appearance" in chosen.holds and (has_appearance or own == "points.ply")
     if own and own != chosen.module and str(source) and not said:
-        if dressed:
+        if has_appearance:
             able = _extensions([each for each in FORMATS if each.module == own])
             notes.append(f"{suffix} is written without the input's {source}; {able} keeps them.")
         else:

@@ -12,7 +12,8 @@ import sys
 from PySide6.QtCore import QObject, QTimer
 
 _TICK_MS, _TICKS_TO_FULL = 100, 30
-_A_LIBRARY = 15  # modules
+_LIBRARY_MODULES = 15
+"""More new modules than this mean that a library was loaded."""
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _THRESHOLD_BYTES = -1, -3, 4 << 20
 
 
@@ -29,7 +30,7 @@ class Collector(QObject):
 
     def _tick(self) -> None:
         self._ticks += 1
-        if len(sys.modules) > self._modules + _A_LIBRARY:
+        if len(sys.modules) > self._modules + _LIBRARY_MODULES:
             self._modules = len(sys.modules)
             gc.freeze()
         gc.collect(0 if self._ticks % _TICKS_TO_FULL else 2)

@@ -26,7 +26,11 @@ class _Job:
 
 
 class JobQueue(QObject):
-    """Runs one job at a time. A new job cancels the last, whose result is then never delivered."""
+    """Runs one job at a time. A new job cancels the last, whose result is then never delivered.
+
+    A job starts only once the thread of the last has ended, so two never share their data. All
+    public methods and signals belong to the GUI thread; the private signals cross into it.
+    """
 
     changed = Signal()
     """`busy`, `fraction` or `message` changed."""
@@ -44,7 +48,8 @@ class JobQueue(QObject):
         super().__init__(parent)
         self.optional = optional
         self.fraction, self.message = 0.0, ""
-        self._wanted: _Job | None = None
+        self._newest: _Job | None = None
+        """Running, or waiting for a cancelled job's thread to end."""
         self._thread: threading.Thread | None = None
         self._progressed.connect(self._show_progress, Qt.ConnectionType.QueuedConnection)
         self._previewed.connect(self._show_preview, Qt.ConnectionType.QueuedConnection)
@@ -52,25 +57,27 @@ class JobQueue(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._wanted is not None
+        return self._newest is not None
 
     def submit(
         self, message: str, run: Callable[[Work], Result], done: Callable[[Result], object]
     ) -> None:
         """Call `run` in a worker thread, and then `done` with its result in this one."""
-        if self._wanted is not None:
-            self._wanted.stop.set()
-        self._wanted, self.fraction, self.message = _Job(run, done), 0.0, message
+        if self._newest is not None:
+            self._newest.stop.set()
+        self._newest, self.fraction, self.message = _Job(run, done), 0.0, message
         self._start_if_free()
         self.changed.emit()
 
     def cancel(self) -> None:
-        if self._wanted is not None:
-            self._wanted.stop.set()
-            self._wanted = None
+        """Drop the job without waiting for its thread."""
+        if self._newest is not None:
+            self._newest.stop.set()
+            self._newest = None
             self.changed.emit()
 
     def interrupt(self) -> None:
+        """Cancel on the user's behalf, and say so."""
         if self.busy and self.optional:
             self.cancel()
             self.interrupted.emit()
@@ -85,7 +92,7 @@ class JobQueue(QObject):
             self._thread.join()
 
     def _start_if_free(self) -> None:
-        if self._thread is None and (job := self._wanted) is not None:
+        if self._thread is None and (job := self._newest) is not None:
             message = self.message
             self._thread = start_thread(lambda: self._run(job, message), "manifit-job")
 
@@ -109,21 +116,21 @@ class JobQueue(QObject):
         self._ended.emit(job, result, problem)
 
     def _show_progress(self, job: _Job, fraction: float, message: str) -> None:
-        if job is self._wanted:
+        if job is self._newest:
             self.fraction, self.message = fraction, message or self.message
             self.changed.emit()
 
     def _show_preview(self, job: _Job, preview: object) -> None:
-        if job is self._wanted:
+        if job is self._newest:
             self.previewed.emit(preview)
 
     def _deliver(self, job: _Job, result: object, problem: InputError | None) -> None:
         self.join()
         self._thread = None
-        if job is not self._wanted:
+        if job is not self._newest:
             self._start_if_free()
             return
-        self._wanted = None
+        self._newest = None
         try:
             if problem is None:
                 job.done(result)

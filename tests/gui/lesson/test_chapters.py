@@ -54,7 +54,7 @@ def test_each_chapter_ends_on_the_engines_result(name):
 
     k, dim = lesson.settings["neighbours"], lesson.settings["dim"]
     near = points[anchors][
-        np.argsort(np.linalg.norm(points[anchors] - points[lesson.hero], axis=1))[:k]
+        np.argsort(np.linalg.norm(points[anchors] - points[lesson.followed], axis=1))[:k]
     ]
     mean, axes = literal_paper.pca(near, dim)
     dropped, drawn = place(mean + (near - mean) @ axes.T @ axes), ending(lesson, 1).cast.foreground

@@ -119,7 +119,7 @@ def test_a_picked_point_tells_its_story_and_replays_it(app):
     assert f"in ball {lesson.subsampling.trace.ball[row] + 1}," in learn.picking.card.text.text()
     assert app.count(Role.FRAME) > 100
     app.click(learn.picking.replay_fit)
-    assert (learn.director.lesson.hero, chapter_at(learn.player.time)) == (row, 1)
+    assert (learn.director.lesson.followed, chapter_at(learn.player.time)) == (row, 1)
     assert not learn.picking.card.isVisible()
 
 

@@ -136,12 +136,14 @@ def _by_values(
         fewest = 3 if point_format else 2
         if point_format and _starts_with_points(columns):
             fewest = len(names)
-        if not named and not point_format and _heads_three_measures(list(columns.values())):
+        if not named and not point_format and _counter_precedes_xyz(list(columns.values())):
             del names[0]
-        while len(names) > fewest and _leads([columns[name] for name in names], named):
+        while len(names) > fewest and _starts_with_label([columns[name] for name in names], named):
             del names[0]
         if not point_format:
-            names = names[: len(names) - _codes_behind([columns[name] for name in names], named)]
+            names = names[
+                : len(names) - _trailing_code_count([columns[name] for name in names], named)
+            ]
     if point_format:
         return Choice(names[:3], evident=not named and names[:3] == list(columns)[:3])
     return Choice(names)
@@ -183,14 +185,14 @@ def _place(columns: dict[str, Array], has_text: bool) -> Choice | None:
     return None
 
 
-def _heads_three_measures(columns: list[Array]) -> bool:
+def _counter_precedes_xyz(columns: list[Array]) -> bool:
     """Whether a clock or a point's number stands before three columns of fractions."""
     first, others = columns[0], columns[1:4]
     fractions = len(others) == 3 and not any(map(_is_whole, others))
     return fractions and (_is_clock(first) or _is_point_number(first))
 
 
-def _leads(columns: list[Array], named: bool) -> bool:
+def _starts_with_label(columns: list[Array], named: bool) -> bool:
     """Whether the first column only numbers the rows, or says when or of what kind they are."""
     first, others = columns[0], columns[1:4]
     if _is_unix_time(first) and _never_falls(first) and not any(map(_is_unix_time, others)):
@@ -211,7 +213,7 @@ def _leads(columns: list[Array], named: bool) -> bool:
     return jumpy or (not named and np.median(np.diff(first[ordered])) == 1)
 
 
-def _codes_behind(columns: list[Array], named: bool) -> int:
+def _trailing_code_count(columns: list[Array], named: bool) -> int:
     """How many of the last columns are whole numbers that only say something about a point."""
     measured = next((i for i, each in enumerate(columns) if _is_whole(each)), len(columns))
     behind = columns[measured:]

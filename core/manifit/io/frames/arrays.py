@@ -53,7 +53,7 @@ class ArraySource(Source):
                 self._axes = tuple(range(len(self._axes)))
             if self.shape(None)[1:3] == (height, width):
                 return Layout(height, width)
-        elif options := [each for each in self._foldings([(height, width)]) if self._fits(each)]:
+        elif options := [each for each in self._layouts_of([(height, width)]) if self._fits(each)]:
             return min(options, key=self._roughness)
         raise InputError(
             f"The array has shape {self._entry.shape}, which holds no images of {height}×{width}. "
@@ -132,11 +132,11 @@ class ArraySource(Source):
             for height in range(2, min(size // 2, 1 << 14) + 1)
             if size % height == 0 and size / _THINNEST <= height**2 <= size * _THINNEST
         }
-        options = [each for each in self._foldings(sorted(shapes)) if self._fits(each)]
+        options = [each for each in self._layouts_of(sorted(shapes)) if self._fits(each)]
         # A folding and its transpose are equally smooth. Faces are upright, so that goes first.
         return sorted(options, key=lambda x: (round(self._roughness(x), 5), x.height < x.width))
 
-    def _foldings(self, shapes: list[tuple[int, int]]) -> list[Layout]:
+    def _layouts_of(self, shapes: list[tuple[int, int]]) -> list[Layout]:
         orders = (self._matlab, not self._matlab)
         return [Layout(*s, across, by) for s in shapes for across in (False, True) for by in orders]
 

@@ -137,7 +137,7 @@ def load_as_it_is(source: Source, work: Work) -> tuple[Stack, Preparation]:
 def preview(source: Source, index: int, choice: Preparation) -> Singles | None:
     """About that frame, not cropped, bright enough to see and no larger than a screen needs."""
     with reading(source.paths[0]):
-        frame = source.glimpse(index, choice.layout)
+        frame = source.frame_near(index, choice.layout)
     if frame is None:
         return None
     step = max(frame.pixels.shape[:2]) // _PREVIEW_SIDE + 1

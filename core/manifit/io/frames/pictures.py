@@ -63,11 +63,11 @@ class PictureSource(Source):
                         start = found.start if self._timed else None
                         yield found._replace(name=_name(file), number=index, start=start)
                     else:
-                        yield self._excuse([index], found)
+                        yield self._reason_left_out([index], found)
             except Exception as error:  # decoders raise all kinds
-                yield self._excuse(waiting, error)
+                yield self._reason_left_out(waiting, error)
 
-    def _excuse(self, indices: Sequence[int], error: Exception) -> str:
+    def _reason_left_out(self, indices: Sequence[int], error: Exception) -> str:
         (file, first), last = self._places[indices[0]], self._places[indices[-1]][1]
         which = f"frames {first + 1:,} to {last + 1:,}" if last > first else f"frame {first + 1:,}"
         reason = _reason(error)

@@ -72,7 +72,7 @@ class Source:
         """Each wanted frame that there is, or a sentence on why it was left out."""
         raise NotImplementedError
 
-    def glimpse(self, index: int, layout: Layout | None) -> Frame | None:
+    def frame_near(self, index: int, layout: Layout | None) -> Frame | None:
         """That frame or one near it, quickly."""
         found = self.frames(range(index, index + 10), layout)
         return next((each for each in found if isinstance(each, Frame)), None)

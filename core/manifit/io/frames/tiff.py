@@ -54,7 +54,7 @@ class TiffPictures(PictureFile):
             except (ValueError, LookupError, SyntaxError, RuntimeError, struct.error):
                 array, self.warnings = None, (_NO_AXES,)
             first = tiff.pages[array.pages[0] if array else 0].keyframe
-            self.metadata = _look_of(tiff, first)
+            self.metadata = _display_metadata(tiff, first)
             if array is None:
                 self._take_pages(tiff)
             else:
@@ -254,7 +254,7 @@ def _broken_chain(tiff: Any) -> bool:
     return _next_page(tiff) != 0
 
 
-def _look_of(tiff: Any, page: Any) -> Metadata:
+def _display_metadata(tiff: Any, page: Any) -> Metadata:
     """The scale, and how the values are shown."""
     measured = tiff.is_imagej or tiff.is_ome
     lookup = page.colormap if page.photometric == 3 else None

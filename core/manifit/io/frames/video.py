@@ -66,7 +66,7 @@ class VideoSource(Source):
         if first_bad and not at_the_cut:
             yield f"{self.title} is damaged near frame {first_bad:,}: frames are missing or spoilt."
 
-    def glimpse(self, index: int, layout: Layout | None) -> Frame | None:
+    def frame_near(self, index: int, layout: Layout | None) -> Frame | None:
         with self._opened() as (container, stream):
             seconds = (container.duration or 0) / 1e6 * index / max(self._count, 1)
             moment = int((seconds or index / (self.rate or 25)) / self.tick)

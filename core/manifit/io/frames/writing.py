@@ -75,8 +75,8 @@ def write_frames(
             np.save(stream, _squeezed(values))
         else:
             if stack.rate and not (metadata.axes or metadata.times):  # a video's
-                pace = {"finterval": float(1 / stack.rate), "fps": float(stack.rate)}
-                metadata = replace(metadata, imagej=pace)
+                timing = {"finterval": float(1 / stack.rate), "fps": float(stack.rate)}
+                metadata = replace(metadata, imagej=timing)
             as_ome = Path(path.stem).suffix.lower() == ".ome"
             write_tiff(stream, stack.as_stored(frames), metadata, as_ome)
         stage.check()

@@ -1,7 +1,7 @@
 """How a mesh looks, in the terms that its formats share.
 
-A reader's record keeps everything for a writer of the same format. For the others it is a `Dressed`
-one, and gives an `Appearance`.
+A reader's record keeps everything for a writer of the same format. For the others it gives an
+`Appearance`.
 """
 
 import zlib
@@ -56,7 +56,7 @@ class Appearance:
 
 
 @runtime_checkable
-class Dressed(Protocol):
+class HasAppearance(Protocol):
     def appearance(self, dataset: Dataset) -> Appearance: ...
 
 
@@ -84,7 +84,7 @@ def vertex_texture(dataset: Dataset) -> PerCorner | None:
     return PerCorner(np.where(known[:, None], values, 0), np.where(known[corners], corners, -1))
 
 
-def painted(colours: Floats) -> Appearance:
+def from_face_colours(colours: Floats) -> Appearance:
     """From (faces, 3) colours between 0 and 1, which are NaN where a face has none."""
     known = np.isfinite(colours).all(axis=1)
     distinct, which = np.unique(colours[known].clip(0, 1), axis=0, return_inverse=True)

@@ -13,7 +13,7 @@ from manifit.io.columns.coordinates import point_dataset
 from manifit.io.columns.fields import COLOURS, NORMALS, normal_names
 from manifit.io.files.failures import SURPLUS, cut_short, damage_as, damaged
 from manifit.io.meshes import surfaces
-from manifit.io.meshes.appearance import Appearance, fingerprint, painted, texture_names
+from manifit.io.meshes.appearance import Appearance, fingerprint, from_face_colours, texture_names
 from manifit.io.points.ply.records import item_positions
 from manifit.io.words import numbers_in, plain_bytes, whole, words_per_line
 from manifit.runtime.arrays import Array, Floats, Indices
@@ -40,7 +40,7 @@ class FaceColours(NamedTuple):
             return Appearance(rest=[str(self)] * bool(len(self.values)))
         colours = np.full((len(rgb), 3), np.nan)
         colours[rgb] = self.values[(np.cumsum(self.counts) - self.counts)[rgb, None] + np.arange(3)]
-        return painted(colours / (255 if (colours > 1).any() else 1))
+        return from_face_colours(colours / (255 if (colours > 1).any() else 1))
 
 
 def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
@@ -96,7 +96,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     faces = _face_lines(dataset.faces, painting) if dataset.faces else ()
     surfaces.write_lines(stream, chain(header, vertices, faces), len(dataset.points) + count, work)
     held = [*normal_names(dataset.fields), *coloured, *textured]
-    return notes + surfaces.lacking(dataset, held, "OFF")
+    return notes + surfaces.note_lost_fields(dataset, held, "OFF")
 
 
 def _face_lines(faces: Faces, painting: FaceColours | None) -> Iterator[str]:

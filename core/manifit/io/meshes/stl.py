@@ -127,7 +127,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
         own = f"Manifit {__version__}".encode().ljust(80)
         stream.write(own if solids.header is None else solids.header.tobytes())
         stream.write(len(records).to_bytes(4, "little") + records.tobytes())
-    return notes + surfaces.lacking(dataset, normal_names(dataset.fields), "STL")
+    return notes + surfaces.note_lost_fields(dataset, normal_names(dataset.fields), "STL")
 
 
 def _ascii_lines(

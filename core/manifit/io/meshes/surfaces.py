@@ -12,7 +12,7 @@ from manifit.data.rounding import single_errors, spreads, tolerances
 from manifit.io.columns.coordinates import listed, padded_to_three
 from manifit.io.columns.fields import colour_names, colours_of, normal_names
 from manifit.io.meshes import textured_ply
-from manifit.io.meshes.appearance import Appearance, Dressed, vertex_texture
+from manifit.io.meshes.appearance import Appearance, HasAppearance, vertex_texture
 from manifit.io.points.ply.header import Extras
 from manifit.runtime.arrays import Array, Floats
 from manifit.runtime.work import Work
@@ -43,17 +43,17 @@ def in_space(dataset: Dataset, kind: str, notes: list[str], degrees: bool = True
 
 
 def appearance_of(dataset: Dataset, kind: str, notes: list[str]) -> Appearance:
-    look, source = Appearance(), dataset.source
+    appearance, source = Appearance(), dataset.source
     if isinstance(source, Extras):
-        look = textured_ply.appearance(source, dataset)
-    elif isinstance(source, Dressed) and dataset.faces is not None:
-        look = source.appearance(dataset)
-    elif isinstance(source, Dressed) and not dataset.lost:
-        look.rest = [str(source)] * bool(str(source))
-    if look.rest:
-        notes.append(f"The input's {listed(look.rest)} could not be carried over to {kind}.")
-    look.texture = look.texture or vertex_texture(dataset)
-    return look
+        appearance = textured_ply.appearance(source, dataset)
+    elif isinstance(source, HasAppearance) and dataset.faces is not None:
+        appearance = source.appearance(dataset)
+    elif isinstance(source, HasAppearance) and not dataset.lost:
+        appearance.rest = [str(source)] * bool(str(source))
+    if appearance.rest:
+        notes.append(f"The input's {listed(appearance.rest)} could not be carried over to {kind}.")
+    appearance.texture = appearance.texture or vertex_texture(dataset)
+    return appearance
 
 
 def normals_in(dataset: Dataset) -> Floats | None:
@@ -71,7 +71,7 @@ def colours_in(dataset: Dataset) -> tuple[Array | None, list[str]]:
     return (colours if grey is None else np.hstack([colours, grey[:, :1]])), [*names, "alpha"]
 
 
-def lacking(dataset: Dataset, held: Iterable[str], kind: str) -> list[str]:
+def note_lost_fields(dataset: Dataset, held: Iterable[str], kind: str) -> list[str]:
     """A note on the fields that are not `held`."""
     held = set(held)
     names = [name for name in dataset.fields if name not in held]
@@ -79,7 +79,7 @@ def lacking(dataset: Dataset, held: Iterable[str], kind: str) -> list[str]:
     return [note] * bool(names)
 
 
-def bearable_error(dataset: Dataset) -> float:
+def tolerable_error(dataset: Dataset) -> float:
     """What rounding may cost: little of a fit's moves, or what floats make of any nearby mesh."""
     points = np.asarray(dataset.points)
     return float(max(tolerances(points, dataset.moved).max(), _NEARBY * spreads(points).max()))
@@ -88,7 +88,7 @@ def bearable_error(dataset: Dataset) -> float:
 def single_rounding(points: Floats, dataset: Dataset) -> float:
     """How far 32-bit floats would move these of the dataset's points, if that matters; else 0."""
     error = float(single_errors(points).max())
-    return error if error > bearable_error(dataset) else 0.0
+    return error if error > tolerable_error(dataset) else 0.0
 
 
 def number_lines(key: str, rows: Array) -> Iterator[str]:

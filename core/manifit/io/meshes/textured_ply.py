@@ -8,7 +8,7 @@ import numpy as np
 from manifit.data.dataset import Dataset
 from manifit.io.columns.fields import COLOURS, colours_of
 from manifit.io.files import linked
-from manifit.io.meshes.appearance import Appearance, Material, PerCorner, Picture, painted
+from manifit.io.meshes.appearance import Appearance, Material, PerCorner, Picture, from_face_colours
 from manifit.io.points.ply.header import Element, Extras, corner_list
 from manifit.runtime.arrays import Array
 
@@ -41,33 +41,35 @@ def appearance(extras: Extras, dataset: Dataset) -> Appearance:
     face = next((each for each in extras.others if corner_list(each) is not None), None)
     if face is None or dataset.faces is None or face.count != len(dataset.faces.sizes):
         return Appearance(rest=[str(extras)] * bool(str(extras) and not dataset.lost))
-    sizes, look, used = dataset.faces.sizes, Appearance(), set[str]()
+    sizes, appearance, used = dataset.faces.sizes, Appearance(), set[str]()
     values = {
         each.name: (face.values[i], face.lengths[i]) for i, each in enumerate(face.properties)
     }
     plain: dict[str, Array] = {name: each for name, (each, n) in values.items() if n is None}
     if names := _names(extras):
         found = {name: content.tobytes() for name, content in extras.pictures}
-        look.materials = [
+        appearance.materials = [
             Material(f"texture{number}", pictures={"colour": Picture(name, found.get(name))})
             for number, name in enumerate(names, 1)
         ]
         which = plain.get("texnumber", np.zeros(face.count))
-        look.material_of = np.where(np.isin(which, range(len(names))), which, -1).astype(np.int64)
+        appearance.material_of = np.where(np.isin(which, range(len(names))), which, -1).astype(
+            np.int64
+        )
         used.add("texnumber")
     elif set(COLOURS) <= set(plain) and (colours := colours_of(plain)) is not None:
-        look = painted(colours / 255)
+        appearance = from_face_colours(colours / 255)
         used |= {*COLOURS, "alpha"}
     pairs, lengths = values.get("texcoord", (np.empty(0), None))
     if lengths is not None and ((lengths == 2 * sizes) | (lengths == 0)).all():
         known = np.repeat(lengths > 0, sizes)
         rows = np.where(known, np.cumsum(known) - 1, -1)
-        look.texture = PerCorner(pairs.reshape(-1, 2).astype(np.float64), rows)
+        appearance.texture = PerCorner(pairs.reshape(-1, 2).astype(np.float64), rows)
         used.add("texcoord")
     bare = Element(face.name, face.count, [p for p in face.properties if p.name not in used])
     rest = str(extras._replace(others=[bare if each is face else each for each in extras.others]))
-    look.rest += [rest] * bool(rest)
-    return look
+    appearance.rest += [rest] * bool(rest)
+    return appearance
 
 
 def _names(extras: Extras) -> list[str]:

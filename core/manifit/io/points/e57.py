@@ -10,6 +10,7 @@ from pye57 import libe57
 from manifit.data.dataset import Dataset
 from manifit.io.columns.coordinates import listed, point_dataset
 from manifit.io.columns.fields import COLOURS, white_of
+from manifit.io.columns.joining import joined
 from manifit.io.files.failures import cut_short, damage_as, damaged
 from manifit.runtime.arrays import Array, Floats
 from manifit.runtime.errors import InputError
@@ -115,10 +116,7 @@ def _joined(tables: list[dict[str, Array]]) -> dict[str, Array]:
         return tables[0] if tables else dict.fromkeys("xyz", np.empty(0))
     for number, table in enumerate(tables, 1):
         table["scan"] = np.full(len(table["x"]), number, np.int32)
-    return {
-        name: np.concatenate([each.get(name, np.full(len(each["x"]), np.nan)) for each in tables])
-        for name in dict.fromkeys(name for table in tables for name in table)
-    }
+    return joined(tables, {})
 
 
 def _scan(file: Any, scan: Any, unread: list[str], work: Work) -> dict[str, Array]:

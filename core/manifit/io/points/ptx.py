@@ -8,6 +8,7 @@ import numpy as np
 from manifit.data.dataset import Dataset
 from manifit.io.columns.coordinates import point_dataset
 from manifit.io.columns.fields import COLOURS, NORMALS
+from manifit.io.columns.joining import joined
 from manifit.io.files.failures import cut_short
 from manifit.io.tables.text.decoding import line_blocks
 from manifit.io.words import numbers_in, plain_bytes, words_per_line
@@ -99,11 +100,7 @@ def _placed(table: dict[str, Array], matrix: Floats) -> dict[str, Array]:
 def _joined(scans: list[dict[str, Array]]) -> dict[str, Array]:
     """A field that a scan lacks is NaN there, but a colour is black."""
     sizes = [len(scan["x"]) for scan in scans]
-    table = {}
-    for name in dict.fromkeys(name for scan in scans for name in scan):
-        lacking = np.uint8(0) if name in COLOURS else np.nan
-        parts = (s.get(name, np.full(n, lacking)) for s, n in zip(scans, sizes, strict=True))
-        table[name] = np.concatenate(list(parts))
+    table = joined(scans, dict.fromkeys(COLOURS, np.uint8(0)))
     return table | {"scan": np.repeat(np.arange(1, len(scans) + 1, dtype=np.int32), sizes)}
 
 

@@ -40,10 +40,12 @@ def from_top(places: Floats) -> Floats:
     return np.where(np.abs(places[:, :2]) < 1e30, places[:, :2], 0) * (1, -1) + (0, 1)
 
 
-def unit_normals(normals: Floats, fallback: Floats | tuple[float, ...] = (0, 1, 0)) -> Floats:
+def unit_normals(normals: Floats) -> Floats:
     """glTF allows no other length."""
     normals = np.where(np.abs(normals) < 1e30, normals, 0)
-    return np.where(np.linalg.norm(normals, axis=1, keepdims=True) > 1e-30, unit(normals), fallback)
+    return np.where(
+        np.linalg.norm(normals, axis=1, keepdims=True) > 1e-30, unit(normals), (0, 1, 0)
+    )
 
 
 def rounding_note(error: float) -> list[str]:

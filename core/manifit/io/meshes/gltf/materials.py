@@ -16,22 +16,22 @@ _SLOTS = {"colour": "baseColorTexture", "normal": "normalTexture", "emission": "
 
 
 def appearance_in(model: Model, scene: Scene) -> Appearance:
-    look, patches = Appearance(), [each for each in scene.patches if len(each.triangles)]
+    appearance, patches = Appearance(), [each for each in scene.patches if len(each.triangles)]
     if scene.faces is None:
-        return look
+        return appearance
     counts, pictures = [len(each.triangles) for each in patches], dict[int, Picture]()
     chosen = [
         natural(p.primitive["material"]) if "material" in p.primitive else -1 for p in patches
     ]
     used = {index: place for place, index in enumerate(sorted(set(chosen) - {-1}))}
-    look.materials = [_material(model, index, pictures, look.rest) for index in used]
-    look.material_of = np.repeat([used.get(index, -1) for index in chosen], counts)
+    appearance.materials = [_material(model, index, pictures, appearance.rest) for index in used]
+    appearance.material_of = np.repeat([used.get(index, -1) for index in chosen], counts)
     nodes = {node: place for place, node in enumerate(dict.fromkeys(p.part.node for p in patches))}
-    look.groups = [
+    appearance.groups = [
         str(model.item("nodes", node).get("name") or mesh_at(model, node).get("name") or "part")
         for node in nodes
     ]
-    look.group_of = np.repeat([nodes[each.part.node] for each in patches], counts)
+    appearance.group_of = np.repeat([nodes[each.part.node] for each in patches], counts)
     places = np.full((len(scene.table["x"]), 2), np.nan)
     for patch in patches:
         if (found := _texture(model, patch)) is not None:
@@ -39,9 +39,9 @@ def appearance_in(model: Model, scene: Scene) -> Appearance:
     if (known := np.isfinite(places).all(axis=1)).any():
         corners = scene.faces.corners
         rows = np.where(known[corners], corners, -1)
-        look.texture = PerCorner(np.where(known[:, None], places, 0), rows)
-    look.rest = list(dict.fromkeys(look.rest))
-    return look
+        appearance.texture = PerCorner(np.where(known[:, None], places, 0), rows)
+    appearance.rest = list(dict.fromkeys(appearance.rest))
+    return appearance
 
 
 def add_material(model: Model, material: Material, added: dict[Picture, int | None]) -> int:

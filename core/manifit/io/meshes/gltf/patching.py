@@ -41,8 +41,8 @@ def patch(model: Model, scene: Scene, dataset: Dataset, work: Work) -> list[str]
         for name in set(before) - set(after):
             for primitive in _primitives(model, part):
                 primitive["attributes"].pop(name, None)
-    notes = rounding_note(0 if error <= surfaces.bearable_error(dataset) else error)
-    return notes + surfaces.lacking(dataset, [*held, *scene.table], "glTF")
+    notes = rounding_note(0 if error <= surfaces.tolerable_error(dataset) else error)
+    return notes + surfaces.note_lost_fields(dataset, [*held, *scene.table], "glTF")
 
 
 def _local(model: Model, part: Part, name: str, new: Floats, old: Floats | None) -> Floats:

@@ -43,9 +43,9 @@ class Original(NamedTuple):
     def appearance(self, dataset: Dataset) -> Appearance:
         if (opened := self.opened_for(dataset, Work())) is None:
             return Appearance(rest=self.carried + self.rest)
-        look = appearance_in(*opened)
-        look.rest += self.rest
-        return look
+        appearance = appearance_in(*opened)
+        appearance.rest += self.rest
+        return appearance
 
 
 def read(path: Path, columns: Sequence[str | int] | None, work: Work, home: Path) -> Dataset:
@@ -53,9 +53,11 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work, home: Path
     with damage_as("glTF", TypeError, AttributeError, RecursionError, struct.error):
         model, missing = load(path.read_bytes(), home.parent)
         scene = scene_of(model, work)
-        look, warnings = appearance_in(model, scene), linked.not_found(missing)
+        appearance, warnings = appearance_in(model, scene), linked.not_found(missing)
         primitives = [patch.primitive for patch in scene.patches]
-        carried = ["materials"] * bool(look.materials) + ["groups"] * (len(look.groups) > 1)
+        carried = ["materials"] * bool(appearance.materials) + ["groups"] * (
+            len(appearance.groups) > 1
+        )
         rest = [kind for kind in _OWN if model.all(kind)]
         rest += ["morph targets"] * any("targets" in each for each in primitives)
         rest += ["lines"] * any(each.get("mode") in _LINES for each in primitives)

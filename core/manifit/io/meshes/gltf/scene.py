@@ -10,6 +10,7 @@ from manifit.data.dataset import Faces
 from manifit.data.mesh import unit
 from manifit.io.columns.coordinates import spread_out
 from manifit.io.columns.fields import COLOURS, NORMALS
+from manifit.io.columns.joining import joined
 from manifit.io.meshes.appearance import TEXTURE
 from manifit.io.meshes.gltf.model import Json, Model, natural
 from manifit.runtime.arrays import Array, Floats, Indices
@@ -183,11 +184,4 @@ def _joined(tables: list[dict[str, Array]]) -> dict[str, Array]:
     blanks |= dict.fromkeys(NORMALS, np.float32(0))
     names = dict.fromkeys(name for table in tables for name in table)
     require_bytes(8 * len(names) * sum(len(table["x"]) for table in tables), "it")
-
-    def column(table: dict[str, Array], name: str) -> Array:
-        blank = blanks.get(name, np.float32(np.nan))
-        return table[name] if name in table else np.full(len(table["x"]), blank)
-
-    with np.errstate(invalid="ignore"):  # widening a signalling NaN
-        joined = {name: np.concatenate([column(each, name) for each in tables]) for name in names}
-    return joined or dict.fromkeys("xyz", np.empty(0))
+    return joined(tables, blanks, np.float32(np.nan)) or dict.fromkeys("xyz", np.empty(0))

@@ -52,7 +52,7 @@ def _new_model(dataset: Dataset, shown: Array, work: Work, notes: list[str]) -> 
             f"glTF holds only finite points, so it lacks {(~shown).sum():,} rows. Write .ply to "
             "keep them."
         )
-    look = surfaces.appearance_of(dataset, "glTF", notes)
+    appearance = surfaces.appearance_of(dataset, "glTF", notes)
     with np.errstate(invalid="ignore"):
         attributes, held = attributes_of(dataset)
     # Vertices are float32, so a far mesh is placed by its node, whose numbers keep all digits.
@@ -65,30 +65,30 @@ def _new_model(dataset: Dataset, shown: Array, work: Work, notes: list[str]) -> 
     model = Model({"asset": {"version": "2.0", "generator": f"Manifit {__version__}"}})
     meshes, loose = dict[int, list[Json]](), shown.copy()
     materials, textures = dict[int, int](), dict[Picture, int | None]()
-    for group, chosen, corners in _batches(dataset, look, shown, work):
+    for group, chosen, corners in _batches(dataset, appearance, shown, work):
         assert dataset.faces is not None
         loose[dataset.faces.corners[corners]] = False
         if chosen not in materials:
-            material = look.materials[chosen] if chosen >= 0 else Material("default")
+            material = appearance.materials[chosen] if chosen >= 0 else Material("default")
             materials[chosen] = add_material(model, material, textures)
-        primitive = _surface(model, attributes, look, dataset.faces.corners, corners)
+        primitive = _surface(model, attributes, appearance, dataset.faces.corners, corners)
         meshes.setdefault(group, []).append(primitive | {"material": materials[chosen]})
     if loose.any():
         stored = _stored(model, {name: values[loose] for name, values in attributes.items()})
         meshes[-2] = [{"attributes": stored, "mode": POINTS}]
     for group, primitives in meshes.items():
-        name = {"name": look.groups[group]} if group >= 0 else {}
+        name = {"name": appearance.groups[group]} if group >= 0 else {}
         mesh = model.add("meshes", name | {"primitives": primitives})
         model.add("nodes", name | {"mesh": mesh, "translation": (middle + 0.0).tolist()})
     model.document |= {"scene": 0, "scenes": [{"nodes": list(range(len(meshes)))}]}
     if missing := [picture.name for picture, index in textures.items() if index is None]:
         notes.append(f"The textures {listed(missing)} could not be read, and are left out.")
-    notes += surfaces.lacking(dataset, held, "glTF")
+    notes += surfaces.note_lost_fields(dataset, held, "glTF")
     return model
 
 
 def _batches(
-    dataset: Dataset, look: Appearance, shown: Array, work: Work
+    dataset: Dataset, appearance: Appearance, shown: Array, work: Work
 ) -> Iterator[tuple[int, int, Indices]]:
     """Each group and material, with (m, 3) places in the faces' corners."""
     if dataset.faces is None:
@@ -98,9 +98,9 @@ def _batches(
     corners, owners = corners[whole], owners[whole]
     groups, materials = (
         np.full(len(owners), -1) if chosen is None else chosen[owners]
-        for chosen in (look.group_of, look.material_of)
+        for chosen in (appearance.group_of, appearance.material_of)
     )
-    keys = groups * (len(look.materials) + 1) + materials
+    keys = groups * (len(appearance.materials) + 1) + materials
     order = np.argsort(keys, kind="stable")
     batches = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else []
     for done, batch in enumerate(batches):
@@ -109,13 +109,17 @@ def _batches(
 
 
 def _surface(
-    model: Model, attributes: dict[str, Floats], look: Appearance, rows: Indices, corners: Indices
+    model: Model,
+    attributes: dict[str, Floats],
+    appearance: Appearance,
+    rows: Indices,
+    corners: Indices,
 ) -> Json:
     """A vertex is repeated for each texture coordinate and normal that its corners have."""
     corners = corners.ravel()
     apart: dict[str, PerCorner] = {
         name: each
-        for name, each in (("TEXCOORD_0", look.texture), ("NORMAL", look.normals))
+        for name, each in (("TEXCOORD_0", appearance.texture), ("NORMAL", appearance.normals))
         if each and (each.rows[corners] >= 0).any()
     }
     if "NORMAL" in apart and ("NORMAL" in attributes or (apart["NORMAL"].rows[corners] < 0).any()):

@@ -26,7 +26,9 @@ _STATEMENT = re.compile(rb"\n(?!(?:v|vt|vn|f) )([^\n]+)")
 
 def read(path: Path, columns: Sequence[str | int] | None, work: Work, home: Path) -> Dataset:
     require_bytes(8 * path.stat().st_size, "it")
-    text, statements, above = _sorted_out(decode(path.read_bytes())[0].encode(), work.part(0, 0.1))
+    text, statements, above = _split_statements(
+        decode(path.read_bytes())[0].encode(), work.part(0, 0.1)
+    )
     warnings: list[str] = []
     with damage_as("OBJ"):
         rows = _rows(_lines(text, b"v"), 3, work.part(0.1, 0.4))
@@ -60,7 +62,7 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work, home: Path
     return point_dataset(table, columns, warnings + linked.not_found(missing), record, faces=faces)
 
 
-def _sorted_out(text: bytes, work: Work) -> tuple[bytes, list[str], Indices]:
+def _split_statements(text: bytes, work: Work) -> tuple[bytes, list[str], Indices]:
     """The v, vt, vn and f lines, each after its line break; the others; and their places."""
     text = b"\n" + text.replace(b"\t", b" ")
     if b"\\\n" in text:  # a line goes on, but a comment may just end in a folder's name

@@ -55,15 +55,15 @@ class Wavefront(NamedTuple):
     def appearance(self, dataset: Dataset) -> Appearance:
         if dataset.faces is None or not self.belongs_to(dataset):
             return Appearance(rest=[str(self)] * bool(str(self)))
-        look = Appearance(self.texture, self.normals_at(dataset), rest=self._words(_OWN))
-        count, known = len(dataset.faces.sizes), materials_in(self.libraries, look.rest)
-        names, look.material_of = self._runs(("usemtl",), count)
-        look.materials = [
+        appearance = Appearance(self.texture, self.normals_at(dataset), rest=self._words(_OWN))
+        count, known = len(dataset.faces.sizes), materials_in(self.libraries, appearance.rest)
+        names, appearance.material_of = self._runs(("usemtl",), count)
+        appearance.materials = [
             known.get(name) or known.get(name.split(" #")[0]) or Material(name) for name in names
         ]
-        look.groups, look.group_of = self._runs(("o", "g"), count)
-        look.rest = list(dict.fromkeys(look.rest))
-        return look
+        appearance.groups, appearance.group_of = self._runs(("o", "g"), count)
+        appearance.rest = list(dict.fromkeys(appearance.rest))
+        return appearance
 
     def _words(self, meanings: dict[str, str]) -> list[str]:
         keys = {line.partition(" ")[0] for line in self.statements}

@@ -38,8 +38,8 @@ def write(
     if isinstance(record, Wavefront) and record.belongs_to(dataset):
         record = record._replace(normals=record.normals_at(dataset))
     else:
-        look = surfaces.appearance_of(dataset, "OBJ", notes)
-        record = _record(look, dataset, companions.stem, notes)
+        appearance = surfaces.appearance_of(dataset, "OBJ", notes)
+        record = _record(appearance, dataset, companions.stem, notes)
         held += texture_names(dataset)
     if (own := surfaces.normals_in(dataset)) is not None:
         known = np.asarray(np.isfinite(own).all(axis=1) & own.any(axis=1))
@@ -52,7 +52,7 @@ def write(
     count = len(dataset.points) + len(faces.sizes) + len(record.statements)
     count += sum(len(each.values) for each in (record.texture, record.normals) if each)
     surfaces.write_lines(stream, chain(_lines(record, vertices, faces), polylines), count, work)
-    return notes + surfaces.lacking(dataset, held + names, "OBJ")
+    return notes + surfaces.note_lost_fields(dataset, held + names, "OBJ")
 
 
 def _lines(record: Wavefront, vertices: Iterator[str], faces: Faces) -> Iterator[str]:
@@ -119,27 +119,29 @@ def _relinked(statement: str, placed: dict[str, str]) -> str:
     return " ".join(["mtllib", *(placed.get(name, name) for name in names)])
 
 
-def _record(look: Appearance, dataset: Dataset, stem: str, notes: list[str]) -> Wavefront:
+def _record(appearance: Appearance, dataset: Dataset, stem: str, notes: list[str]) -> Wavefront:
     """For a mesh from another format."""
     changes, libraries = list[tuple[int, str]](), []
-    if look.group_of is not None and look.groups:
-        changes += _changes("o", _words([*look.groups, "default"]), look.group_of)
-    if look.material_of is not None and look.materials:
+    if appearance.group_of is not None and appearance.groups:
+        changes += _changes("o", _words([*appearance.groups, "default"]), appearance.group_of)
+    if appearance.material_of is not None and appearance.materials:
         # OBJ cannot return to having no material.
-        used = look.materials + [Material("default")] * bool((look.material_of < 0).any())
+        used = appearance.materials + [Material("default")] * bool(
+            (appearance.material_of < 0).any()
+        )
         names, missing = _words([each.name for each in used]), list[str]()
         used = [replace(each, name=name) for each, name in zip(used, names, strict=True)]
         libraries.append(materials.library_of(used, stem, missing))
-        changes += _changes("usemtl", names, look.material_of)
+        changes += _changes("usemtl", names, appearance.material_of)
         notes += [f"The textures {listed(missing)} were not found, and are left out."] * bool(
             missing
         )
     changes.sort(key=lambda change: change[0])
-    before = len(dataset.points), len(look.texture.values) if look.texture else 0
+    before = len(dataset.points), len(appearance.texture.values) if appearance.texture else 0
     above = [(0, 0, 0)] * len(libraries) + [(*before, face) for face, _ in changes]
     statements = [f"mtllib {each.name}" for each in libraries] + [line for _, line in changes]
     places = np.array(above, np.int64).reshape(-1, 3)
-    return Wavefront(statements, places, look.texture, look.normals, libraries, 0, 0, 0)
+    return Wavefront(statements, places, appearance.texture, appearance.normals, libraries, 0, 0, 0)
 
 
 def _changes(key: str, names: list[str], chosen: Indices) -> list[tuple[int, str]]:

@@ -31,7 +31,7 @@ class Template(NamedTuple):
         return laspy.read(io.BytesIO(self.content.tobytes())).header
 
 
-def pace(header: Any, compressed: bool) -> tuple[laspy.LazBackend, int]:
+def coder_and_batch(header: Any, compressed: bool) -> tuple[laspy.LazBackend, int]:
     """The LAZ coder, and the points to give it at once: lazrs holds the GIL meanwhile."""
     if not compressed:
         return laspy.LazBackend.Lazrs, min(1_000_000, 10**8 // header.point_format.size)

@@ -14,8 +14,8 @@ from manifit.io.columns.coordinates import point_dataset, spread_out, unique_nam
 from manifit.io.files.failures import SURPLUS, cut_short, damage_as, damaged
 from manifit.io.points.las.chunks import Chunks, checked_chunks
 from manifit.io.points.las.crs import crs_of
-from manifit.io.points.las.header import LAZ_CHUNK, pace, template_of
-from manifit.io.points.las.mending import mended
+from manifit.io.points.las.header import LAZ_CHUNK, coder_and_batch, template_of
+from manifit.io.points.las.repair import repaired
 from manifit.runtime.arrays import Array, Mask
 from manifit.runtime.errors import InputError
 from manifit.runtime.memory import require_bytes
@@ -28,7 +28,7 @@ _WILD = 100  # extents beyond the bounds
 def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset:
     size, warnings, chunks = path.stat().st_size, list[str](), None
     errors = laspy.LaspyException, RuntimeError, struct.error, TypeError, ArithmeticError
-    with damage_as("LAS", *errors), _panics_as_errors(), mended(path) as file:
+    with damage_as("LAS", *errors), _panics_as_errors(), repaired(path) as file:
         reader = laspy.LasReader(file, closefd=False)
         header = reader.header
         _check_scales(header)
@@ -40,7 +40,7 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
         count = header.point_count
         needed = 4 * count * header.point_format.size
         require_bytes(needed, f"its header promises {count:,} points, which")
-        reader.laz_backend, step = pace(header, chunks is not None)
+        reader.laz_backend, step = coder_and_batch(header, chunks is not None)
         if chunks and not 0 < max(chunks.counts, default=0) <= min(count - 1, 20 * LAZ_CHUNK):
             reader.laz_backend = laspy.LazBackend.Lazrs  # the other takes room for whole chunks
         table = _table(reader, step, work)
@@ -49,7 +49,7 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
                 broken = _has_broken_chunk(outside, file, header, chunks, work)
             else:
                 broken = _are_garbage(outside, table, header)
-            warnings.append(_verdict(outside, broken))
+            warnings.append(_bounds_warning(outside, broken))
         crs, template = crs_of(header), template_of(header)
     # A custom system without a name is a projection, whatever the values look like.
     degrees = False if template.custom_crs and not crs else None
@@ -118,7 +118,7 @@ def _outside(table: dict[str, Array], header: Any, extents: float) -> Mask:
     return outside
 
 
-def _verdict(outside: Mask, broken: bool) -> str:
+def _bounds_warning(outside: Mask, broken: bool) -> str:
     """Points outside the bounds show either damage or only a header that is out of date."""
     said = f"{outside.sum():,} of its {len(outside):,} points lie outside the bounds in its header"
     if broken:

@@ -12,7 +12,7 @@ from manifit.io.columns.coordinates import numeric_fields, padded_to_three
 from manifit.io.columns.fields import estimate_names
 from manifit.io.points.las.crs import add_crs, has_numbers, with_heights_in
 from manifit.io.points.las.dimensions import new_header, place_fields, return_numbers
-from manifit.io.points.las.header import Template, open_writer, pace
+from manifit.io.points.las.header import Template, coder_and_batch, open_writer
 from manifit.io.points.las.steps import choose_steps
 from manifit.io.points.precision import as_singles, in_degrees, tolerances_of
 from manifit.runtime.arrays import Floats
@@ -45,7 +45,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work, compressed: bool = Fal
         fields |= {name: as_singles(fields[name]) for name in estimates}
     columns = place_fields(header, fields, notes)
     columns |= return_numbers(columns, len(points))
-    coder, step = pace(header, compressed)
+    coder, step = coder_and_batch(header, compressed)
     with open_writer(stream, header, coder if compressed else None) as writer:
         for start in range(0, len(points), step):
             work.report(start / len(points))

@@ -35,7 +35,7 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
         )
     table: dict[str, Array] = {}
     first = next((each for each in header.columns if each.name == "x"), header.columns[0])
-    habits = Habits(header.viewpoint, first.dtype == np.float32)
+    style = Habits(header.viewpoint, first.dtype == np.float32)
     names = unique_names(column.name for column in header.columns)
     for name, column, array in zip(names, header.columns, values, strict=True):
         if name in ("rgb", "rgba") and array.itemsize == 4 and not set(COLOURS) & set(names):
@@ -43,19 +43,17 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
             table |= zip(COLOURS, (red, green, blue), strict=True)
             table |= {"alpha": spare} if name == "rgba" or (spare != spare[:1]).any() else {}
             packed = f"{name} {column.dtype.kind.upper()}"
-            habits = habits._replace(colour=packed, spare_byte=int(spare.max(initial=0)))
+            style = style._replace(colour=packed, spare_byte=int(spare.max(initial=0)))
         elif column.name != _PADDING:
             table |= spread_out(name, array)
-            habits = habits._replace(
-                runs=habits.runs + ((name, column.values),) * (column.values > 1)
-            )
+            style = style._replace(runs=style.runs + ((name, column.values),) * (column.values > 1))
     sensor = header.sensor or viewpoint_in(table, header.viewpoint, header.grid)
     said: dict[str, Any] = {
         "grid": header.grid,
         "crs": header.crs,
-        "single": habits.single and not columns,
+        "single": style.single and not columns,
     }
-    return point_dataset(table, columns, warnings, habits, sensor, **said)
+    return point_dataset(table, columns, warnings, style, sensor, **said)
 
 
 def _ascii(header: Header, body: memoryview, warnings: list[str], work: Work) -> list[Array]:

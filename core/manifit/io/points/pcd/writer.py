@@ -20,17 +20,17 @@ _NORMALS = ("normal_x", "normal_y", "normal_z")
 
 def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     notes: list[str] = []
-    habits = dataset.source if isinstance(dataset.source, Habits) else Habits()
+    style = dataset.source if isinstance(dataset.source, Habits) else Habits()
     points, fields = padded_to_three(dataset, "PCD", notes), numeric_fields(dataset, "PCD", notes)
     stored = _coordinates(dataset, np.asarray(points), notes)
     if stored.dtype == np.float32 or dataset.single:
         fields |= {name: as_singles(fields[name]) for name in _taken_as_floats(dataset, fields)}
     columns: dict[str, Array] = dict(zip("xyz", stored.T, strict=True))
-    columns |= _packed_colours(fields, habits)
+    columns |= _packed_colours(fields, style)
     columns |= {
         new: fields.pop(old) for old, new in zip(normal_names(fields), _NORMALS, strict=False)
     }
-    for name, count in habits.runs:
+    for name, count in style.runs:
         if all(f"{name}_{index}" in fields for index in range(count)):
             fields[name] = np.column_stack(
                 [fields.pop(f"{name}_{index}") for index in range(count)]
@@ -40,7 +40,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
 
     layout = [(name, v.dtype.newbyteorder("<"), v.shape[1:]) for name, v in columns.items()]
     height, width = true_grid(dataset) or (1, len(points))
-    pose, comment = _pose(dataset, columns, habits)
+    pose, comment = _pose(dataset, columns, style)
     lines = [
         "# .PCD v0.7 - Point Cloud Data file format",
         *(f"# {each}" for each in crs_remarks(dataset.crs)),
@@ -67,12 +67,12 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
 
 def _coordinates(dataset: Dataset, points: Floats, notes: list[str]) -> Array:
     """PCL and Open3D read only floats, so doubles are for when floats would lose something."""
-    habits = dataset.source if isinstance(dataset.source, Habits) else None
-    came_so = habits.single if habits else dataset.single
+    style = dataset.source if isinstance(dataset.source, Habits) else None
+    came_so = style.single if style else dataset.single
     printed = came_so and not dataset.moved and rounding.print_as_singles(points)
     if printed or rounding.are_singles(points):
         return as_singles(points)
-    if (came_so or not habits) and keeps_the_fit(dataset, points, came_so):
+    if (came_so or not style) and keeps_the_fit(dataset, points, came_so):
         if not came_so:
             notes.append(
                 "PCL and Open3D read only floats from a PCD, so the coordinates were rounded by up "
@@ -94,9 +94,9 @@ def _taken_as_floats(dataset: Dataset, fields: dict[str, Array]) -> list[str]:
     return [*estimate_names(fields), *exact]
 
 
-def _pose(dataset: Dataset, columns: dict[str, Array], habits: Habits) -> tuple[str, list[str]]:
+def _pose(dataset: Dataset, columns: dict[str, Array], style: Habits) -> tuple[str, list[str]]:
     """The header's VIEWPOINT, and a comment where that alone would be read as another place."""
-    pose, viewpoint = habits.viewpoint, dataset.viewpoint
+    pose, viewpoint = style.viewpoint, dataset.viewpoint
     if viewpoint is None:
         return pose, []
     place = " ".join(f"{value:.17g}" for value in viewpoint)
@@ -107,7 +107,7 @@ def _pose(dataset: Dataset, columns: dict[str, Array], habits: Habits) -> tuple[
     return pose, [] if clear else [SENSOR_COMMENT + place]
 
 
-def _packed_colours(fields: dict[str, Array], habits: Habits) -> dict[str, Array]:
+def _packed_colours(fields: dict[str, Array], style: Habits) -> dict[str, Array]:
     """Takes the colours out of `fields`, unless a byte cannot hold them exactly."""
     names, colours = true_colours(fields), colours_of(fields)
     if colours is None or not names:
@@ -115,9 +115,9 @@ def _packed_colours(fields: dict[str, Array], habits: Habits) -> dict[str, Array
     if all(np.array_equal(fields[name], colours[:, index]) for index, name in enumerate(names)):
         for name in names:
             del fields[name]
-    spare = np.full(len(colours), habits.spare_byte, np.uint8)
+    spare = np.full(len(colours), style.spare_byte, np.uint8)
     with_alpha = "alpha" in fields and fields["alpha"].dtype == np.uint8
     spare = fields.pop("alpha") if with_alpha else spare
-    name, kind = (habits.colour or ("rgba U" if with_alpha else "rgb F")).split()
+    name, kind = (style.colour or ("rgba U" if with_alpha else "rgb F")).split()
     packed = np.ascontiguousarray(np.column_stack([colours[:, ::-1], spare]))
     return {name: packed.view(f"<{kind.lower()}4")[:, 0]}

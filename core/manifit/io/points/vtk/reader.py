@@ -21,7 +21,7 @@ from manifit.runtime.memory import require_bytes
 from manifit.runtime.work import Work
 
 
-class Leftovers(NamedTuple):
+class OtherContent(NamedTuple):
     """What polygon data holds beside its points, their fields and its faces."""
 
     cells: dict[str, Faces]
@@ -53,7 +53,7 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
             "it is damaged: a cell refers to a point that is not there. Save it again."
         )
     faces = cells.pop("Polys", None)
-    rest = Leftovers(cells, found.cell_data, said, runs, count)
+    rest = OtherContent(cells, found.cell_data, said, runs, count)
     return point_dataset(table, columns, (), rest, faces=faces, crs=crs, grid=grid)
 
 

@@ -9,7 +9,7 @@ from manifit.io.columns.coordinates import padded_to_three
 from manifit.io.columns.fields import colour_names, normal_names
 from manifit.io.points.precision import true_grid
 from manifit.io.points.vtk.elements import ElementWriter
-from manifit.io.points.vtk.reader import Leftovers
+from manifit.io.points.vtk.reader import OtherContent
 from manifit.runtime.arrays import Array
 from manifit.runtime.work import Work
 
@@ -21,7 +21,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work, lines: Faces | None = 
     said = {"crs": np.array([dataset.crs])} if dataset.crs else {}
     said |= {"grid": np.array(dataset.grid)} if true_grid(dataset) else {}
     parts = {"Points": {"Points": points}, "PointData": fields}
-    if isinstance(rest := dataset.source, Leftovers):
+    if isinstance(rest := dataset.source, OtherContent):
         said |= rest.field_data
         for name, size in rest.runs.items():
             if all(f"{name}_{index}" in fields for index in range(size)):

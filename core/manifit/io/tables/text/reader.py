@@ -42,7 +42,7 @@ Wanted = Sequence[str | int] | None
 
 
 @dataclass(frozen=True)
-class Headless:
+class NoHeader:
     """In stored projects, marks a table that had no header."""
 
     point_format: bool = False

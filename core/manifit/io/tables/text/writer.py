@@ -12,7 +12,7 @@ import numpy as np
 from manifit.data.dataset import Dataset
 from manifit.io.tables.text.fields import still_typed
 from manifit.io.tables.text.formulas import guard, guard_typed
-from manifit.io.tables.text.reader import Headless
+from manifit.io.tables.text.reader import NoHeader
 from manifit.io.tables.text.rows import SPACES
 from manifit.io.tables.text.style import TableStyle
 from manifit.runtime.arrays import Array
@@ -71,14 +71,14 @@ def _extended(style: TableStyle, table: dict[str, Array]) -> TableStyle:
 def _converted(dataset: Dataset, old: TableStyle | None, style: TableStyle) -> TableStyle:
     """In the usual form of its kind. XYZ has its coordinates first, and names only for fields."""
     table, source = dataset.table(), dataset.source
-    headless = isinstance(source, Headless) or (old is not None and not old.heading)
-    named = not headless or set(table) != set(dataset.order)
+    no_header = isinstance(source, NoHeader) or (old is not None and not old.heading)
+    named = not no_header or set(table) != set(dataset.order)
     if style.kind == ".xyz":
         axes = "xyz"[: len(dataset.coordinate_names)]
         names = (*axes, *(f"{name}_" if name in list(axes) else name for name in dataset.fields))
         heading = (names,) if named and dataset.fields else ()
         return replace(style, columns=(*dataset.coordinate_names, *dataset.fields), heading=heading)
-    if source == Headless(point_format=True) or (headless and old and old.kind == ".xyz"):
+    if source == NoHeader(point_format=True) or (no_header and old and old.kind == ".xyz"):
         named = bool(dataset.fields)  # outside XYZ, only names tell coordinates from fields
     if old and old.heading:
         return _extended(replace(style, columns=old.columns, heading=old.heading), table)

@@ -19,7 +19,7 @@ _NEWEST = 5
 
 
 @contextlib.contextmanager
-def mended(path: Path) -> Iterator[Any]:
+def repaired(path: Path) -> Iterator[Any]:
     with path.open("rb") as file:
         patches = dict(_patches(file, path.stat().st_size))
         file.seek(0)
