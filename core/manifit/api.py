@@ -1,27 +1,29 @@
 """The fitting functions that users call."""
 
 import warnings
-from dataclasses import dataclass, field, fields
+from dataclasses import fields
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from manifit.data.conditions import chosen_rows
 from manifit.data.conversion import Conversion, conversion_of
-from manifit.data.dataset import as_points
+from manifit.data.dataset import Dataset, as_dataset, as_points
+from manifit.fitting.converted import ConvertedFit, with_unselected
 from manifit.fitting.fit import Fit
 from manifit.fitting.run import fit_cloud
 from manifit.methods import METHODS
 from manifit.methods.cloud import Cloud
 from manifit.methods.paper import method as paper
-from manifit.runtime.arrays import Array, Floats, Indices
+from manifit.runtime.arrays import Floats, Indices
 from manifit.runtime.errors import InputError
-from manifit.runtime.parameters import Position, as_position
+from manifit.runtime.parameters import as_position
 from manifit.runtime.registry import named
 from manifit.runtime.work import Cancel, Progress, Work, user_work
 
 
 def fit(
-    points: ArrayLike,
+    points: ArrayLike | Dataset,
     method: str = "auto",
     dim: int | None = None,
     noise: float | None = None,
@@ -30,9 +32,10 @@ def fit(
     progress: Progress | None = None,
     cancel: Cancel | None = None,
     threads: int | None = None,
+    where: str | ArrayLike | None = None,
     **parameters: object,
 ) -> Fit:
-    """Fit a smooth manifold to (n, D) noisy points.
+    """Fit a smooth manifold to (n, D) noisy points, or to a dataset's.
 
     `dim` and `noise` (σ in each coordinate) are estimated unless given. `method="paper"` also
     takes `radius`, `threshold`, `heat_time`, `neighbours`, `degree`, `iterations` and `subsample`.
@@ -40,6 +43,9 @@ def fit(
     `viewpoint=(x, y, z)` says where the sensor stood, and `drop_outliers=True` leaves out the
     flagged rows. The automatic method also takes `even=True`, and `sheets="keep"` or `"merge"`.
     A fit that leaves the points alone says why in a `UserWarning`.
+
+    `where` limits the fit to some rows, and the others come back as they were. It is a mask, or a
+    condition on the coordinates and a dataset's fields, such as `"classification == 2"`.
 
     The points of a dataset in longitude and latitude are fitted in local metres, and come back in
     degrees. Lengths such as `noise` are then in metres.
@@ -50,7 +56,11 @@ def fit(
     """
     chosen = named(METHODS, method, "method")
     settings = chosen.validate({"dim": dim, "noise": noise, "seed": seed, **parameters})
-    conversion = conversion_of(points)
+    only = None if where is None else chosen_rows(as_dataset(points), where)
+    if isinstance(points, Dataset):
+        settings = {**settings, "viewpoint": settings["viewpoint"] or points.viewpoint}
+        points = points.points
+    conversion = conversion_of(points).limited_to(only)
     cloud = cloud_of(points, conversion)
     cloud.points = np.array(cloud.points)  # the fit answers later questions from it
     viewpoint = conversion.place_to_fit(as_position(settings["viewpoint"]))
@@ -60,10 +70,11 @@ def fit(
         warnings.warn(result.details.unchanged, UserWarning, stacklevel=2)
     if not conversion:
         return result
-    places = conversion.put_back(result.points, as_points(points), result.rows)
+    rows, to_fit = with_unselected(result, only)
+    places = conversion.put_back(to_fit.spread(result.points, np.nan), as_points(points), rows)
     parts = {each.name: getattr(result, each.name) for each in fields(result)}
-    parts["points"] = places
-    return _ConvertedFit(**parts, local=result, conversion=conversion.of_any_rows)
+    parts |= {"points": places, "rows": rows, "outliers": to_fit.spread(result.outliers, False)}
+    return ConvertedFit(**parts, local=result, to_local=to_fit, conversion=conversion.of_any_rows)
 
 
 def subsample(
@@ -95,11 +106,30 @@ def cloud_of(points: ArrayLike, conversion: Conversion) -> Cloud:
     """Of points as their file has them."""
     if conversion.withheld is None:
         return Cloud(conversion.to_fit(as_points(points)))
+    if conversion.selective:
+        points = conversion.to_fit(as_points(points))
+        if not np.isfinite(points).all(axis=1).any():
+            raise InputError("The selection holds no point that can be fitted. Select more.")
+        return _Selected(points, int((~conversion.withheld).sum()))
     if conversion.withheld.all():
         raise InputError(
             "Every point is marked as withheld, so none is left to fit. Clear the marks."
         )
     return _PartlyWithheld(conversion.to_fit(as_points(points)), int(conversion.withheld.sum()))
+
+
+class _Selected(Cloud):
+    def __init__(self, points: Floats, selected: int) -> None:
+        super().__init__(points)
+        self.selected = selected
+
+    def warnings(self) -> list[str]:
+        missing = self.selected - len(self.usable)
+        also = f", of which {missing:,} have a missing or infinite coordinate" * bool(missing)
+        return [
+            f"The fit is of {self.selected:,} selected points{also}. The other "
+            f"{len(self.points) - self.selected:,} take no part, and stay as they were."
+        ]
 
 
 class _PartlyWithheld(Cloud):
@@ -114,24 +144,3 @@ class _PartlyWithheld(Cloud):
             f"{self.withheld:,} of {len(self.points):,} points are marked as withheld{also}. They "
             "take no part in the fit, and are written as they were."
         ]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _ConvertedFit(Fit):
-    """Places are as the file has them; lengths and directions are those of the `local` fit."""
-
-    local: Fit = field(repr=False)
-    conversion: Conversion = field(repr=False)
-
-    @property
-    def viewpoint(self) -> Position | None:
-        return self.conversion.place_from_fit(self.local.viewpoint)
-
-    def quantity(self, name: str) -> Array:
-        return self.local.quantity(name)
-
-    def project(self, points: ArrayLike) -> Floats:
-        points = as_points(points)
-        if points.shape[1] != self.points.shape[1]:
-            return self.local.project(points)  # which refuses them
-        return self.conversion.put_back(self.local.project(self.conversion.to_fit(points)), points)

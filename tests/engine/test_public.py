@@ -10,7 +10,7 @@ from manifit.cli.arguments import build_parser
 WATCHED = "*, progress=None, cancel=None"
 SIGNATURES = {
     "fit": f"(points, method='auto', dim=None, noise=None, seed=0, {WATCHED}, threads=None, "
-    "**parameters)",
+    "where=None, **parameters)",
     "subsample": "(points, dim=None, radius=None, threshold=None, heat_time=None, seed=0, "
     f"{WATCHED})",
     "denoise_images": "(frames, method='auto', noise=None, seed=0, *, separate_channels=False, "
@@ -21,7 +21,7 @@ SIGNATURES = {
 FITTING = (
     "--output --method --dim --noise --seed --threads --standardise --standardize --columns --json "
     "--no-subsample --radius --threshold --heat-time --neighbours --degree --iterations --stiffness"
-    " --viewpoint --sheets --even --drop-outliers"
+    " --viewpoint --sheets --even --drop-outliers --where"
 )
 FLAGS = {
     "info": "--columns --json",

@@ -83,6 +83,7 @@ def _add_fitting(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="divide each column by its standard deviation for the fit, and multiply it back",
     )
+    _add_where(parser)
     _add_common(parser)
     groups = {}
     for parameter in METHOD_PARAMETERS.values():
@@ -159,6 +160,14 @@ def _extras(text: str) -> list[str]:
     if unknown := [name for name in names if name not in QUANTITIES]:
         raise argparse.ArgumentTypeError(f"'{unknown[0]}' is none of {', '.join(QUANTITIES)}")
     return names
+
+
+def _add_where(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--where",
+        metavar="EXPR",
+        help='use only the rows that meet a condition, such as "classification == 2 and z < 120"',
+    )
 
 
 def _add_common(parser: argparse.ArgumentParser) -> None:

@@ -44,7 +44,7 @@ def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, 
         dataset, fit, scales, *_ = fitted
         given = settings_from(arguments)["viewpoint"]
         summary = fitted.summary(
-            write_fit(output, dataset, fit, arguments.add, work, scales, given)
+            write_fit(output, dataset, fit, arguments.add, work, scales, given, fitted.only)
         )
         summary["warnings"] += backups
         lines = [f"{_outcome(fitted)} Wrote {output}."]
@@ -57,7 +57,7 @@ def _fit_one(path: Path, output: Path, arguments: Namespace) -> tuple[dict[str, 
 
 def _outcome(fitted: Fitted) -> str:
     fit = fitted.fit
-    points = f"{len(fit.points):,} points ({listed(fitted.dataset.coordinate_names, 4)})"
+    points = f"{fitted.selected:,} points ({listed(fitted.dataset.coordinate_names, 4)})"
     if fit.details.unchanged:
         sentence = f"Left {points} unchanged; the warning says why."
     else:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from manifit import io
 from manifit.cli.arguments import METHOD_PARAMETERS
+from manifit.data.conditions import chosen_rows
 from manifit.data.dataset import Dataset
 from manifit.data.units import scales_of, units_warning
 from manifit.methods import METHODS, SHARED_PARAMETERS
-from manifit.runtime.arrays import Floats
+from manifit.runtime.arrays import Floats, Mask
 from manifit.runtime.errors import InputError
 from manifit.runtime.parameters import Position, Settings
 from manifit.runtime.work import Work
@@ -27,10 +28,19 @@ class Fitted(NamedTuple):
     warnings: list[str]
     viewpoint: Position | None
     """In the file's own units."""
+    only: Mask | None
+    """The rows that meet --where."""
+
+    @property
+    def selected(self) -> int:
+        """How many of the fit's rows were selected."""
+        return len(self.fit.rows) if self.only is None else int(self.only[self.fit.rows].sum())
 
     def summary(self, notes: list[str]) -> dict[str, Any]:
+        others = 0 if self.only is None else int((~self.only).sum())
         where_they_apply = {
             "viewpoint": self.viewpoint,
+            "selected": None if self.only is None else int(self.only.sum()),
             "dropped": self.fit.details.dropped,
             "unchanged": self.fit.details.unchanged or None,
         }
@@ -38,7 +48,7 @@ class Fitted(NamedTuple):
             "method": self.fit.method,
             "dim": self.fit.dim,
             "noise": self.fit.noise,
-            "points": len(self.fit.points),
+            "points": self.selected + others,
             "seconds": self.fit.seconds,
             "warnings": self.warnings + notes,
         } | {key: value for key, value in where_they_apply.items() if value is not None}
@@ -52,13 +62,16 @@ def fit_file(
         io.check_size(path)
     dataset = io.read(path, arguments.columns, progress=work.progress)
     check(dataset)
+    only = chosen_rows(dataset, arguments.where)
 
     from manifit import api
     from manifit.fitting.run import fit_cloud
     from manifit.runtime import compilation
 
-    scales = scales_of(dataset.points) if arguments.standardise else None
-    conversion = dataset.conversion(scales)
+    scales = None
+    if arguments.standardise:
+        scales = scales_of(dataset.points if only is None else dataset.points[only])
+    conversion = dataset.conversion(scales, only)
     cloud = api.cloud_of(dataset.points, conversion)
     compilation.ensure_compiled(work)
     settings = dict(settings_from(arguments))
@@ -67,7 +80,7 @@ def fit_file(
     fit = fit_cloud(arguments.method, cloud, settings, work)
     warnings = [*reading_warnings(dataset.as_fitted(scales, cloud.points)), *fit.warnings]
     viewpoint = viewpoint or conversion.place_from_fit(fit.viewpoint)
-    return Fitted(dataset, fit, scales, warnings, viewpoint)
+    return Fitted(dataset, fit, scales, warnings, viewpoint, only)
 
 
 def reading_warnings(fitted: Dataset) -> list[str]:

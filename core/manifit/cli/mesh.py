@@ -36,5 +36,5 @@ def run(arguments: Namespace) -> None:
     report(
         arguments,
         summary | counts | {"seconds": seconds, "resolution": mesh.resolution},
-        f"Meshed {len(fit.points):,} points in {seconds:.2f} s ({made}). Wrote {arguments.output}.",
+        f"Meshed {fitted.selected:,} points in {seconds:.2f} s ({made}). Wrote {arguments.output}.",
     )

@@ -17,13 +17,22 @@ class Conversion:
     """(D,) what the columns are divided by."""
     withheld: Mask | None = None
     """(n,) the rows that take no part."""
+    selective: bool = False
+    """Some of those are outside a selection, rather than marked in their file."""
 
     def __bool__(self) -> bool:
         return any(part is not None for part in (self.geographic, self.scales, self.withheld))
 
     @property
     def of_any_rows(self) -> "Conversion":
-        return replace(self, withheld=None)
+        return replace(self, withheld=None, selective=False)
+
+    def limited_to(self, only: Mask | None) -> "Conversion":
+        """With the rows outside this (n,) selection taking no part either."""
+        if only is None or only.all():
+            return self
+        withheld = ~only if self.withheld is None else ~only | self.withheld
+        return replace(self, withheld=withheld, selective=True)
 
     def to_fit(self, points: Floats) -> Floats:
         points = np.asarray(points)

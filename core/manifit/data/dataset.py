@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from manifit.data.conversion import Conversion
 from manifit.data.geographic import Geographic
 from manifit.data.rounding import are_singles, typical_moves
-from manifit.runtime.arrays import Array, Floats, Indices
+from manifit.runtime.arrays import Array, Floats, Indices, Mask
 from manifit.runtime.errors import InputError
 from manifit.runtime.parameters import Position, as_position
 
@@ -129,23 +129,24 @@ class Dataset:
             raise InputError("a face refers to a vertex that is not there. Export the mesh again.")
         object.__setattr__(self, "points", self.conversion().attached_to(self.points))
 
-    def conversion(self, scales: Floats | None = None) -> Conversion:
+    def conversion(self, scales: Floats | None = None, only: Mask | None = None) -> Conversion:
         """The map between the file's coordinates and those that a method is given.
 
         Degrees become local metres, and a height gets the unit of the other coordinates. With (D,)
-        `scales`, each column is divided by its scale instead, whatever its unit.
+        `scales`, each column is divided by its scale instead, whatever its unit. Rows outside the
+        (n,) selection `only` take no part, as withheld rows do.
         """
         flags = self.fields.get(self.withheld) if self.withheld else None
         withheld = flags == 1 if flags is not None and (flags == 1).any() else None
         if scales is not None:
-            return Conversion(None, scales, withheld)
+            return Conversion(None, scales, withheld).limited_to(only)
         if self.height_unit != 1 and self.points.shape[1] == 3:
             level = (
                 [self.geographic.longitude, self.geographic.latitude] if self.geographic else [0, 1]
             )
             scales = np.full(3, 1 / self.height_unit)
             scales[level] = 1
-        return Conversion(self.geographic, scales, withheld)
+        return Conversion(self.geographic, scales, withheld).limited_to(only)
 
     def as_fitted(self, scales: Floats | None = None, points: Floats | None = None) -> "Dataset":
         """With its points and viewpoint mapped by `conversion(scales)`.
@@ -205,3 +206,8 @@ class Dataset:
             return replace(moved, faces=self.faces)
         lost = ("faces",) * (self.faces is not None) + ("grid",) * (self.grid is not None)
         return replace(moved, grid=None, lost=self.lost + lost)
+
+
+def as_dataset(data: ArrayLike | Dataset) -> Dataset:
+    """Bare (n, D) points become a dataset without fields."""
+    return data if isinstance(data, Dataset) else Dataset(as_points(data))

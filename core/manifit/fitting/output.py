@@ -8,11 +8,12 @@ import numpy as np
 
 from manifit import io
 from manifit.data.dataset import Dataset
+from manifit.fitting.converted import with_unselected
 from manifit.fitting.fit import Fit
 from manifit.fitting.quantities import QUANTITIES, directions
 from manifit.io.columns.axes import xyz_order
 from manifit.io.columns.fields import normal_names
-from manifit.runtime.arrays import Array, Floats
+from manifit.runtime.arrays import Array, Floats, Mask
 from manifit.runtime.parameters import Position
 from manifit.runtime.work import Work
 
@@ -25,11 +26,20 @@ def write_fit(
     work: Work,
     scales: Floats | None,
     viewpoint: Position | None,
+    only: Mask | None = None,
 ) -> list[str]:
-    """Returns notes on what was written. A `viewpoint` that the user gave replaces the input's."""
+    """Returns notes on what was written. A `viewpoint` that the user gave replaces the input's.
+
+    If the fit is of the (n,) selection `only`, the other rows are written as they were.
+    """
     given, stage = viewpoint is not None, work.part(0, 1, "Measuring")
-    fitted, notes = _fitted_dataset(dataset, fit, extras, stage, scales, given)
-    if given and "viewpoint" in io.check_destination(path).holds:
+    fitted, notes = _fitted_dataset(dataset, fit, extras, stage, scales, given, only)
+    chosen = io.check_destination(path)
+    # A writer rounds to a share of the fit's moves, which would change the rows outside a
+    # selection. LAS to LAS only ever refines the input's grid.
+    if only is not None and not chosen.module == "points.las" == io.source_module(dataset):
+        fitted = replace(fitted, moved=())
+    if given and "viewpoint" in chosen.holds:
         fitted = replace(fitted, viewpoint=viewpoint)
     return notes + io.write(path, fitted, progress=work.progress, cancel=work.cancel)
 
@@ -41,23 +51,25 @@ def _fitted_dataset(
     work: Work,
     scales: Floats | None,
     sided: bool,
+    only: Mask | None,
 ) -> tuple[Dataset, list[str]]:
     """The input at its fitted places, with the named quantities as fields; and notes on them.
 
     `scales` are what the columns were divided by for the fit. If `sided`, the input's own normals
     take the fit's side too.
     """
-    conversion, before = dataset.conversion(scales), dataset.points[fit.rows]
-    points = conversion.put_back(fit.points, before)
+    rows, to_fit = with_unselected(fit, only)
+    conversion, before = dataset.conversion(scales, only), dataset.points[rows]
+    points = conversion.put_back(to_fit.spread(fit.points, np.nan), before)
     # Directions stay in metres beside degrees, and x is east wherever that column stands.
     scales = None if conversion.geographic else conversion.scales
     order = xyz_order(dataset.coordinate_names)
-    fitted = dataset.with_points(points, fit.rows)
+    fitted = dataset.with_points(points, rows)
     fields, notes = dict(fitted.fields), []
     moved = np.isfinite(before).all(axis=1) & (points != before).any(axis=1)
     if (stale := normal_names(fields)) and moved.any():
         if (fit.dim, points.shape[1]) == (2, 3):
-            fresh = _normals(fit, scales, work)[:, order]
+            fresh = to_fit.spread(_normals(fit, scales, work)[:, order], 0)
             old = np.nan_to_num(np.column_stack([fields[name] for name in stale]))
             if not sided:
                 fresh[np.einsum("ij,ij->i", fresh, old) < 0] *= -1  # each keeps its side
@@ -75,7 +87,7 @@ def _fitted_dataset(
                     f"The input has a column {name} already, so the fit's is called {name}_fit."
                 )
                 name += "_fit"
-            fields[name] = values
+            fields[name] = to_fit.spread(values, QUANTITIES[extra].unfitted)
     return replace(fitted, fields=fields), notes
 
 

@@ -188,6 +188,12 @@ def write_as(chosen: Format, path: Path, dataset: Dataset, work: Work, *more: ob
     return notes + companions.notes()
 
 
+def source_module(dataset: Dataset) -> str:
+    """The `Format.module` whose own record the dataset carries; empty if it has none."""
+    source = dataset.source
+    return ".".join(type(source).__module__.split(".")[2:4]) if isinstance(source, tuple) else ""
+
+
 def _left_behind(chosen: Format, suffix: str, dataset: Dataset) -> list[str]:
     notes, source = [], dataset.source
     for name, words in _STRUCTURE.items():
@@ -199,8 +205,8 @@ def _left_behind(chosen: Format, suffix: str, dataset: Dataset) -> list[str]:
             f"Without all of its rows, the input's {' and '.join(dataset.lost)} cannot be kept."
         )
     # A reader's own record says what is in it, if that is worth a word.
-    own = isinstance(source, tuple) and ".".join(type(source).__module__.split(".")[2:4])
     has_appearance = isinstance(source, HasAppearance)
+    own = source_module(dataset)
     # These writers say for themselves what of a mesh's appearance they leave out.
     said = "appearance" in chosen.holds and (has_appearance or own == "points.ply")
     if own and own != chosen.module and str(source) and not said:

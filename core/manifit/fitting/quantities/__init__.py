@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 from manifit.data.quantity import Kind, Quantity
@@ -17,6 +18,8 @@ class FitQuantity(Quantity):
     function: str
     """Its dotted name, from this package."""
     applies: Callable[["Fit"], bool] = lambda _: True
+    unfitted: float = 0
+    """Its value in a row that took no part in the fit."""
 
     def values(self, fit: "Fit", work: "Work") -> Any:
         return loaded(f"{__name__}.{self.function}")(fit, work)
@@ -26,8 +29,14 @@ QUANTITIES = {
     quantity.name: quantity
     for quantity in (
         FitQuantity("moved", "Distance moved", length_power=1, function="given.moved"),
-        FitQuantity("scale", "Local scale", length_power=1, function="given.scale"),
-        FitQuantity("uncertainty", "Uncertainty", length_power=1, function="uncertainty.values"),
+        FitQuantity("scale", "Local scale", length_power=1, function="given.scale", unfitted=inf),
+        FitQuantity(
+            "uncertainty",
+            "Uncertainty",
+            length_power=1,
+            function="uncertainty.values",
+            unfitted=inf,
+        ),
         FitQuantity(
             "outlier",
             "Outliers",
