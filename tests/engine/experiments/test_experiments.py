@@ -14,30 +14,94 @@ from manifit.runtime.work import Work
 from tests.support.clouds import error, sample
 from tests.support.stacks import heads
 
-# What each table must show, whatever its verdict: its rows, and one fact that is known beforehand.
+
+def numbers(rows, column, **where):
+    chosen = [row for row in rows if where.items() <= row.items()]
+    assert chosen
+    return np.array([float(row[column]) for row in chosen])
+
+
+def check_ablation(rows):
+    assert float(rows[0]["paper's error (other data)"]) == 4e-3
+    subsampled, whole = (numbers(rows, "points", run=run) for run in ("subsampled", "all points"))
+    assert (subsampled < whole).all()
+    np.testing.assert_array_equal(numbers(rows, "points", run="random subset"), subsampled)
+    assert numbers(rows, "error", run="all points") == pytest.approx([2e-3, 4e-5, 0.029], rel=0.2)
+
+
+def check_separation(rows):
+    assert not numbers(rows, "of them in one ball").any()
+    usual = {"t": "r²/16"}
+    too_close = numbers(rows, "% too close", **usual)
+    assert (too_close < numbers(rows, "% of input too close", **usual) / 20).all()
+
+
+def check_seeds(rows):
+    *holes, random_hole = numbers(rows, "largest hole")
+    assert max(holes) <= 0.2 < random_hole
+    assert numbers(rows[:3], "% shared with another run").max() < 25
+
+
+def check_comparison(rows):
+    for method, errors in {
+        "Automatic": [9e-4, 4.6e-5, 0.012],
+        "Paper": [3.6e-3, 9.5e-5, 0.077],
+        "LLD": [8.6e-4, 6.6e-5, 0.03],
+        "Local PCA": [1.75e-3, 9.8e-5, 0.037],
+    }.items():
+        assert numbers(rows, "error", method=method) == pytest.approx(errors, rel=0.2), method
+
+
+def check_stability(rows):
+    assert not numbers(rows, "failed draws").any()
+    assert (numbers(rows, "lower quartile") < numbers(rows, "worst")).all()
+    for method, medians in {"Automatic": [0.19, 0.1, 4.2], "Paper": [0.25, 0.095, 4.7]}.items():
+        assert numbers(rows, "median", method=method) == pytest.approx(medians, rel=0.2), method
+
+
+def check_faces(rows):
+    noisy, automatic = (numbers(rows, "PSNR in dB", method=each) for each in ("Noisy", "Automatic"))
+    assert noisy == pytest.approx(-20 * np.log10(numbers(rows, "σ", method="Noisy")), abs=0.1)
+    assert automatic == pytest.approx([45.1, 38.9, 34.6, 32.1], abs=0.5)
+
+
+def check_band_noise(rows):
+    assert numbers(rows, "PSNR in the band") == pytest.approx([12, 24.2, 22.9, 24.8], abs=0.5)
+
+
+def check_neighbours(rows):
+    assert list(numbers(rows[:3], "k")) == [75, 150, 225]
+    assert (np.diff(numbers(rows[:3], "RMS due to noise")) < 0).all()
+    assert (np.diff(numbers(rows[:3], "RMS due to blur")) > 0).all()
+
+
+def check_shape_dna(rows):
+    degrees = np.floor(np.sqrt(np.arange(len(rows))))
+    for column, tolerance in (("all points", 0.06), ("anchors", 0.1)):
+        exact = pytest.approx(degrees * (degrees + 1), rel=tolerance, abs=1e-6)
+        assert numbers(rows, column) == exact
+
+
+def check_bounds(rows):
+    assert rows[0]["bound"] == "not admissible"
+    promised = numbers(rows[-3:], "% promised")
+    assert promised[-1] > 99
+    assert (numbers(rows[-3:], "% within it") >= promised).all()
+
+
+# For each quick run: its table's rows, its verdict, and a check of its numbers. A verdict that
+# rests on a timing or on a near tie is left open.
 KNOWN = {
-    "ablation": (
-        15,
-        lambda rows: (
-            float(rows[0]["paper's error (other data)"]) == 4e-3
-            and rows[0]["points"] == rows[2]["points"]
-        ),
-    ),
-    "separation": (6, lambda rows: {row["of them in one ball"] for row in rows} == {"0"}),
-    "seeds": (4, lambda rows: max(float(row["largest hole"]) for row in rows[:3]) <= 0.2),
-    "comparison": (18, lambda rows: max(float(row["error"]) for row in rows[:6]) < 2 * 0.1**2),
-    "stability": (18, lambda rows: {row["failed draws"] for row in rows} == {"0"}),
-    "faces": (32, lambda rows: float(rows[0]["PSNR in dB"]) == pytest.approx(40, abs=0.1)),
-    "band-noise": (
-        4,
-        lambda rows: float(rows[0]["PSNR in the band"]) == pytest.approx(12, abs=0.5),
-    ),
-    "neighbours": (9, lambda rows: [row["k"] for row in rows[:3]] == ["75", "150", "225"]),
-    "shape-dna": (150, lambda rows: float(rows[100]["all points"]) == pytest.approx(110, rel=0.05)),
-    "bounds": (
-        21,
-        lambda rows: rows[0]["bound"] == "not admissible" and float(rows[-1]["% promised"]) > 99,
-    ),
+    "ablation": (15, None, check_ablation),
+    "separation": (6, PARTLY, check_separation),
+    "seeds": (4, HOLDS, check_seeds),
+    "comparison": (18, PARTLY, check_comparison),
+    "stability": (18, None, check_stability),
+    "faces": (32, FAILS, check_faces),
+    "band-noise": (4, PARTLY, check_band_noise),
+    "neighbours": (9, PARTLY, check_neighbours),
+    "shape-dna": (150, HOLDS, check_shape_dna),
+    "bounds": (21, HOLDS, check_bounds),
 }
 
 
@@ -45,12 +109,13 @@ KNOWN = {
 def test_each_runs_quickly_and_writes_its_files(tmp_path, capsys, name):
     assert main(["experiment", name, "-o", str(tmp_path / "new"), "--quick", "--json"]) == 0
     summary, stem = json.loads(capsys.readouterr().out), tmp_path / "new" / name
-    assert summary["verdict"] in (HOLDS, PARTLY, FAILS)
+    count, verdict, check = KNOWN[name]
+    assert summary["verdict"] in ([verdict] if verdict else [HOLDS, PARTLY, FAILS])
     assert "nan" not in " ".join(summary["reasons"]).split()
     with stem.with_suffix(".csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    assert len(rows) == KNOWN[name][0]
-    assert KNOWN[name][1](rows)
+    assert len(rows) == count
+    check(rows)
     assert np.asarray(Image.open(stem.with_suffix(".png")).convert("L")).std() > 10
     assert stem.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
     assert "<svg" in stem.with_suffix(".svg").read_text("utf-8")
@@ -66,7 +131,6 @@ def test_the_ablation_reports_real_fits():
 
 
 def test_a_verdict_follows_the_numbers():
-    assert EXPERIMENTS["bounds"].run({}, True, Work()).verdict == HOLDS
     assert (
         EXPERIMENTS["band-noise"].run({"sigma": 0.001, "frames": 60}, True, Work()).verdict != HOLDS
     )

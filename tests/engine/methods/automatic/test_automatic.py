@@ -8,7 +8,8 @@ from manifit.samples.shapes import turned_into
 from tests.support import clouds
 from tests.support.clouds import error, noisy_sphere, rotation, sample
 
-GAINS = {"helix": 90, "six-fold": 100, "swiss-roll": 20, "sphere": 150, "torus": 55}
+# About four fifths of what is reached, which leaves room for another processor's rounding.
+GAINS = {"helix": 190, "six-fold": 125, "swiss-roll": 41, "sphere": 480, "torus": 67}
 
 
 @pytest.mark.parametrize(("name", "gain"), GAINS.items())
@@ -16,15 +17,15 @@ def test_finds_dimension_and_noise_and_cuts_the_error(name, gain):
     points, shape = sample(name, seed=5), SHAPES[name]
     fit = manifit.fit(points)
     assert fit.dim == shape.dim
-    assert fit.noise == pytest.approx(shape.noise, rel=0.15)
+    assert fit.noise == pytest.approx(shape.noise, rel=0.08)
     assert error(name, fit.points) < error(name, points) / gain
     # A fit that shrank or clumped would leave parts of the shape uncovered.
     truth = sample(name, sigma=0, seed=6)
     uncovered = [np.mean(KDTree(each).query(truth)[0] ** 2) for each in (fit.points, points)]
-    assert uncovered[0] < uncovered[1]
+    assert uncovered[0] < 0.65 * uncovered[1]
 
 
-def test_bunny_with_half_a_millimetre_of_noise_gains_eightfold(bunny_path):
+def test_bunny_with_half_a_millimetre_of_noise_gains_ninefold(bunny_path):
     scan = manifit.read(bunny_path).points
     surface = clouds.range_scan_triangles(scan, longest_edge=0.005)
     noisy = scan + np.random.default_rng(0).normal(0, 0.0005, scan.shape)
@@ -36,10 +37,10 @@ def test_bunny_with_half_a_millimetre_of_noise_gains_eightfold(bunny_path):
         for each in (noisy, manifit.fit(noisy).points)
     )
     assert before == pytest.approx(0.0005**2, rel=0.05)
-    assert after < before / 8
+    assert after < before / 9
 
 
-@pytest.mark.parametrize(("name", "ambient", "gain"), [("six-fold", 30, 60), ("sphere", 50, 200)])
+@pytest.mark.parametrize(("name", "ambient", "gain"), [("six-fold", 30, 82), ("sphere", 50, 280)])
 def test_many_dimensions(name, ambient, gain):
     shape = turned_into(SHAPES[name], ambient)
     points = draw(shape, 5000)
@@ -51,7 +52,7 @@ def test_many_dimensions(name, ambient, gain):
 def test_a_three_sphere():
     fit = manifit.fit(noisy_sphere(5000, 3, 4, 0.03))
     assert fit.dim == 3
-    assert np.std(np.linalg.norm(fit.points, axis=1)) < 0.03 / 5
+    assert np.std(np.linalg.norm(fit.points, axis=1)) < 0.03 / 9
 
 
 @pytest.mark.parametrize("dim", [1, 2])
@@ -68,7 +69,7 @@ def test_a_constant_column_is_not_taken_for_the_normal():
     points = np.column_stack([sample("flat-curve", 3000), np.full(3000, 7.0)])
     fit = manifit.fit(points)
     assert fit.dim == 1
-    assert error("flat-curve", fit.points[:, :2]) < error("flat-curve", points[:, :2]) / 30
+    assert error("flat-curve", fit.points[:, :2]) < error("flat-curve", points[:, :2]) / 48
     np.testing.assert_allclose(fit.points[:, 2], 7)
 
 
@@ -89,7 +90,7 @@ def test_given_noise_decides_how_far_points_move():
     points = sample("torus", 3000)
     moved = [np.std(manifit.fit(points, noise=each).points - points) for each in (0, 0.003, 0.03)]
     assert moved[0] == 0
-    assert moved[1] < moved[2] / 2
+    assert moved[1] < moved[2] / 20
 
 
 def test_new_points_land_on_the_same_manifold():
@@ -98,6 +99,6 @@ def test_new_points_land_on_the_same_manifold():
     more[3] = np.nan
     projected = fit.project(more)
     assert np.isnan(projected[3]).all()
-    assert error("torus", np.delete(projected, 3, axis=0)) < 1.5 * error("torus", fit.points)
+    assert error("torus", np.delete(projected, 3, axis=0)) < 1.2 * error("torus", fit.points)
     with pytest.raises(manifit.InputError, match="2 coordinates"):
         fit.project(more[:, :2])
