@@ -17,8 +17,17 @@ __all__ = ["ManifoldFitter"]
 class ManifoldFitter(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Move points onto the manifold that the training points lie near, in their own space.
 
-    `dim` and `noise` are estimated unless given. After fitting, `dim_` and `noise_` hold them, and
-    `result_` is the whole `manifit.Fit`.
+    `dim` is its dimension, and `noise` is σ in each feature, in the features' common unit. Both are
+    estimated unless given. After fitting, `dim_` and `noise_` hold them, and `result_` is the whole
+    `manifit.Fit`.
+
+    >>> angles = np.linspace(0, 2 * np.pi, 1000)
+    >>> circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    >>> fitter = ManifoldFitter().fit(np.random.default_rng(0).normal(circle, 0.02))
+    >>> fitter.dim_, round(fitter.noise_, 2)
+    (1, 0.02)
+    >>> fitter.transform([[0.63, 0.84]]).round(1)
+    array([[0.6, 0.8]])
     """
 
     def __init__(self, dim: int | None = None, noise: float | None = None, seed: int = 0) -> None:
@@ -27,6 +36,7 @@ class ManifoldFitter(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # 
         self.seed = seed
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        """Find the manifold of (n, D) finite points. `y` is ignored."""
         points = validate_data(
             self, X, dtype=np.float64, ensure_min_samples=4, ensure_min_features=2
         )
@@ -36,6 +46,6 @@ class ManifoldFitter(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # 
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
-        """Every point is projected, be it a training point or a new one."""
+        """(m, D) points, training or new, projected onto the manifold, in the same units."""
         check_is_fitted(self)
         return self.result_.project(validate_data(self, X, dtype=np.float64, reset=False))

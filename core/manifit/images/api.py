@@ -34,6 +34,12 @@ def denoise_images(
     at its own noise level, as suits a microscope's.
     The other methods take some of `dim`, `neighbours`, `degree` and `iterations`.
     `progress` and `cancel` are as in `fit`.
+
+    >>> clean = np.linspace(0, 1, 60)[:, None, None] * np.eye(20)
+    >>> noisy = np.random.default_rng(0).normal(clean, 0.1)
+    >>> denoised = denoise_images(noisy)
+    >>> denoised.shape, bool(np.std(denoised - clean) < 0.03)
+    ((60, 20, 20), True)
     """
     chosen = named(IMAGE_METHODS, method, "method")
     settings = chosen.validate({"noise": noise, "seed": seed, **parameters})

@@ -120,7 +120,13 @@ def read(
     """Read points and their fields; the format follows the extension.
 
     `columns` chooses the coordinates, by name or by number from 1. The first may name an array
-    or a sheet instead.
+    or a sheet instead. The dataset's `points` are (n, D), in the file's units and order; every
+    other column is an (n,) array in its `fields`. `progress` and `cancel` are as in `fit`.
+
+    >>> _ = Path("trees.csv").write_text("x,y,age\\n0.5,2,31\\n1.5,4,12\\n")
+    >>> trees = read("trees.csv", columns="x,y")
+    >>> trees.points.tolist(), list(trees.fields)
+    ([[0.5, 2.0], [1.5, 4.0]], ['age'])
     """
     path = Path(path)
     if isinstance(columns, str):
@@ -156,7 +162,13 @@ def write(
 ) -> list[str]:
     """Write a dataset, or (n, D) points, whole or not at all; the format follows the extension.
 
-    Returns a sentence for each thing that the format could not hold.
+    Returns a sentence for each thing that the format could not hold. `progress` and `cancel` are
+    as in `fit`.
+
+    >>> write("two.ply", Dataset([[0, 0, 0], [1, 2, 3]], {"intensity": [0.5, 0.25]}))
+    []
+    >>> read("two.ply").fields["intensity"].tolist()
+    [0.5, 0.25]
     """
     path = Path(path)
     if not isinstance(dataset, Dataset):

@@ -26,9 +26,12 @@ Region = tuple[Indices, Indices]
 
 class Pass(NamedTuple):
     side: int
+    """Of the square tiles, in pixels."""
     stride: int
     members: int
+    """The tiles in a chart."""
     cover: float
+    """About how many charts a tile lies in."""
 
 
 _GREY = (Pass(6, 3, 100, 1.5), Pass(12, 4, 50, 1.7), Pass(7, 3, 30, 1.7))
@@ -72,7 +75,7 @@ def _one_pass(
         down, across = (corners - corners[0] for corners in region)
         random = np.random.default_rng([seed, plan.side, region[0][0], region[1][0]])
         steering = None if guide is None else cut(guide, region)
-        tiles, dim = denoise_points(cut(noisy, region), steering, *plan[2:], random)
+        tiles, dim = denoise_points(cut(noisy, region), steering, plan.members, plan.cover, random)
         share = taper / np.float32(1 + dim)
         tiles = tiles.reshape(count, len(down), len(across), height, width, channels)
         tiles *= share * np.float32(noise)
