@@ -25,6 +25,15 @@ def test_finds_dimension_and_noise_and_cuts_the_error(name, gain):
     assert uncovered[0] < 0.65 * uncovered[1]
 
 
+def test_the_uncertainty_is_about_the_true_error():
+    fits = {name: manifit.fit(sample(name, seed=5)) for name in GAINS}
+    ratios = np.sqrt(
+        [np.mean(f.uncertainty**2) / error(name, f.points) for name, f in fits.items()]
+    )
+    assert 0.55 < ratios.min() < ratios.max() < 1.75
+    assert 0.9 < np.exp(np.log(ratios).mean()) < 1.25
+
+
 def test_bunny_with_half_a_millimetre_of_noise_gains_ninefold(bunny_path):
     scan = manifit.read(bunny_path).points
     surface = clouds.range_scan_triangles(scan, longest_edge=0.005)
