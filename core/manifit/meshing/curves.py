@@ -37,7 +37,7 @@ def trace_curves(
     diameter = 2 * float(np.linalg.norm(some - some.mean(axis=0), axis=1).max())
     resolution = resolution or round(float(np.clip(diameter / usual, 60, 400)))
     places, lines, start = [], [], 0
-    for path, closed in _paths(some[knots], radii[knots]):
+    for path, closed in long_paths(some[knots], radii[knots]):
         corners = some[knots][path]
         if not closed:  # the net stops short of the ends
             corners = np.vstack(
@@ -51,7 +51,7 @@ def trace_curves(
     return surface.settle(np.concatenate(places), work.part(0.7, 1)), tuple(lines), resolution
 
 
-def _paths(knots: Floats, radii: Floats) -> list[tuple[Indices, bool]]:
+def long_paths(knots: Floats, radii: Floats) -> list[tuple[Indices, bool]]:
     """The longest path of each tree, then those of what branches off it."""
     count = len(knots)
     ranks = list(range(2, min(_LINKS, count) + 2))

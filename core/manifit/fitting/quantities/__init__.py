@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import inf
+from math import inf, nan
 from typing import TYPE_CHECKING, Any
 
 from manifit.data.quantity import Kind, Quantity
@@ -11,6 +11,9 @@ from manifit.runtime.registry import loaded
 if TYPE_CHECKING:
     from manifit.fitting.fit import Fit
     from manifit.runtime.work import Work
+
+HIGHEST_CURVED_DIM = 6
+"""Beyond it, the quadratics that give a curvature have too many terms."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,5 +55,13 @@ QUANTITIES = {
             applies=lambda fit: fit.dim == fit.points.shape[1] - 1,
         ),
         FitQuantity("tangents", "Tangents", Kind.VECTOR, function="directions.tangents"),
+        FitQuantity(
+            "curvature",
+            "Curvature",
+            length_power=-1,
+            function="curvature.values",
+            applies=lambda fit: fit.dim < min(fit.points.shape[1], HIGHEST_CURVED_DIM + 1),
+            unfitted=nan,
+        ),
     )
 }
