@@ -22,6 +22,7 @@ PARTS = (
     "experiments",
     "startup",
     "stalls",
+    "tools",
     "endurance",
 )
 

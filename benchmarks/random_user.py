@@ -28,8 +28,21 @@ from manifit_gui.widgets.roughness_plot import RoughnessPlot
 
 Widget = TypeVar("Widget", bound=w.QWidget)
 _LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-_KEYS = (*"BSRXZ1234", "Space", "Left", "Right", "Up", "Down", "Home", "End", "Plus", "Tab", "F5")
-_TEXTS = ("1", "2", "3", "12", "0.05", "1e-9", "500", "-1", "auto", "", "x", "0,-1,9")
+_KEYS = (
+    *"BSRXZ1234LCMKT",
+    "Delete",
+    "Space",
+    "Left",
+    "Right",
+    "Up",
+    "Down",
+    "Home",
+    "End",
+    "Plus",
+    "Tab",
+    "F5",
+)
+_TEXTS = ("1", "2", "3", "12", "0.05", "1e-9", "500", "-1", "auto", "", "x", "0,-1,9", "z > 0")
 _OFF_LIMITS = ("Quit", IMAGE_SAMPLES[FREY])  # `close` quits; the faces are a download
 _HANG_SECONDS = 60
 
@@ -47,6 +60,7 @@ class RandomUser:
             self.click: 16,
             self.choose: 7,
             self.point: 9,
+            self.use_tool: 12,
             self.press: 9,
             self.use_menu: 9,
             self.switch: 7,
@@ -87,7 +101,8 @@ class RandomUser:
 
     def open(self) -> None:
         projects = sorted(self._folder.glob("*.manifit"))
-        self.window.opening.files([self._random.choice([*self._files, *projects])])
+        path, add = self._random.choice([*self._files, *projects]), self._random.random() < 0.5
+        self.window.opening.files([path], add=add)
 
     def drag_slider(self) -> None:
         plot = self._random.random() < 0.15 and self._any(RoughnessPlot)
@@ -127,6 +142,24 @@ class RandomUser:
             QTest.mouseClick(target, _LEFT, _PLAIN, self._somewhere(target))
         else:
             self._drag(self._random.choice(targets))
+
+    def use_tool(self) -> None:
+        """Take one up, work in the view with it, and press something on its card."""
+        fit = self.window.workspaces.fit
+        if self.window.workspace is not fit:
+            return
+        rows = fit.layer_list.rows.viewport()
+        if rows.isVisible() and self._random.random() < 0.3:
+            QTest.mouseClick(rows, _LEFT, _PLAIN, self._somewhere(rows))
+        fit.tool_box.choose(self._random.choice(list(fit.tool_box.tools)))
+        for _ in range(3):
+            self._drag(fit.view)
+            _pause(0.05)
+            buttons = (
+                card.findChildren(w.QPushButton) if (card := fit.tool_box.current.card) else []
+            )
+            if usable := [each for each in buttons if each.isVisible() and each.isEnabled()]:
+                self._random.choice(usable).click()
 
     def press(self) -> None:
         key = Qt.Key[f"Key_{self._random.choice(_KEYS)}"]
@@ -187,7 +220,11 @@ class RandomUser:
             assert fit.tool_box.usual.story.setting.data is outcome.data, "a story of other data"
         if not document.up_to_date:
             assert not fit.result_panel.refit.isHidden(), "an old result passes for the new one"
-        elif outcome.fit.seconds < 1 and len(outcome.data.dataset.points) <= 3000:
+        elif (
+            outcome.fit.seconds < 1
+            and len(outcome.data.dataset.points) <= 3000
+            and not recipe.where
+        ):
             settings = engine_settings(outcome.data, recipe.method_settings())
             again = manifit.fit(outcome.data.dataset.points, recipe.method, **settings)
             assert np.array_equal(again.points, outcome.written.points, equal_nan=True), recipe

@@ -92,7 +92,7 @@ def tasks(window: MainWindow, folder: Path) -> Iterator[Task]:
             wait_for(window)
 
     def open_file(name: str) -> None:
-        window.opening.files([folder / name], ask=False)
+        window.opening.files([folder / name], ask=False, add=False)
 
     def scrub() -> None:
         for moment in range(0, 72, 3):
@@ -108,14 +108,17 @@ def tasks(window: MainWindow, folder: Path) -> Iterator[Task]:
     colourings = "file colours", "uncertainty", "field red"
     yield "colour by", partial(each, lambda key: change(colouring=key), *colourings)
     yield "half-way, in colour", partial(change, blend=0.5)
-    yield "all layers", partial(change, layers=frozenset(Role) - {Role.MESH})
+    yield (
+        "show everything",
+        partial(change, shown=frozenset(Role) - {Role.MESH, Role.SELECTED, Role.MEASURED}),
+    )
     yield "change the theme", in_turn(*(partial(window.set_theme, t) for t in (LIGHT, DARK)))
     yield "pick a point", click
-    yield "mesh", partial(change, layers=frozenset({Role.MESH}))
+    yield "mesh", partial(change, shown=frozenset({Role.MESH}))
     yield "export points", partial(each, export, "out.ply", "out.csv", "out.laz", "out.vtp")
     yield "save the project", save
     yield "open the project", partial(open_file, "work.manifit")
-    yield "points again", partial(change, layers=frozenset({Role.FITTED}))
+    yield "points again", partial(change, shown=frozenset({Role.FITTED}))
     yield "the paper's method", partial(document.amend, method="paper")
     yield "cancel a fit", in_turn(partial(document.set_parameter, "degree", 3), window.escape)
     yield "undo", document.undo

@@ -38,6 +38,8 @@ _FACTORS = dict.fromkeys(("walls_kurtosis", "one_wall_kurtosis"), 1.04) | dict.f
     1.15,
 )
 """Halving or doubling these would leave the range in which they mean anything."""
+_POWERS, _AN_EFFECT = (1, 2, 5), 0.02
+"""A threshold between two distant kinds of data shows its effect only when it is moved far."""
 
 
 def errors(trials: list[Trial], record: Record) -> Floats:
@@ -59,8 +61,11 @@ def effects(usual: Record, cases_from: dict[str, Callable[[], list[Trial]]]) -> 
             trials = cases_from[name]()
             plain = errors(trials, usual)
         row, factor = [f"`{name}`", f"{value:g}"], _FACTORS.get(name, 2.0)
-        for other in (value / factor, value * factor):
-            ratios = errors(trials, usual._replace(**{name: other})) / plain
+        for step in (1 / factor, factor):
+            for other in value * step ** np.array(_POWERS):
+                ratios = errors(trials, usual._replace(**{name: other})) / plain
+                if np.abs(ratios - 1).max() > _AN_EFFECT:
+                    break
             most = np.abs(np.log(ratios)).argmax()
             worst = f"{trials[most].name}: {ratios[most]:.3g}" * int(abs(ratios[most] - 1) > 0.005)
             row += [f"{other:.3g}", f"{statistics.geometric_mean(ratios):.2f}", worst]

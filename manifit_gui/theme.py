@@ -22,6 +22,7 @@ class Role(Enum):
     TRUTH = "Truth"
     MESH = "Mesh"
     SELECTED = "Selected"
+    MEASURED = "Measured"
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +82,7 @@ LIGHT = Theme(
         Role.TRUTH: "#1c2027",
         Role.MESH: "#b4a7e5",
         Role.SELECTED: "#e6399b",
+        Role.MEASURED: "#c8401a",
     },
 )
 DARK = Theme(
@@ -107,6 +109,7 @@ DARK = Theme(
         Role.TRUTH: "#f0e442",
         Role.MESH: "#b9aef0",
         Role.SELECTED: "#ff5cb8",
+        Role.MEASURED: "#f0e442",
     },
 )
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}

@@ -75,6 +75,9 @@ class View(QWidget):
         self.renderer.pose = pose
         self._redraw()
 
+    def repaint_marks(self) -> None:
+        self._glass.update()
+
     def hurry(self) -> None:
         """Draw only some of a large cloud, until things have been still for a moment."""
         self.renderer.draft = True

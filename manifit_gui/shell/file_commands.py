@@ -49,19 +49,24 @@ class FileCommands(QObject):
         )
 
     def export_points(self, document: PointsDocument[Outcome], extras: list[str]) -> None:
-        if (outcome := document.outcome) is None:
+        outcome, layer = document.outcome, document.layer
+        if (data := outcome.data if outcome else document.drawn_data) is None:
             return
-        data = outcome.data
+        attached = layer.marks.attached if data is document.drawn_data else ()
         formats = io.writable_formats(data.cloud.ambient, data.original.faces is not None)
         kinds = {each.title: each.extensions for each in formats}
         extensions = [extension for each in kinds.values() for extension in each]
         own = io.split_name(data.path)[1].lower().removesuffix(".gz") if data.path else ""
-        name = f"{stem_of(data.title)}-fitted{own if own in extensions else extensions[0]}"
+        stem = f"{stem_of(layer.title)}-{'fitted' if outcome else 'edited'}"
+        name = f"{stem}{own if own in extensions else extensions[0]}"
         if path := self.ask_destination("Export fitted points", name, kinds):
             # While the dialog was open, a fit may have finished, or another file arrived.
             newest = document.outcome
             outcome = newest if newest is not None and newest.data is data else outcome
-            self.exporter.export_points(outcome, path, extras)
+            if outcome is None:
+                self.exporter.export_unfitted(data, path, attached)
+            else:
+                self.exporter.export_points(outcome, path, extras, attached)
 
     def export_mesh(self, display: Display) -> None:
         drawing, resolution = display.drawing, display.options.resolution

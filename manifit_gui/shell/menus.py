@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from manifit.fitting.quantities import QUANTITIES
@@ -25,6 +26,7 @@ from manifit_gui.theme import THEMES, Theme
 from manifit_gui.widgets.help import show_about, show_controls
 from manifit_gui.widgets.toolbar import ToolBar
 from manifit_gui.workspaces.base import Workspace
+from manifit_gui.workspaces.fit.tools.select import SelectTool
 from manifit_gui.workspaces.images import exporting
 
 _Key = QKeySequence.StandardKey
@@ -81,6 +83,7 @@ class Menus:
         learning = spaces.current is spaces.learn
         writing = self._files.exporter.queue.busy or spaces.learn.filming.queue.busy
         fitted = spaces.current is spaces.fit and document.outcome is not None
+        as_it_is = spaces.current is spaces.fit and not spaces.fit.document.layer.fitted
         imaging, noisy = spaces.current is spaces.images, spaces.images.document.answer(NOISY)
         found = spaces.current is spaces.experiments and bool(document.outcome) and not writing
         self.switch.select(spaces.name)
@@ -95,7 +98,7 @@ class Menus:
         for name, enabled in {
             "Undo": bool(document.history.past),
             "Redo": bool(document.history.future),
-            "Fitted points": fitted and not writing,
+            "Fitted points": (fitted or as_it_is) and not writing,
             "Mesh": fitted and not writing,
             "Columns": spaces.current is spaces.fit
             and bool((document.data and document.data.path) or spaces.fit.error.buttons),
@@ -242,7 +245,14 @@ class Menus:
             self._homes[self._add(menu, title, partial(box.choose, title), tool.key)] = (
                 self._spaces.fit
             )
-        menu.menuAction().setVisible(len(box.tools) > 1)
+        if isinstance(select := box.tools.get(SelectTool.title), SelectTool):
+            menu.addSeparator()
+            self._homes[self._add(menu, "Delete the selected points", select.delete)] = (
+                self._spaces.fit
+            )
+            QShortcut(
+                _Key.Delete, select.view, select.delete, context=Qt.ShortcutContext.WidgetShortcut
+            )
 
     def _look(self, axes: Floats) -> None:
         workspace = self._spaces.current

@@ -1,5 +1,6 @@
 """The main window."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
@@ -22,6 +23,7 @@ from manifit_gui.widgets.fault_dialog import FaultDialog
 from manifit_gui.widgets.job_status import JobStatus
 from manifit_gui.widgets.style import Styler
 from manifit_gui.workspaces.base import Workspace
+from manifit_gui.workspaces.fit.tools.base import Export
 
 _TITLE_BAR = 40  # a guess: the frame is not known before the window shows
 
@@ -74,6 +76,8 @@ class MainWindow(QMainWindow):
         self.opening.project_chosen.connect(self.projects.open)
         self.projects.saved.connect(lambda path: self.status.say(f"Saved {path}", done=True))
         self.projects.changed.connect(self._refresh)
+        for tool in spaces.fit.tool_box.tools.values():
+            tool.export_wanted.connect(self._export_for_tool)
         self.workspaces.learn.transport.present.clicked.connect(self.toggle_presenting)
 
         dark = QGuiApplication.styleHints().colorScheme() != Qt.ColorScheme.Light
@@ -171,6 +175,11 @@ class MainWindow(QMainWindow):
             self.preferences.set_layout(name, workspace.splitter.saveState())
             workspace.shut_down()
         self.faults.close()
+
+    def _export_for_tool(self, export: Export) -> None:
+        ask = self.files.asking_for(self.workspace)
+        if path := ask(f"Export {export.what}", export.ending, export.kinds):
+            self.files.exporter.export(export.what, path, partial(export.write, path))
 
     def _follow_workspace(self) -> None:
         if self.presenting and self.workspaces.name != "learn":

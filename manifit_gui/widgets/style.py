@@ -96,6 +96,8 @@ QToolButton[kind=""]:checked {{ background: {t.field}; border-color: {t.border};
 QLabel[kind="muted"] {{ color: {t.muted}; }}
 QLabel[kind="done"] {{ color: {t.accent}; }}
 QLabel[kind="error"] {{ color: {t.error}; }}
+QPushButton[kind="tool"] {{ padding: 3px 7px; }}
+QFrame[kind="tools"] {{ background: {t.panel}; border-bottom: 1px solid {t.border}; }}
 QFrame[kind="bar"] {{ background: {t.panel}; border-top: 1px solid {t.border}; }}
 QFrame[kind="error banner"], QFrame[kind="warning banner"] {{
     background: {t.notice}; border-bottom: 1px solid {t.border}; }}

@@ -43,12 +43,18 @@ class Data:
     """What makes a reader take these coordinates; empty where it does so by itself."""
     sensor: Mapping[str, float] = field(default_factory=dict)
     """The file's viewpoint by column, which outlasts a choice of other coordinates."""
+    edited: bool = False
+    """Whether rows were left out or moved, so that the file no longer holds the same."""
     stages: Stages = field(default_factory=dict, init=False)
     """What the app has derived from it, such as its drawing."""
 
     @property
     def conversion(self) -> Conversion:
         return self.original.conversion(self.scales)
+
+    @property
+    def as_in_file(self) -> bool:
+        return self.path is not None and not self.edited and stamp_of(self.path) == self.stamp
 
 
 def stamp_of(path: Path) -> tuple[int, int] | None:
@@ -110,14 +116,21 @@ def with_columns(data: Data, names: list[str], standardise: bool, work: Work) ->
     if tuple(names) != original.coordinate_names:
         columns = (*original.arrays[:1], *names)
         typed = isinstance(original.source, TableStyle)
-        if typed and data.path is not None and stamp_of(data.path) == data.stamp:
+        if typed and data.path is not None and data.as_in_file:
             # Only the file has the cells of a coordinate that becomes a field.
             return load_file(data.path, work, columns, standardise)
         viewpoint = viewpoint_among(data.sensor, names)
         original = replace(with_coordinates(original, names), viewpoint=viewpoint)
     scales = scales_of(original.points) if standardise else None
     changed = data_from(data.title, original, work, None, scales)
-    return replace(changed, path=data.path, stamp=data.stamp, columns=columns, sensor=data.sensor)
+    return replace(
+        changed,
+        path=data.path,
+        stamp=data.stamp,
+        columns=columns,
+        sensor=data.sensor,
+        edited=data.edited,
+    )
 
 
 def draw_sample(shape: Shape, settings: Settings, work: Work) -> Data:

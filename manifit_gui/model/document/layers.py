@@ -103,9 +103,19 @@ class Layers:
         return Layers((*self.items, replace(layer, number=number)), len(self))
 
     def without_active(self) -> "Layers":
-        items = self.items[: self.position] + self.items[self.position + 1 :]
+        gone = self.active.number  # a later layer may get this number
+        items = tuple(
+            replace(each, marks=replace(each.marks, reference=None))
+            if each.marks.reference == gone
+            else each
+            for each in self
+            if each is not self.active
+        )
         return Layers(items, max(min(self.position, len(items) - 1), 0))
 
     def with_active_at(self, position: int) -> "Layers":
-        items, position = list(self.without_active()), min(max(position, 0), len(self) - 1)
+        items, position = (
+            [each for each in self if each is not self.active],
+            min(max(position, 0), len(self) - 1),
+        )
         return Layers((*items[:position], self.active, *items[position:]), position)

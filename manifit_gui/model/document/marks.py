@@ -1,8 +1,9 @@
 """What the tools add to a layer. Arrays are by input row, and places in the units of the fit."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from manifit.analysis.sections import Slab
 from manifit.data.quantity import Quantity
 from manifit.runtime.arrays import Array, Floats, Indices, Mask
 
@@ -58,6 +59,8 @@ class Measurement:
     """The points that were picked for it, while the layer has the same rows."""
     selection: Selection | None = None
     """The points that it is of; None for all."""
+    of_fit: bool = True
+    """False for a shape, which is fitted to the input."""
     repeatable: bool = True
     """False once the layer's rows or its fit have changed."""
 
@@ -68,7 +71,7 @@ class Marks:
     hidden: Selection | None = None
     attached: tuple[Attached, ...] = ()
     measurements: tuple[Measurement, ...] = ()
-    section: Any = None
+    section: Slab | None = None
     reference: int | None = None
     """The number of the layer that it is compared with."""
     tolerance: float | None = None
@@ -78,7 +81,14 @@ class Marks:
         return replace(self, attached=(*others, new))
 
     def for_another_fit(self) -> "Marks":
-        return replace(self, attached=tuple(each for each in self.attached if not each.of_fit))
+        return replace(
+            self,
+            attached=tuple(each for each in self.attached if not each.of_fit),
+            measurements=tuple(
+                replace(each, repeatable=False) if each.of_fit and each.repeatable else each
+                for each in self.measurements
+            ),
+        )
 
     def of_rows(self, rows: Indices) -> "Marks":
         """For a layer that keeps only these rows."""

@@ -4,15 +4,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from manifit import samples
+from manifit import api, samples
+from manifit.data.rows import RowMap
 from manifit.fitting import finishing
 from manifit.fitting.fit import Fit
 from manifit.fitting.quantities import QUANTITIES
 from manifit.fitting.run import fit_cloud
+from manifit.methods.cloud import Cloud
 from manifit.runtime import compilation
 from manifit.runtime.arrays import Floats, Indices
 from manifit.runtime.parameters import Settings
-from manifit.runtime.stages import Stages
+from manifit.runtime.stages import Stages, stage
 from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.layers import Recipe
@@ -63,23 +65,47 @@ def fit_recipe(data: Data, recipe: Recipe, previous: Outcome | None, work: Work)
     share = 0.75 if even else 0.95
     if (
         previous is not None
-        and (previous.data, previous.fit.method) == (data, recipe.method)
+        and (previous.data, previous.fit.method, previous.where)
+        == (data, recipe.method, recipe.where)
         and unfinished(previous.settings) == unfinished(settings)
     ):
         plain, share = previous.plain, 0.0
         spaced = None if previous.fit is plain else previous.fit
     else:
         given = engine_settings(data, unfinished(settings))
-        plain = fit_cloud(recipe.method, data.cloud, given, work.part(0, share))
+        plain = fit_cloud(recipe.method, cloud_of(data, recipe.where), given, work.part(0, share))
     fit = (spaced or finishing.evened(plain, work.part(share, 0.95))) if even else plain
-    return outcome_of(data, settings, plain, fit, work.part(0.95, 1))
+    return outcome_of(data, recipe, plain, fit, work.part(0.95, 1))
 
 
-def outcome_of(data: Data, settings: Settings, plain: Fit, fit: Fit, work: Work) -> Outcome:
+@stage
+def cloud_of(data: Data, where: Selection | None) -> Cloud:
+    """Rows outside the selection are not usable in it."""
+    if where is None:
+        return data.cloud
+    return api.cloud_of(data.original.points, data.original.conversion(data.scales, where.mask))
+
+
+def outcome_of(data: Data, recipe: Recipe, plain: Fit, fit: Fit, work: Work) -> Outcome:
+    settings = recipe.method_settings()
     written = finishing.without_outliers(fit) if settings.get("drop_outliers") else fit
-    usable = np.flatnonzero(data.cloud.usable.find(fit.rows) >= 0)
+    usable = np.flatnonzero(fit.details.cloud.usable.find(fit.rows) >= 0)
     moved, errors = QUANTITIES["moved"].values(fit, work)[usable], None
     if data.shape is not None:
         measuring = work.part(0, 1, "Measuring the error")
         errors = samples.distances(data.shape, fit.points[usable], measuring)
-    return Outcome(data, settings, plain, fit, written, usable, moved, errors)
+    return Outcome(data, settings, plain, fit, written, usable, moved, errors, recipe.where)
+
+
+def final_points(data: Data, outcome: Outcome | None) -> Floats:
+    """(n, D) by input row: the fitted points, or else the input. NaN where a fit left a row out."""
+    return data.cloud.points if outcome is None else _fitted_points(outcome)
+
+
+@stage
+def _fitted_points(outcome: Outcome) -> Floats:
+    inputs, written = outcome.data.cloud.points, outcome.written
+    points = RowMap(written.rows, len(inputs)).spread(written.points, np.nan)
+    return (
+        points if outcome.where is None else np.where(outcome.where.mask[:, None], points, inputs)
+    )

@@ -1,15 +1,21 @@
 """Writing results, in the background."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QObject, Signal
 from PySide6.QtGui import QImage
 
+from manifit import io
+from manifit.data.dataset import Dataset
 from manifit.fitting.output import write_fit
+from manifit.io.columns.coordinates import unique_names
 from manifit.io.files.atomic import keeping_originals, replacing
 from manifit.runtime.errors import InputError
 from manifit.runtime.work import Work
+from manifit_gui.model.document.data import Data
+from manifit_gui.model.document.marks import Attached
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.wording import counted
@@ -27,17 +33,30 @@ class Exporter(QObject):
         self.inputs: Callable[[], list[Path]] = list
         """The files that the open data was read from."""
 
-    def export_points(self, outcome: Outcome, path: Path, extras: list[str]) -> None:
-        data, fit = outcome.data, outcome.written
+    def export_points(
+        self, outcome: Outcome, path: Path, extras: list[str], attached: Sequence[Attached] = ()
+    ) -> None:
+        data, fit, only = (
+            outcome.data,
+            outcome.written,
+            outcome.where.mask if outcome.where else None,
+        )
 
         def write(work: Work) -> list[str]:
-            viewpoint = outcome.settings.get("viewpoint")
-            return write_fit(path, data.original, fit, extras, work, data.scales, viewpoint)
+            dataset, viewpoint = _with_fields(data, attached), outcome.settings.get("viewpoint")
+            return write_fit(path, dataset, fit, extras, work, data.scales, viewpoint, only)
 
         what = counted(len(fit.points), "point")
         if fit.details.dropped is not None:
             what += f", without {counted(fit.details.dropped, 'outlier')},"
         self.export(what, path, write)
+
+    def export_unfitted(self, data: Data, path: Path, attached: Sequence[Attached]) -> None:
+        def write(work: Work) -> list[str]:
+            dataset = _with_fields(data, attached)
+            return io.write(path, dataset, progress=work.progress, cancel=work.cancel)
+
+        self.export(f"{counted(len(data.cloud.points), 'point')}, not fitted,", path, write)
 
     def export(self, what: str, path: Path, write: Callable[[Work], list[str] | None]) -> None:
         """`write` returns what the format could not hold."""
@@ -54,6 +73,14 @@ class Exporter(QObject):
     def export_picture(self, image: QImage, path: Path) -> None:
         size = f"{image.width()} × {image.height()} pixels"
         self.export(size, path, lambda work: write_picture(image, path, work))
+
+
+def _with_fields(data: Data, attached: Sequence[Attached]) -> Dataset:
+    """The input, with what the tools have worked out."""
+    own = list(data.original.table())
+    names = unique_names([*own, *(each.about.name for each in attached)])[len(own) :]
+    fields = {name: each.values for name, each in zip(names, attached, strict=True)}
+    return replace(data.original, fields={**data.original.fields, **fields})
 
 
 def check_picture_name(path: Path) -> None:

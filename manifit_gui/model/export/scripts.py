@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from manifit.data.dataset import Dataset
 from manifit.data.stack_metadata import Metadata
 from manifit.experiments import Experiment
 from manifit.images import IMAGE_METHODS
@@ -25,13 +26,15 @@ from manifit.runtime.parameters import Parameter, Settings
 from manifit_gui.model.document.data import Data, stamp_of
 from manifit_gui.model.document.image_recipe import AS_IT_IS, ImageRecipe
 from manifit_gui.model.document.layers import Recipe
+from manifit_gui.model.document.marks import Selection
 from manifit_gui.model.document.outcome import engine_settings
 
 
 def fit_command(data: Data, recipe: Recipe) -> str:
-    source, columns, output = _points_files(data)
+    source, columns, output, where = _points_files(data, recipe.where)
     words = ["manifit", "fit", str(source), "-o", str(output), "--method", recipe.method]
     words += [f"--columns={','.join(columns)}"] * bool(columns)
+    words += ["--where", where] * bool(where)
     words += ["--standardise"] * (data.scales is not None)
     settings = recipe.method_settings()
     if source != data.path:  # a copy of the points has no viewpoint
@@ -40,7 +43,7 @@ def fit_command(data: Data, recipe: Recipe) -> str:
 
 
 def fit_python(data: Data, recipe: Recipe) -> str:
-    source, columns, output = _points_files(data)
+    source, columns, output, where = _points_files(data, recipe.where)
     lines = [
         "import manifit\n",
         f"data = manifit.read({str(source)!r}{f', {list(columns)!r}' * bool(columns)})",
@@ -59,8 +62,12 @@ def fit_python(data: Data, recipe: Recipe) -> str:
             ]
             lines[0] = "import manifit\nimport numpy as np\n"
             back = f"np.where(withheld[fit.rows, None], data.points[fit.rows], {back})"
+    arguments = _arguments(recipe.method, settings)
+    if where:
+        arguments += f", where={where!r}"
+        given = "data" if data.scales is None else f"data.with_points({given})"
     lines += [
-        f"fit = manifit.fit({given}, {_arguments(recipe.method, settings)})",
+        f"fit = manifit.fit({given}, {arguments})",
         f"manifit.write({str(output)!r}, data.with_points({back}, fit.rows))",
     ]
     return "\n".join(lines) + "\n"
@@ -118,19 +125,32 @@ def experiment_command(
     )
 
 
-def _points_files(data: Data) -> tuple[Path, tuple[str, ...], Path]:
-    """What to read, with which columns, and where to write."""
+def _points_files(data: Data, chosen: Selection | None) -> tuple[Path, tuple[str, ...], Path, str]:
+    """What to read, with which columns, where to write, and the condition for the chosen rows."""
     path, spellable = data.path, not any("," in name for name in data.columns)
-    if path is None or not spellable or stamp_of(path) != data.stamp:
+    # A condition on standardised columns would pick other rows in Python.
+    spellable &= chosen is None or (bool(chosen.condition) and data.scales is None)
+    if path is None or not spellable or not data.as_in_file:
         # An array knows of no degrees and no withheld points, so it holds what is fitted.
         points = data.dataset.points
         if data.scales is not None:
             points = np.where(np.isnan(points), np.nan, data.original.points)
-        return _kept_copy("points", points), (), Path("fitted.npy")
+        if chosen is None:
+            return _kept_copy("points", points), (), Path("fitted.npy"), ""
+        names = Dataset(points[:1]).coordinate_names
+        table = np.empty(len(points), [*((name, float) for name in names), ("selected", np.uint8)])
+        for name, values in zip((*names, "selected"), (*points.T, chosen.mask), strict=True):
+            table[name] = values
+        return _kept_copy("points", table), names, Path("fitted.npy"), "selected == 1"
     kinds = writable_extensions(data.cloud.ambient, data.original.faces is not None)
     stem, suffix = split_name(path)
     suffix = suffix if suffix.lower() in kinds else kinds[0]
-    return path, data.columns, unused_name(path.parent, f"{stem}-fitted", suffix)
+    return (
+        path,
+        data.columns,
+        unused_name(path.parent, f"{stem}-fitted", suffix),
+        chosen.condition if chosen else "",
+    )
 
 
 def _kept_copy(name: str, values: Array, channels: bool = False) -> Path:

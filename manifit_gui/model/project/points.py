@@ -17,9 +17,21 @@ from manifit.runtime.work import Work
 from manifit.samples import SHAPES
 from manifit_gui.model.document.data import Data, data_from
 from manifit_gui.model.document.layers import Layer, Layers, Recipe, Sample
-from manifit_gui.model.document.outcome import Outcome, engine_settings, outcome_of, unfinished
+from manifit_gui.model.document.outcome import (
+    Outcome,
+    cloud_of,
+    engine_settings,
+    outcome_of,
+    unfinished,
+)
 from manifit_gui.model.document.units import stated_unit
 from manifit_gui.model.document.view_options import ViewOptions
+from manifit_gui.model.project.marks import (
+    restored_marks,
+    restored_selection,
+    stored_marks,
+    stored_selection,
+)
 from manifit_gui.theme import Role
 
 _OF_LAYER = {"number": int, "name": str, "visible": bool, "fitted": bool}
@@ -70,6 +82,8 @@ def _stored_layer(layer: Layer, results: Mapping[Hashable, Any]) -> dict[str, An
         "settings": dict(recipe.settings),
         "scene": recipe.scene,
         "hero": recipe.hero,
+        "where": stored_selection(recipe.where),
+        "marks": stored_marks(layer.marks),
         "unit": layer.unit,
         "options": {name: each for name, each in options.items() if name not in ("blend", "ball")},
         "fit": outcome and stored_fit(outcome.plain),
@@ -78,7 +92,7 @@ def _stored_layer(layer: Layer, results: Mapping[Hashable, Any]) -> dict[str, An
 
 
 def _stored_data(data: Data) -> dict[str, Any]:
-    return {name: getattr(data, name) for name in ("title", "scales", *_OF_DATA)} | {
+    return {name: getattr(data, name) for name in ("title", "scales", "edited", *_OF_DATA)} | {
         "dataset": data.original,
         "path": data.path and str(data.path),
     }
@@ -109,7 +123,12 @@ def _layer(stored: dict[str, Any], results: dict[Hashable, Any], work: Work) -> 
     if kept := stored["data"]:
         shape, path = sample.shape if sample else None, kept["path"] and Path(kept["path"])
         data = data_from(kept["title"], kept["dataset"], work, shape, kept["scales"])
-        data = replace(data, path=path, **{name: kept[name] for name in _OF_DATA})
+        data = replace(
+            data,
+            path=path,
+            edited=bool(kept.get("edited")),
+            **{name: kept[name] for name in _OF_DATA},
+        )
     if sample and data:
         results[sample] = data
     elif not (sample or data):
@@ -117,23 +136,30 @@ def _layer(stored: dict[str, Any], results: dict[Hashable, Any], work: Work) -> 
     parameters = [each for method in METHODS.values() for each in method.parameters]
     settings = checked(stored["settings"], [*parameters, VIEWPOINT])
     method = METHODS[stored["method"]].name
-    recipe = Recipe(sample or data, method, settings, stored["scene"], stored["hero"])
+    count = len(data.cloud.points) if data else 0
+    where, marks = (
+        restored_selection(stored.get("where"), count),
+        restored_marks(stored.get("marks"), count),
+    )
+    recipe = Recipe(sample or data, method, settings, stored["scene"], stored["hero"], where)
     if data and stored["fit"]:
-        results[recipe.key] = _outcome(data, recipe.method_settings(), stored, work)
+        results[recipe.key] = _outcome(data, recipe, stored, work)
     shown = frozenset(Role[name.upper()] for name in stored["options"]["shown"])
     options = ViewOptions(**stored["options"] | {"shown": shown})
     own: dict[str, Any] = {name: kind(stored[name]) for name, kind in _OF_LAYER.items()}
     own["unit"] = str(stored.get("unit", stated_unit(data) if data else ""))
-    return Layer(recipe, options=options, **own)
+    return Layer(recipe, options=options, marks=marks, **own)
 
 
-def _outcome(data: Data, settings: Settings, stored: dict[str, Any], work: Work) -> Outcome:
-    kept, even = stored["fit"], stored["even"]
+def _outcome(data: Data, recipe: Recipe, stored: dict[str, Any], work: Work) -> Outcome:
+    kept, even, settings = stored["fit"], stored["even"], recipe.method_settings()
     kept = kept if "replay" in kept else upgraded_fit(data.cloud, kept)
-    plain = restored_fit(data.cloud, kept, engine_settings(data, unfinished(settings)))
+    plain = restored_fit(
+        cloud_of(data, recipe.where), kept, engine_settings(data, unfinished(settings))
+    )
     if bool(even) != bool(settings.get("even")) or (
         even and even["points"].shape != plain.points.shape
     ):
         raise ValueError("even spacing of other points")
     fit = with_even_points(plain, even["points"], even["seconds"]) if even else plain
-    return outcome_of(data, settings, plain, fit, work)
+    return outcome_of(data, recipe, plain, fit, work)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manifit.io.columns.axes import xyz_order
 from manifit.runtime.arrays import Array, Floats
+from manifit_gui.model.document.comparing import in_units_of
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.layers import Layer
 from manifit_gui.model.view.drawing import Drawing, PointDrawing
@@ -45,11 +45,7 @@ def beside(layer: Layer, own: Drawing, mesh: MeshDrawing | None, active: Drawing
 
 
 def in_view(points: Floats, data: Data, active: Drawing) -> Array:
-    """By way of the files' own coordinates, as each layer may be fitted in other units."""
-    points = data.conversion.from_fit(points)
-    if data.cloud.ambient <= 3:
-        theirs, ours = (xyz_order(each.dataset.coordinate_names) for each in (data, active.data))
-        points = points[:, np.array(theirs)[np.argsort(ours)]]
+    """(m, D) points of another layer, as (m, 3) places in the active one's view."""
     with np.errstate(all="ignore"):
-        placed = active.transform.place(active.data.conversion.of_any_rows.to_fit(points))
+        placed = active.transform.place(in_units_of(points, data, active.data))
     return np.nan_to_num(placed, nan=_FARTHEST).clip(-_FARTHEST, _FARTHEST)

@@ -10,7 +10,8 @@ from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
-from manifit.methods.parameters import DROP_OUTLIERS
+from manifit.methods import METHODS
+from manifit.methods.parameters import DROP_OUTLIERS, VIEWPOINT
 from manifit.runtime.errors import InputError
 from manifit.samples import SHAPES, Shape
 from manifit_gui.model.document.data import with_columns
@@ -38,10 +39,12 @@ from manifit_gui.workspaces.fit.data_panel import DataPanel
 from manifit_gui.workspaces.fit.layer_list import LayerList
 from manifit_gui.workspaces.fit.method_panel import MethodPanel
 from manifit_gui.workspaces.fit.result_panel import ResultPanel
+from manifit_gui.workspaces.fit.scope_notes import ScopeNotes
 from manifit_gui.workspaces.fit.tools.box import ToolBox
 from manifit_gui.workspaces.fit.view_panel import ViewPanel
 
 _FIRST_SAMPLE = "torus"
+_CONTROLS = {VIEWPOINT.name, *(each.name for m in METHODS.values() for each in m.parameters)}
 _SIGHT_RANGE = 10
 """A layer this many times smaller or larger than the view is not in sight."""
 _INVITATION = "Drop a scan, a mesh or a table here to fit your own points"
@@ -55,6 +58,7 @@ class FitWorkspace(Workspace):
         self.display, self.adviser = display, Adviser(document)
         self.tool_box, self.compare_bar = ToolBox(display, self.view), CompareBar(display)
         self.layer_list, self.data_panel = LayerList(document), DataPanel(document)
+        self.scope_notes = ScopeNotes(document)
         self.method_panel = MethodPanel(display, self.adviser)
         self.result_panel, self.view_panel = ResultPanel(document), ViewPanel(display)
         self.added = Banner("warning")
@@ -65,16 +69,18 @@ class FitWorkspace(Workspace):
             document.opening,
             document.fitting,
             *display.queues,
-            *(tool.queue for tool in tools),
+            *(queue for tool in tools for queue in tool.queues),
             self.adviser.queue,
             self.result_panel.roughness.source.queue,
         ]
         cards = (tool.card for tool in tools if tool.card is not None)
         self.arrange(
-            side_panel(self.layer_list, self.data_panel, self.method_panel),
+            side_panel(self.layer_list, self.scope_notes, self.data_panel, self.method_panel),
             self.compare_bar,
             side_panel(*cards, self.result_panel, self.view_panel),
         )
+        for chart in filter(None, (tool.chart for tool in tools)):
+            self._middle.insertWidget(self._middle.indexOf(self.compare_bar), chart)
         self._middle.insertWidget(0, self.added)
         self._middle.insertWidget(0, self.tool_box)
         self._scene = FitScene(self.view)
@@ -197,8 +203,9 @@ class FitWorkspace(Workspace):
         self._draw()
 
     def _make_room(self) -> None:
-        cards = (tool.card for tool in self.tool_box.tools.values())
-        crowded = any(card is not None and not card.isHidden() for card in cards)
+        box = self.tool_box
+        self.result_panel.setVisible(box.current is box.usual or box.current.card is None)
+        crowded = not box.usual.card.isHidden()
         self.result_panel.set_brief(crowded or Role.MESH in self.display.options.shown)
 
     def _follow_preview(self) -> None:
@@ -274,7 +281,7 @@ class FitWorkspace(Workspace):
 
     def _show_messages(self) -> None:
         problem, data, outcome = self.document.problem, self.document.data, self.document.outcome
-        beside_a_slider = problem is not None and problem.parameter not in (None, "columns")
+        beside_a_slider = problem is not None and problem.parameter in _CONTROLS
         self.report(None if beside_a_slider else problem)
         warnings = [] if data is None else list(data.dataset.warnings)
         remedies: dict[str, Callable[[], object]] = {}
