@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from manifit.runtime.errors import Cancelled, InputError
 
 if TYPE_CHECKING:
+    from manifit.analysis.api import compare, measure, section
     from manifit.api import fit, subsample
     from manifit.data.dataset import Dataset
     from manifit.fitting.fit import Fit
@@ -17,9 +18,12 @@ __all__ = [
     "Dataset",
     "Fit",
     "InputError",
+    "compare",
     "denoise_images",
     "fit",
+    "measure",
     "read",
+    "section",
     "subsample",
     "write",
 ]
@@ -29,9 +33,12 @@ __version__ = "0.1.0"
 _HOMES = {
     "Dataset": "data.dataset",
     "Fit": "fitting.fit",
+    "compare": "analysis.api",
     "denoise_images": "images.api",
     "fit": "api",
+    "measure": "analysis.api",
     "read": "io",
+    "section": "analysis.api",
     "subsample": "api",
     "write": "io",
 }

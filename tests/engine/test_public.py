@@ -15,6 +15,12 @@ SIGNATURES = {
     f"{WATCHED})",
     "denoise_images": "(frames, method='auto', noise=None, seed=0, *, separate_channels=False, "
     "progress=None, cancel=None, threads=None, **parameters)",
+    "measure": "(points, shape=None, *, between=None, size=False, where=None, progress=None, "
+    "cancel=None)",
+    "compare": "(points, reference, *, align=False, pairs=None, tolerance=None, where=None, "
+    "progress=None, cancel=None)",
+    "section": "(points, start, end, thickness, *, up=(0, 0, 1), path=None, progress=None, "
+    "cancel=None)",
     "read": f"(path, columns=None, {WATCHED})",
     "write": f"(path, dataset, {WATCHED})",
 }
@@ -27,6 +33,9 @@ FLAGS = {
     "info": "--columns --json",
     "fit": f"{FITTING} --add --format --roughness",
     "mesh": f"{FITTING} --resolution",
+    "measure": f"{FITTING.removeprefix('--output')} --shape --between --size",
+    "compare": "--output --align --pairs --tolerance --where --columns --json",
+    "section": f"{FITTING} --start --end --thickness --up",
     "denoise": "--output --method --noise --dim --neighbours --degree --iterations --seed "
     "--threads --json --array --shape --crop --size --grey --gray --frames --overwrite --keep-type",
     "experiment": "--output --quick --data --shape --count --draws --frames --sigma --seed "

@@ -22,7 +22,7 @@ def in_space(points: Floats, needed_by: str) -> Floats:
 
 def usable(points: Floats) -> Mask:
     """(n,) the rows that can be measured."""
-    return (np.abs(points) < _FARTHEST).all(axis=1)
+    return np.einsum("ij,ij->i", points, points) < _FARTHEST**2
 
 
 def some_of(points: Floats, count: int) -> Floats:

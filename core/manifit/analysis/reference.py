@@ -8,7 +8,6 @@ from scipy.spatial import KDTree
 from manifit.analysis.checks import in_space, some_of, usable
 from manifit.data.dataset import Dataset
 from manifit.data.mesh import unit
-from manifit.data.rows import RowMap
 from manifit.geometry.extent import distinct
 from manifit.geometry.triangles import FACE, Triangles, build_triangles, nearest_on
 from manifit.io.columns.axes import xyz_order
@@ -74,10 +73,11 @@ class Reference:
         distances = np.empty(len(points))
         for start in range(0, len(points), _BLOCK):
             block = points[start : start + _BLOCK] - self._origin
-            sound = RowMap(np.flatnonzero(usable(block)), len(block))
+            unsound = np.flatnonzero(~usable(block))
+            block[unsound] = self.sample[0] - self._origin  # quick to answer
             part = work.part(start / len(points), (start + _BLOCK) / len(points))
-            found = self._shape.distances(sound.take(block), part)
-            distances[start : start + _BLOCK] = sound.spread(found, np.nan)
+            distances[start : start + _BLOCK] = self._shape.distances(block, part)
+            distances[start + unsound] = np.nan
         return distances
 
     def match(self, points: Floats, work: Work) -> Match:
@@ -121,7 +121,7 @@ class _Mesh:
         if self._sides is None:
             return distances
         outward = self._sides.reshape(-1, 3).take((FACE + 1) * triangles + parts, axis=0)
-        return np.where(np.einsum("ij,ij->i", offsets, outward) < 0, -distances, distances)
+        return np.copysign(distances, np.einsum("ij,ij->i", offsets, outward), out=distances)
 
     def match(self, points: Floats, work: Work) -> Match:
         offsets, triangles, parts = nearest_on(self._tree, points, work)

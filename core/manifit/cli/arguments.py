@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from manifit import __version__
+from manifit.cli import measuring_arguments
 from manifit.cli.conventions import Parser
 from manifit.experiments import EXPERIMENT_PARAMETERS, EXPERIMENTS
 from manifit.fitting.quantities import QUANTITIES
@@ -64,6 +65,7 @@ def build_parser() -> Parser:
     )
     _add_flag(mesh, RESOLUTION)
     _add_fitting(mesh)
+    _add_measuring(commands)
     _add_denoise(
         commands.add_parser("denoise", help="denoise a stack of images", allow_abbrev=False)
     )
@@ -71,6 +73,20 @@ def build_parser() -> Parser:
         commands.add_parser("experiment", help="rerun a result of the paper", allow_abbrev=False)
     )
     return parser
+
+
+def _add_measuring(commands: "argparse._SubParsersAction[Parser]") -> None:
+    add = partial(commands.add_parser, allow_abbrev=False)
+    measure = add("measure", help="measure a shape, a distance, an angle, a length or an area")
+    measuring_arguments.add_measure(measure)
+    _add_fitting(measure)
+    compare = add("compare", help="measure the distances from a reference")
+    measuring_arguments.add_compare(compare)
+    _add_where(compare)
+    _add_common(compare)
+    section = add("section", help="fit points and write a section through them")
+    measuring_arguments.add_section(section)
+    _add_fitting(section)
 
 
 def _add_fitting(parser: argparse.ArgumentParser) -> None:

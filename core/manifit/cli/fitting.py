@@ -36,6 +36,11 @@ class Fitted(NamedTuple):
         """How many of the fit's rows were selected."""
         return len(self.fit.rows) if self.only is None else int(self.only[self.fit.rows].sum())
 
+    def selection(self, condition: str | None) -> Mask | None:
+        """The fit rows that meet it."""
+        rows = chosen_rows(self.dataset, condition)
+        return None if rows is None else rows[self.fit.rows]
+
     def summary(self, notes: list[str]) -> dict[str, Any]:
         others = 0 if self.only is None else int((~self.only).sum())
         where_they_apply = {
@@ -94,6 +99,15 @@ def reading_warnings(fitted: Dataset) -> list[str]:
 
 def report(arguments: Namespace, summary: dict[str, Any], sentence: str) -> None:
     print(json.dumps(summary) if arguments.json else sentence)
+
+
+def refuse_fitting_flags(arguments: Namespace, reason: str) -> None:
+    """Where nothing is fitted, they would silently do nothing."""
+    parameters = (*SHARED_PARAMETERS, *METHOD_PARAMETERS.values())
+    given = [each.flag for each in parameters if getattr(arguments, each.name) is not None]
+    given += ["--method"] * (arguments.method != "auto") + ["--standardise"] * arguments.standardise
+    if given:
+        raise InputError(f"{reason}, so {given[0]} does not apply. Run `manifit fit` first.")
 
 
 def settings_from(arguments: Namespace) -> Settings:
