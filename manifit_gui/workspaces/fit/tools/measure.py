@@ -71,7 +71,7 @@ class MeasureTool(Tool):
             row(*self.buttons.values(), spacing=3),
             self._scope,
             self.table,
-            row(label("± one standard error", "muted"), None, self.remove, self.export, spacing=3),
+            row(label("± 1 std. error", "muted"), None, self.remove, self.export, spacing=3),
             spacing=5,
         )
 
@@ -87,9 +87,7 @@ class MeasureTool(Tool):
             return
         self._advice.setText(_PICKS[self.kind][len(self.picked)])
         self._scope.setText(
-            "Of the selected points."
-            if layer.marks.selection
-            else "Of all visible points; or select some first."
+            "Of the selected points." if layer.marks.selection else "Of all visible points."
         )
         curve = drawing is not None and drawing.outcome is not None and drawing.outcome.fit.dim == 1
         self.buttons[measuring.SIZE].setText("Length" if curve else "Area")
@@ -116,20 +114,23 @@ class MeasureTool(Tool):
             (each.layer, partial(in_view, data=each.drawing.data, active=drawing))
             for each in self.display.others
         ]
+        labels = []
         for layer, place in marked:
             for each in layer.marks.measurements:
                 first, *others = map(place, each.lines)
                 for line in others:
-                    brush.line(line, dashed=each.kind == measuring.DISTANCE)
+                    brush.line(line, dashed=each.kind in (measuring.DISTANCE, "plane"))
                 brush.line(first)
                 brush.dots(first)
                 middle = first[1] if each.kind == measuring.ANGLE else first.mean(axis=0)
                 prefix = "⌀ " * (each.readings[0].name == "diameter") + "RMS " * (
                     each.kind == "plane"
                 )
-                brush.label(
-                    middle, prefix + _worded(each.readings[0], self.document.unit_of(layer))
+                labels.append(
+                    (middle, prefix + _worded(each.readings[0], self.document.unit_of(layer)))
                 )
+        for middle, text in labels:
+            brush.label(middle, text)
         if self.picked:
             brush.line(drawing.after.positions[self.picked])
             brush.dots(drawing.after.positions[self.picked])
