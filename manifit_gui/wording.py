@@ -29,11 +29,13 @@ def number(value: float, digits: int = 3) -> str:
     return f"{float(mantissa):g}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
-def length(value: float, unit: str, error: float | None = None, power: int = 1) -> str:
+def length(
+    value: float, unit: str, error: float | None = None, power: int = 1, digits: int = 3
+) -> str:
     """1.1 mm, 80.02 ± 0.03 mm, or with a `power` 0.42 m². A bare number for an unknown unit."""
     factor, symbol = readable_unit(max(abs(value), error or 0), unit, power)
     value, error = value * factor, (error or 0) * factor
-    text = _with_error(value, error) if 0 < error < math.inf > abs(value) else number(value)
+    text = _with_error(value, error) if 0 < error < math.inf > abs(value) else number(value, digits)
     return f"{text} {symbol}".rstrip()
 
 

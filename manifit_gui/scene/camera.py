@@ -10,7 +10,7 @@ from PySide6.QtGui import QQuaternion, QVector3D
 from manifit.runtime.arrays import Array, Floats
 
 DISTANCE = 5.0
-"""From the focus, in units of `Pose.reach`."""
+"""The eye's usual distance from the focus, in units of `Pose.reach`."""
 _PICK_SLACK = 10
 
 
@@ -22,13 +22,23 @@ class Pose:
     reach: float
     """The radius around the focus that just fits the view."""
     flat: bool = False
+    parallel: bool = False
+    distance: float = DISTANCE
+    """Less makes a wider angle of view."""
+
+    @property
+    def convergence(self) -> float:
+        """How strong the perspective is: 1 / `distance`, or 0 where there is none."""
+        return 0.0 if self.flat or self.parallel else 1 / self.distance
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> "Pose":
         focus, axes = (np.array(values[name], float) for name in ("focus", "axes"))
-        return cls(
+        pose = cls(
             focus.reshape(3), axes.reshape(3, 3), float(values["reach"]), bool(values["flat"])
         )
+        distance = float(values.get("distance", DISTANCE))
+        return replace(pose, parallel=bool(values.get("parallel")), distance=distance)
 
     def values(self) -> dict[str, Any]:
         return vars(self) | {"focus": self.focus.tolist(), "axes": self.axes.tolist()}
@@ -54,12 +64,19 @@ class Pose:
             _axes_of(QQuaternion.slerp(_turn_of(self.axes), _turn_of(other.axes), share)),
             self.reach * (other.reach / self.reach) ** share,
             other.flat,
+            other.parallel,
+            self.distance + share * (other.distance - self.distance),
         )
+
+    def about(self, point: Array) -> "Pose":
+        """With the focus there, and what is there as large on screen as before."""
+        nearer = self.convergence * float((point - self.focus) @ self.axes[2])
+        return replace(self, focus=point.astype(float), reach=max(self.reach - nearer, 1e-4))
 
     def on_screen(self, points: Array, width: float, height: float) -> tuple[Floats, Floats]:
         """(n, 2) pixels from the top left, and (n,) pixels per unit there; 0 behind the camera."""
         local = (np.atleast_2d(points) - self.focus) @ self.axes.T / self.reach
-        depth = np.ones(len(local)) if self.flat else 1 - local[:, 2] / DISTANCE
+        depth = 1 - self.convergence * local[:, 2]
         zoom = np.where(depth > 0.05, min(width, height) / 2 / np.maximum(depth, 0.05), 0)
         pixels = local[:, :2] * zoom[:, None] * (1, -1) + (width / 2, height / 2)
         return pixels, zoom / self.reach
@@ -73,7 +90,8 @@ class Pose:
         close = np.flatnonzero((misses < _PICK_SLACK) & (zoom > 0))
         if len(close) == 0:
             return None
-        front = close[zoom[close] > 0.97 * zoom[close].max()]
+        nearness = np.atleast_2d(points)[close] @ self.axes[2]
+        front = close[nearness > nearness.max() - 0.15 * self.reach]
         return int(front[misses[front].argmin()])
 
 

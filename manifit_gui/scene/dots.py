@@ -26,7 +26,9 @@ if (size <= 0.0) gl_Position = vec4(2.0, 2.0, 2.0, 1.0);
 roundness = 1.0 - min(length(facing), 1.0) * (1.0 - smoothstep(3.0, 22.0, gl_PointSize / pixel));
 vec3 normal = normalize(facing * mat3(right, up, back) + vec3(0.0, 0.0, 1e-6));
 float light = max(dot(normal * sign(normal.z), vec3(-0.42, 0.52, 0.74)), 0.0);
-dotColour = tint * mix(0.3 + 0.78 * light, 1.0, roundness);
+light = 0.42 + 0.5 * light + 0.16 * abs(normal.z);
+dotColour = tint * mix(1.0, mix(light, 1.0, roundness), shading);
+roundness *= shading;
 haze = mix(depthCue * clamp(0.3 - 0.6 * dot(vertexMC.xyz, back), 0.0, 1.0), 1.0, veil);
 """
 _FRAGMENT_DECLARATIONS = """//VTK::Normal::Dec
@@ -53,6 +55,8 @@ class DotStyle(NamedTuple):
     """How far the dots are drawn in front of where they are."""
     veil: float = 0.0
     """How far all dots fade into the background."""
+    shading: float = 1.0
+    """Less keeps the colours truer."""
 
     def scaled(self, factor: float) -> "DotStyle":
         smallest, largest, diameter = (factor * size for size in self[:3])
@@ -109,6 +113,7 @@ class Dots(Part):
             "depthCue": style.depth_cue,
             "lift": style.lift,
             "veil": style.veil,
+            "shading": style.shading,
         }.items():
             self._set_uniform(name, value)
         self.shader.GetFragmentCustomUniforms().SetUniform3f("background", canvas.background)

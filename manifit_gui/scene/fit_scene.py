@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from manifit.runtime.arrays import Array, Mask
-from manifit.runtime.parameters import Position
 from manifit_gui.model.document.data import Data
-from manifit_gui.model.document.quantities import FILE_COLOURS
 from manifit_gui.model.document.view_options import ViewOptions
+from manifit_gui.model.view.colouring import Colours
 from manifit_gui.model.view.drawing import MOST_DISPLACEMENTS, Drawing, PointDrawing, evenly
 from manifit_gui.model.view.meshing import MeshDrawing
 from manifit_gui.model.view.other_layers import OtherLayer
+from manifit_gui.model.view.ramps import ramp_named
 from manifit_gui.model.view.transform import ViewTransform
 from manifit_gui.scene import camera
 from manifit_gui.scene.dots import Dots, DotStyle
+from manifit_gui.scene.framing import unaided_axes
 from manifit_gui.scene.lines import Lines
 from manifit_gui.scene.overlay import Ball, ColourBar, Key, Overlay
 from manifit_gui.scene.stage import Cast, Stage
@@ -25,7 +26,6 @@ from manifit_gui.theme import RGB, Role, Theme
 from manifit_gui.wording import number
 
 _IN_FRONT = 3.0
-_ONE_SIDE = 0.6  # the mean of rays that fill a half-space has the length 0.5
 LINE_ROLES = (Role.FRAME, Role.DISPLACEMENT, Role.TRUTH)
 
 
@@ -59,8 +59,7 @@ class FitScene:
         elif Role.MESH in shown and (mesh is None or blend < 1):  # the points stand in for it
             shown = shown - {Role.MESH} | {Role.FITTED}
         if mesh is not None and Role.MESH in shown:
-            own = mesh.colours if options.colouring == FILE_COLOURS else None
-            tint = theme.rgb(Role.MESH) if own is None else own
+            tint = _mesh_colours(drawing, mesh, theme.rgb(Role.MESH))
             self._triangles.show(mesh.positions, mesh.normals, mesh.triangles, tint)
         before, after = drawing.before, drawing.after
         positions = _mix(before.positions, after.positions, blend)
@@ -109,10 +108,10 @@ class FitScene:
             segments = _segments(role, drawing, positions)
             self._lines[role].show(segments, theme.rgb(role), width, lift=0.01)
 
-        colours = drawing.colours if Role.FITTED in shown or split else None
+        colours = drawing.colours if shown & {Role.FITTED, Role.MESH} or split else None
         overlay = Overlay(
             _legend(drawing, shown, blend, split, theme) if story is None else story.legend,
-            ColourBar(colours.title, *colours.limits) if colours and colours.limits else None,
+            _bar(colours),
             ("Before", "After") if split else (),
             drawing.transform.caption,
             self._balls(drawing, options, theme) + (story.balls if story else ()),
@@ -150,10 +149,9 @@ class FitScene:
                         points.normals,
                     )
                 else:
-                    triangles.show(
-                        mesh.positions, mesh.normals, mesh.triangles, tinted.rgb(Role.FITTED)
-                    )
-            if mesh is not None or own.colours is None:
+                    tint = _mesh_colours(own, mesh, tinted.rgb(Role.FITTED))
+                    triangles.show(mesh.positions, mesh.normals, mesh.triangles, tint)
+            if own.colours is None:
                 keys.append(Key(layer.title, tinted.roles[Role.FITTED]))
         legend = view.overlay.legend
         if keys and len(legend) == 1:
@@ -169,7 +167,7 @@ class FitScene:
     ) -> None:
         """After `show`: the points of a fit that is still running, in place of the input."""
         style = _style(drawing, points).scaled(options.point_size)
-        colour = theme.rgb(Role.FITTED)
+        colour = theme.rgb(Role.FITTED) if points is drawing.rough else _colours(drawing, theme)[1]
         self._dots[Role.FITTED].show(points.positions, colour, style, normals=points.normals)
         legend = (
             Key(
@@ -191,22 +189,20 @@ class FitScene:
         )
 
 
-def home_pose(transform: ViewTransform, data: Data, sensor: Position | None = None) -> camera.Pose:
-    """From the sensor's side. Without one, scans and tiles are thinnest along z, and seen so."""
-    if sensor is not None:
-        cloud = data.cloud
-        some = cloud.columns[:, evenly(len(cloud.usable), 2000)]
-        rays = cloud.to_local(np.array([sensor])) - some
-        back = (rays / (np.linalg.norm(rays, axis=0) + 1e-300)).mean(axis=1)
-        if (length := np.linalg.norm(back)) > _ONE_SIDE:
-            # Cameras options along z with y down, or against z with y up. Other sensors have z up.
-            up = (0, np.sign(back[2]), 0) if abs(back[2]) > 0.7 * length else (0, 0, 1)
-            pose = camera.home(False, camera.looking(back, up))
-            seen = transform.place(cloud.to_world(some)) @ pose.axes.T
-            needed = np.abs(seen[:, :2]).max(axis=1) + seen[:, 2] / camera.DISTANCE
-            return replace(pose, reach=float(np.clip(1.05 * np.quantile(needed, 0.995), 0.3, 1.1)))
-    scan = data.shape is None and data.cloud.ambient == 3 and transform.extent.argmin() == 2
-    return camera.home(transform.flat, camera.FROM_Z if scan else camera.OBLIQUE)
+def home_pose(transform: ViewTransform, data: Data) -> camera.Pose:
+    """The same for any shape of pane, and whatever a fit finds."""
+    axes = camera.OBLIQUE if data.shape else unaided_axes(transform.extent, data.cloud.ambient)
+    return camera.home(transform.flat, axes)
+
+
+def _bar(colours: Colours | None) -> ColourBar | None:
+    if colours is None or colours.limits is None:
+        return None
+    return ColourBar(colours.title, *colours.limits, ramp_named(colours.ramp), colours.length_power)
+
+
+def _mesh_colours(drawing: Drawing, mesh: MeshDrawing, plain: RGB) -> Array | RGB:
+    return plain if drawing.colours is None else drawing.colours.after[mesh.rows] / np.float32(255)
 
 
 def _mix(start: Array, end: Array, share: float) -> Array:
@@ -234,10 +230,11 @@ def _colours(drawing: Drawing, theme: Theme) -> tuple[Array | RGB, Array | RGB]:
 def _style(drawing: Drawing, cloud: PointDrawing) -> DotStyle:
     """Dots on a surface are about large enough to close it; others shrink with their number."""
     depth_cue = 0.0 if drawing.transform.flat else 0.45 if drawing.colours is None else 0.15
+    shading = 1.0 if drawing.colours is None else 0.35 if drawing.colours.photographic else 0.7
     if cloud.normals is not None:
-        return DotStyle(2, 9, min(1.7 * cloud.spacing, 0.019), 0.6 * depth_cue)
+        return DotStyle(2, 9, min(1.7 * cloud.spacing, 0.019), 0.6 * depth_cue, shading=shading)
     size = float(np.clip(40 / len(cloud.positions) ** 0.25, 2, 9))
-    return DotStyle(size, 2 * size, size / 300, depth_cue)
+    return DotStyle(size, 2 * size, size / 300, depth_cue, shading=shading)
 
 
 def _segments(role: Role, drawing: Drawing, positions: Array) -> Array:
@@ -256,13 +253,13 @@ def _legend(
     drawing: Drawing, roles: frozenset[Role], blend: float, split: bool, theme: Theme
 ) -> tuple[Key, ...]:
     shown, keys = set(roles), []
-    if Role.FITTED in shown:
+    if shown & {Role.FITTED, Role.MESH}:
         if drawing.colours is not None:
-            shown.remove(Role.FITTED)
+            shown -= {Role.FITTED, Role.MESH}
             keys = [Key(*category) for category in drawing.colours.categories]
             if keys:
                 keys.insert(0, Key(drawing.colours.title, theme.text, "none"))
-        elif blend < 1 or split:
+        elif Role.FITTED in shown and (blend < 1 or split):
             shown = shown - ({Role.FITTED} if blend == 0 else set()) | {Role.INPUT}
     if len(drawing.truth) == 0:
         shown.discard(Role.TRUTH)

@@ -15,7 +15,7 @@ from manifit.runtime.arrays import Array
 from manifit_gui.model.view.colouring import RAMP
 from manifit_gui.scene.camera import Pose
 from manifit_gui.theme import Theme
-from manifit_gui.wording import number
+from manifit_gui.wording import number, readable_unit
 
 _MARGIN, _PADDING, _LINE = 12, 8, 19
 _Align = Qt.AlignmentFlag
@@ -32,6 +32,7 @@ class ColourBar(NamedTuple):
     low: float
     high: float
     ramp: Array = RAMP
+    length_power: int = 0
 
 
 class Ball(NamedTuple):
@@ -64,6 +65,8 @@ class Overlay:
     caption: str = ""
     balls: tuple[Ball, ...] = ()
     pins: tuple[Pin, ...] = ()
+    unit: str = ""
+    """Of the lengths on the colour bar."""
 
 
 def paint_overlay(
@@ -91,7 +94,7 @@ def paint_overlay(
     if overlay.legend:
         _paint_legend(painter, area, overlay.legend, theme)
     if overlay.bar is not None:
-        _paint_bar(painter, area, overlay.bar, theme)
+        _paint_bar(painter, area, overlay.bar, overlay.unit, theme)
 
 
 def set_font(painter: QPainter, pixels: int, bold: bool = False) -> None:
@@ -117,14 +120,14 @@ def paint_tag(painter: QPainter, middle: QPointF, text: str, colour: str, theme:
     metrics = painter.fontMetrics()
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 12, metrics.height() + 4)
     box.moveCenter(middle)
-    _paint_backing(painter, box, theme)
+    paint_backing(painter, box, theme)
     painter.setPen(QColor(colour))
     painter.drawText(box, _Align.AlignCenter, text)
 
 
-def _paint_backing(painter: QPainter, box: QRectF, theme: Theme) -> None:
+def paint_backing(painter: QPainter, box: QRectF, theme: Theme, opacity: float = 0.82) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(translucent(theme.canvas, 0.82))
+    painter.setBrush(translucent(theme.canvas, opacity))
     painter.drawRoundedRect(box, 5, 5)
 
 
@@ -176,7 +179,7 @@ def _paint_legend(painter: QPainter, area: QRectF, keys: tuple[Key, ...], theme:
     width = max(map(painter.fontMetrics().horizontalAdvance, labels)) + 20 + 2 * _PADDING
     box = QRectF(0, 0, width, len(keys) * _LINE + _PADDING)
     box.moveBottomLeft(area.bottomLeft() + QPointF(_MARGIN, -_MARGIN))
-    _paint_backing(painter, box, theme)
+    paint_backing(painter, box, theme)
     for row, (key, label) in enumerate(zip(keys, labels, strict=True)):
         line = QRectF(box.left() + _PADDING, box.top() + _PADDING / 2 + row * _LINE, width, _LINE)
         paint_glyph(painter, QPointF(line.left() + 6, line.center().y()), key)
@@ -194,16 +197,21 @@ def paint_glyph(painter: QPainter, middle: QPointF, key: Key) -> None:
         painter.drawEllipse(middle, 5, 5)
 
 
-def _paint_bar(painter: QPainter, area: QRectF, bar: ColourBar, theme: Theme) -> None:
+def _paint_bar(painter: QPainter, area: QRectF, bar: ColourBar, unit: str, theme: Theme) -> None:
     box = QRectF(0, 0, 210, 2 * _LINE + 10 + _PADDING)
     box.moveBottomRight(area.bottomRight() - QPointF(_MARGIN, _MARGIN))
-    _paint_backing(painter, box, theme)
+    paint_backing(painter, box, theme)
     inner = box.adjusted(_PADDING, _PADDING / 2, -_PADDING, -_PADDING / 2)
     ramp = np.ascontiguousarray(bar.ramp)
     strip = QRectF(inner.left(), inner.top() + _LINE, inner.width(), 10)
     painter.drawImage(strip, QImage(ramp.data, len(ramp), 1, QImage.Format.Format_RGB888))
     painter.setPen(QColor(theme.text))
-    painter.drawText(inner, _Align.AlignTop, elided(painter, bar.title, inner.width()))
-    digits = next((n for n in range(3, 10) if number(bar.low, n) != number(bar.high, n)), 3)
-    painter.drawText(inner, _Align.AlignBottom, number(bar.low, digits))
-    painter.drawText(inner, _Align.AlignBottom | _Align.AlignRight, number(bar.high, digits))
+    factor, symbol = readable_unit(max(abs(bar.low), abs(bar.high)), unit, bar.length_power)
+    low, high, symbol = bar.low * factor, bar.high * factor, symbol and f" ({symbol})"
+    room = inner.width() - painter.fontMetrics().horizontalAdvance(symbol)
+    painter.drawText(inner, _Align.AlignTop, elided(painter, bar.title, room) + symbol)
+    digits = next((n for n in range(3, 10) if number(low, n) != number(high, n)), 3)
+    painter.drawText(inner, _Align.AlignBottom, number(low, digits))
+    painter.drawText(inner, _Align.AlignBottom | _Align.AlignRight, number(high, digits))
+    if low == -high != 0:
+        painter.drawText(inner, _Align.AlignBottom | _Align.AlignHCenter, "0")

@@ -11,13 +11,17 @@ from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 from manifit.runtime.arrays import Array, Indices
 from manifit_gui.theme import RGB
 
+DEPTH_RANGE = 32.0
+"""What the depth buffer spans, in the view's units."""
+
 # Finds the camera's axes, and draws a vertex as if it were `lift` nearer without moving it.
 # Depth is linear, so a layer keeps its own order however far it is lifted.
-_VERTEX_PRELUDE = """//VTK::Picking::Impl
+_VERTEX_PRELUDE = f"""//VTK::Picking::Impl
 mat3 rows = transpose(mat3(MCDCMatrix));
 vec3 right = normalize(rows[0]), up = normalize(rows[1]), back = cross(right, up);
 if (abs(gl_Position.z) < gl_Position.w)
-    gl_Position.z = gl_Position.w * clamp(-(dot(vertexMC.xyz, back) + lift) / 16.0, -0.999, 0.999);
+    gl_Position.z = gl_Position.w
+        * clamp(-(dot(vertexMC.xyz, back) + lift) / {DEPTH_RANGE / 2}, -0.999, 0.999);
 """
 
 

@@ -11,8 +11,9 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from manifit_gui.scene.camera import DISTANCE, Pose, home
+from manifit_gui.scene.camera import Pose, home
 from manifit_gui.scene.part import Canvas, Part
+from manifit_gui.scene.relief import Relief
 from manifit_gui.theme import RGB
 
 LONGEST_SIDE = 8192
@@ -28,7 +29,7 @@ class Renderer:
         self.widget.setAcceptDrops(False)
         self.pose: Pose = home(flat=False)
         self.background: RGB = (0, 0, 0)
-        self.split = self.draft = False
+        self.split = self.draft = self.relief = False
         self.magnification = 1.0
         self.parts: list[Part] = []
         self._pixel: float | None = None
@@ -40,6 +41,8 @@ class Renderer:
         self._side.SetActiveCamera(self._camera)
         self._side.SetViewport(0, 0, 0.5, 1)
         self._window.AddRenderer(self._side)
+        self._relief = Relief(self._window)
+        self._window.AddRenderer(self._relief.pane)
         self._observer = self._window.AddObserver("StartEvent", self._before_frame)
 
     def add(self, part: Part, side: bool) -> None:
@@ -69,6 +72,7 @@ class Renderer:
 
     def close(self) -> None:
         self._window.RemoveObserver(self._observer)
+        self._relief.close()
         self.widget.close()
 
     def _before_frame(self, *_: object) -> None:
@@ -83,6 +87,8 @@ class Renderer:
         if self._window.IsCurrent():
             self._window.GetState().vtkglEnable(_GL_PROGRAM_POINT_SIZE)
         pixel = self._pixel or self.magnification * self.widget.devicePixelRatioF()
+        self._relief.pane.SetDraw(self.relief)
+        self._relief.scale(pixel, min(width / (1 + self.split), height) / 2 / self.pose.reach)
         canvas = Canvas(height, pixel, self.background, self.draft)
         for part in self.parts:
             if part.actor.GetVisibility():
@@ -90,11 +96,13 @@ class Renderer:
 
     def _aim(self, tallness: float) -> None:
         pose, camera = self.pose, self._camera
-        distance = DISTANCE * pose.reach
+        beyond = float(np.linalg.norm(pose.focus)) + 6
+        # Without perspective, nothing is behind the eye.
+        distance = pose.distance * pose.reach if pose.convergence else 10 * (beyond + pose.reach)
         camera.SetFocalPoint(*pose.focus)
         camera.SetPosition(*(pose.focus + distance * pose.axes[2]))
         camera.SetViewUp(*pose.axes[1])
-        camera.SetParallelProjection(pose.flat)
+        camera.SetParallelProjection(not pose.convergence)
         camera.SetParallelScale(tallness * pose.reach)
-        camera.SetViewAngle(2 * np.degrees(np.arctan(tallness / DISTANCE)))
-        camera.SetClippingRange(0.05 * distance, distance + np.linalg.norm(pose.focus) + 6)
+        camera.SetViewAngle(2 * np.degrees(np.arctan(tallness / pose.distance)))
+        camera.SetClippingRange(0.05 * distance, distance + beyond)

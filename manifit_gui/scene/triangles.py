@@ -9,7 +9,7 @@ from manifit_gui.theme import RGB
 _VERTEX_DECLARATIONS = "//VTK::Normal::Dec\nin vec3 facing; in vec3 tint; out vec3 lit;\n"
 _VERTEX_CODE = """
 vec3 normal = normalize(facing * mat3(right, up, back) + vec3(0.0, 0.0, 1e-6));
-lit = tint * (0.3 + 0.78 * abs(dot(normal, vec3(-0.3, 0.38, 0.87))));
+lit = tint * (0.44 + 0.62 * abs(dot(normal, vec3(-0.3, 0.38, 0.87))));
 """
 
 

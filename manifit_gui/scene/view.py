@@ -5,7 +5,15 @@ from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import (
+    QImage,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from manifit.runtime.arrays import Array
@@ -33,6 +41,8 @@ class View(QWidget):
     taken = Signal()
     """The user moved the camera."""
     clicked = Signal(QPointF)
+    double_clicked = Signal(QPointF)
+    resized = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -124,6 +134,15 @@ class View(QWidget):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if not self._dragged and event.button() == Qt.MouseButton.LeftButton:
             self.clicked.emit(event.position())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._dragged = True  # so that letting go is no further click
+            self.double_clicked.emit(event.position())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.resized.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         width, height = self.pane_size()

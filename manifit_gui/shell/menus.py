@@ -230,6 +230,10 @@ class Menus:
         self._add(menu, "&Reset camera", lambda: spaces.current.reset_camera(), "R")
         for axis, axes in zip("XYZ", (camera.FROM_X, camera.FROM_Y, camera.FROM_Z), strict=True):
             self._add(menu, f"Look along &{axis}", partial(self._look, axes), axis)
+        sight = spaces.fit.sight
+        menu.addMenu("Standard &views").addActions(sight.views)
+        menu.addActions([sight.parallel, *sight.switches.values()])
+        self._homes |= dict.fromkeys(menu.actions()[-len(sight.switches) - 2 :], spaces.fit)
         menu.addSeparator()
         themes = QActionGroup(menu)
         for name, theme in THEMES.items():

@@ -21,6 +21,7 @@ from manifit_gui.theme import DARK, LIGHT, THEMES, Theme
 from manifit_gui.widgets.basics import column
 from manifit_gui.widgets.fault_dialog import FaultDialog
 from manifit_gui.widgets.job_status import JobStatus
+from manifit_gui.widgets.shortcuts import ShortcutKeeper
 from manifit_gui.widgets.style import Styler
 from manifit_gui.workspaces.base import Workspace
 from manifit_gui.workspaces.fit.tools.base import Export
@@ -54,6 +55,7 @@ class MainWindow(QMainWindow):
         column(middle, *banners, spaces, spacing=0).setStretchFactor(spaces, 1)
         self.setStatusBar(self.status)
         self.setAcceptDrops(True)
+        ShortcutKeeper(self)
         self._state_before_presenting: Qt.WindowState | None = None
 
         for name, workspace in self.workspaces.by_name.items():

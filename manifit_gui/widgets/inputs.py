@@ -1,5 +1,6 @@
-"""A slider, a drop-down and a row of exclusive buttons."""
+"""A slider, a number box, a drop-down and a row of exclusive buttons."""
 
+import math
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import (
     QButtonGroup,
     QComboBox,
     QHBoxLayout,
+    QLineEdit,
     QPushButton,
     QSizePolicy,
     QSlider,
@@ -81,6 +83,24 @@ class Slider(QSlider):
             super().wheelEvent(event)
         else:
             event.ignore()
+
+
+class NumberBox(QLineEdit):
+    """Until something is typed in it, letters are left to the window's shortcuts."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+
+    def number(self) -> float | None:
+        """None for nothing or "auto". Raises `ValueError` for anything else that is no number."""
+        bare = "".join(self.text().split()).replace("−", "-").replace(",", ".")
+        if bare.lower() in ("", "auto"):
+            return None
+        if not math.isfinite(value := float(bare)):
+            raise ValueError(bare)
+        return value
 
 
 class Choice(QComboBox):

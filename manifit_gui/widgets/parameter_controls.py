@@ -4,16 +4,17 @@ import math
 import re
 from collections.abc import Iterable
 
-from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QToolButton, QWidget
+from PySide6.QtCore import QEvent, QSignalBlocker, Signal
+from PySide6.QtWidgets import QCheckBox, QToolButton, QWidget
 
 from manifit.methods.parameters import DIM
 from manifit.runtime.errors import InputError
 from manifit.runtime.parameters import Parameter, Settings, Value
 from manifit_gui.model.document.data import Data
 from manifit_gui.widgets.basics import column, explain, label, row, tool_button
-from manifit_gui.widgets.inputs import Choice, Slider
+from manifit_gui.widgets.inputs import Choice, NumberBox, Slider
 from manifit_gui.widgets.style import set_kind
+from manifit_gui.wording import readable_unit
 
 _FINE_STEPS = 1000
 _AUTOMATIC = "automatic"
@@ -44,15 +45,14 @@ class ParameterSlider(QWidget):
         self.value: float | None = None
         self._low, self._high = parameter.slider
         self.slider = Slider(parameter.title)
-        self.box = QLineEdit()
-        self.box.setAccessibleName(f"{parameter.title}, number")
-        self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.box = NumberBox(f"{parameter.title}, number")
         self.box.setFixedWidth(self.fontMetrics().horizontalAdvance("0.000000") + 16)
         self.reset = reset_button(parameter)
         self.message = label(kind="error", wrap=True)
         self.message.hide()
         self.name = label(parameter.title)
-        top = row(self.name, None, label(parameter.unit, "muted"), self.box, spacing=4)
+        self.unit = label(parameter.unit, "muted")
+        top = row(self.name, None, self.unit, self.box, spacing=4)
         column(self, top, row(self.slider, self.reset, spacing=4), self.message, spacing=1)
         explain(self, parameter.help)
         self.slider.setAccessibleDescription(parameter.help)
@@ -172,6 +172,12 @@ class ParameterForm(QWidget):
             if power := control.parameter.length_power:
                 factor = min(max(data.diameter, 1e-140), 1e140) ** power
                 control.set_range(*(factor * end for end in control.parameter.slider))
+
+    def name_unit(self, unit: str) -> None:
+        """That of lengths; empty if it is not known."""
+        for control in self.sliders.values():
+            if power := control.parameter.length_power:
+                control.unit.setText(readable_unit(0, unit, power)[1] or control.parameter.unit)
 
     def show_values(self, given: Settings, resolved: Settings) -> None:
         for name, control in self.sliders.items():

@@ -13,9 +13,10 @@ from manifit.methods.automatic.estimates.roughness import Roughness
 from manifit_gui.scene.overlay import set_font, translucent
 from manifit_gui.theme import DARK, Role, Theme
 from manifit_gui.widgets.basics import explain
+from manifit_gui.wording import readable_unit
 
 _Align, _Key = Qt.AlignmentFlag, Qt.Key
-_HEIGHT, _TEXT = 146, 14
+_HEIGHT, _TEXT = 124, 14
 _KEY_FACTORS = {
     _Key.Key_Up: 1.1,
     _Key.Key_Down: 1 / 1.1,
@@ -65,6 +66,7 @@ class RoughnessPlot(QWidget):
         self.curve: Roughness | None = None
         self.noise, self.message = 0.0, ""
         """`message` stands in for a curve that cannot be drawn."""
+        self.unit = ""
         self._theme, self._dragging = DARK, False
         self._across = self._up = LogAxis(1, 10)
         self.setFixedHeight(_HEIGHT)
@@ -147,29 +149,35 @@ class RoughnessPlot(QWidget):
     def _area(self) -> QRectF:
         return QRectF(self.rect()).adjusted(58, 2, -1, -2 * _TEXT - 2)
 
+    def _unit_for(self, axis: LogAxis) -> tuple[float, str]:
+        factor, symbol = readable_unit(axis.value(0.5), self.unit)
+        return factor, symbol and f" ({symbol})"
+
     def _paint_axes(self, painter: QPainter, area: QRectF) -> None:
         grid, muted = translucent(self._theme.border, 0.6), QColor(self._theme.muted)
         painter.setPen(muted)
-        for value in self._up.ticks(5):
+        up, up_unit = self._unit_for(self._up)
+        across, across_unit = self._unit_for(self._across)
+        for value in self._up.ticks(4):
             y = round(self.height_of(value))
             painter.fillRect(QRectF(area.left(), y, area.width(), 1), grid)
             box = QRectF(0, max(y - _TEXT / 2, 0), area.left() - 4, _TEXT)
-            painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, _tick(value))
+            painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, _tick(value * up))
         for value in self._across.ticks(4):
             x = round(area.left() + self._across.share(value) * area.width())
             painter.fillRect(QRectF(x, area.top(), 1, area.height()), grid)
-            width = painter.fontMetrics().horizontalAdvance(text := _tick(value)) + 2
+            width = painter.fontMetrics().horizontalAdvance(text := _tick(value * across)) + 2
             left = min(x - width / 2, self.width() - width)
             painter.drawText(
                 QRectF(left, area.bottom() + 2, width, _TEXT), _Align.AlignCenter, text
             )
         below = QRectF(area.left(), self.height() - _TEXT, area.width(), _TEXT)
-        painter.drawText(below, _Align.AlignCenter, "scale (radius of a patch)")
+        painter.drawText(below, _Align.AlignCenter, f"radius of a patch{across_unit}")
         painter.save()
         painter.translate(0, self.height())
         painter.rotate(-90)
         beside = QRectF(self.height() - area.bottom() - 20, -2, area.height() + 40, _TEXT)
-        painter.drawText(beside, _Align.AlignCenter, "roughness (RMS)")
+        painter.drawText(beside, _Align.AlignCenter, f"RMS{up_unit}")
         painter.restore()
 
     def _paint_curve(self, painter: QPainter, area: QRectF, curve: Roughness) -> None:

@@ -98,6 +98,8 @@ QLabel[kind="done"] {{ color: {t.accent}; }}
 QLabel[kind="error"] {{ color: {t.error}; }}
 QPushButton[kind="tool"] {{ padding: 3px 7px; }}
 QFrame[kind="tools"] {{ background: {t.panel}; border-bottom: 1px solid {t.border}; }}
+QFrame[kind="popup"] {{ background: {t.panel}; border: 1px solid {t.muted}; }}
+QPushButton::menu-indicator {{ image: none; width: 0px; }}
 QFrame[kind="bar"] {{ background: {t.panel}; border-top: 1px solid {t.border}; }}
 QFrame[kind="error banner"], QFrame[kind="warning banner"] {{
     background: {t.notice}; border-bottom: 1px solid {t.border}; }}

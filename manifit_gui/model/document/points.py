@@ -12,6 +12,7 @@ from manifit.runtime.parameters import Value
 from manifit.runtime.work import Work
 from manifit_gui.model.document.base import Document, with_value
 from manifit_gui.model.document.data import Data, draw_sample, load_file
+from manifit_gui.model.document.first_options import first_options
 from manifit_gui.model.document.history import History
 from manifit_gui.model.document.layers import Layer, Layers, Recipe, Sample
 from manifit_gui.model.document.marks import Marks
@@ -201,7 +202,7 @@ class PointsDocument(Document[Layers], Generic[Result]):
 
     def _new_layer(self, recipe: Recipe) -> Layer:
         unit = stated_unit(recipe.source) if isinstance(recipe.source, Data) else ""
-        return Layer(recipe, options=self.layer.options.for_new_data(), unit=unit)
+        return Layer(recipe, options=first_options(recipe.source, self.layer.options), unit=unit)
 
     def _change(self, layers: Layers, gesture: str | None = None) -> None:
         if layers == self.state:  # asking again for what failed tries it again

@@ -9,14 +9,16 @@ import numpy as np
 from manifit.data.quantity import Kind, Quantity
 from manifit.data.rows import RowMap
 from manifit.fitting.quantities import QUANTITIES, FitQuantity
+from manifit.io.columns.axes import xyz_order
 from manifit.io.columns.fields import colour_names, colours_of
 from manifit.runtime.arrays import Array
 from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.marks import Attached
 from manifit_gui.model.document.outcome import Outcome
+from manifit_gui.model.document.view_options import FILE_COLOURS
 
-FILE_COLOURS, TRUE_ERROR, FIELD = "file colours", "error", "field "
+TRUE_ERROR, FIELD, COORDINATE = "error", "field ", "coordinate "
 
 Values = Callable[[Work], Array]
 """Gives them by input row, in a worker thread."""
@@ -46,11 +48,30 @@ def quantities_of(
         about = Quantity(TRUE_ERROR, "True error", length_power=1)
         after = partial(_by_input_row, outcome, np.asarray(outcome.errors)) if outcome else None
         found.append(LayerQuantity(about, after, partial(_known, data.errors)))
+    found += _coordinates(data, outcome)
     for name, values in fields.items():
         kind = Kind.SCALAR if values.dtype.kind in "fiu" else Kind.CATEGORY
         about = Quantity(FIELD + name, f"Field: {name}", kind)
         found.append(LayerQuantity(about, partial(_known, values)))
     return {each.about.name: each for each in found}
+
+
+def _coordinates(data: Data, outcome: Outcome | None) -> list[LayerQuantity]:
+    """The height first. Before the fit, and in rows that it left out, they are the input's."""
+    names, points, found = data.dataset.coordinate_names, np.asarray(data.dataset.points), []
+
+    def fitted(axis: int, work: Work) -> Array:
+        values = points[:, axis].copy()
+        if outcome is not None:
+            values[outcome.fit.rows[outcome.usable]] = outcome.fit.points[outcome.usable, axis]
+        return values
+
+    order = xyz_order(names) if len(names) <= 3 else []
+    for axis in order[2:] + order[:2]:
+        title = f"Height ({names[axis]})" if axis in order[2:] else f"Along {names[axis]}"
+        about = Quantity(COORDINATE + names[axis], title, length_power=1)
+        found.append(LayerQuantity(about, partial(fitted, axis), partial(_known, points[:, axis])))
+    return found
 
 
 def _known(values: Array, work: Work) -> Array:

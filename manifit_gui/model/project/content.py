@@ -135,7 +135,8 @@ def _check_view(values: Mapping[str, Any], kinds: dict[str, Any]) -> None:
         numbers = np.array(
             [*camera["focus"], *np.ravel(camera["axes"]), camera["reach"], camera["flat"]], float
         )
-        if numbers.shape != (14,) or not np.isfinite(numbers).all():
+        usable = np.isfinite(numbers).all() and 1 <= camera.get("distance", 1) < 1e3
+        if numbers.shape != (14,) or not usable:
             raise ValueError("no camera")
     if not all(isinstance(values[name], kind) for name, kind in kinds.items()):
         raise ValueError("no view")

@@ -146,6 +146,11 @@ def _layer(stored: dict[str, Any], results: dict[Hashable, Any], work: Work) -> 
         results[recipe.key] = _outcome(data, recipe, stored, work)
     shown = frozenset(Role[name.upper()] for name in stored["options"]["shown"])
     options = ViewOptions(**stored["options"] | {"shown": shown})
+    scales = tuple(
+        (name, (str(ramp), low and float(low), high and float(high)))
+        for name, (ramp, low, high) in options.scales
+    )
+    options = replace(options, scales=scales)
     own: dict[str, Any] = {name: kind(stored[name]) for name, kind in _OF_LAYER.items()}
     own["unit"] = str(stored.get("unit", stated_unit(data) if data else ""))
     return Layer(recipe, options=options, marks=marks, **own)

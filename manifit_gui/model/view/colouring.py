@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
 
 from manifit.data.quantity import Kind, Quantity
 from manifit.runtime.arrays import Array, Floats
@@ -12,14 +11,17 @@ from manifit.runtime.work import Work
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.marks import Attached
 from manifit_gui.model.document.outcome import Outcome
-from manifit_gui.model.document.quantities import FIELD, quantities_of
-from manifit_gui.model.document.view_options import PLAIN
+from manifit_gui.model.document.quantities import COORDINATE, FIELD, quantities_of
+from manifit_gui.model.document.view_options import AUTOMATIC_SCALE, PLAIN, ColourScale
+from manifit_gui.model.view import ramps
 
-_CATEGORY_COLOURS = ("#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#d55e00", "#f0e442")
+_OKABE_ITO = ("#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#d55e00", "#f0e442")
+_CATEGORY_COLOURS = (*_OKABE_ITO, "#8c62d6", "#99dbb4", "#a6761d", "#b03060", "#999933")
+_FEW_VALUES = 7
+"""Whole numbers with no more values than this are taken for classes."""
 _FLAG_COLOURS = ("#56b4e9", "#d55e00")
 _NO_VALUE = "#8a8f98"
-# Without viridis's darkest end, which would vanish on the dark theme.
-RAMP = (255 * colormaps["viridis"](np.linspace(0.12, 0.97, 256))[:, :3]).astype(np.uint8)
+RAMP = ramps.ramp_named(ramps.USUAL)
 
 
 class Colours(NamedTuple):
@@ -30,6 +32,13 @@ class Colours(NamedTuple):
     after: Array
     limits: tuple[float, float] | None = None
     categories: tuple[tuple[str, str], ...] = ()
+    ramp: str = ramps.USUAL
+    length_power: int = 0
+
+    @property
+    def photographic(self) -> bool:
+        """Whether they are a file's own, and so have light and shade in them already."""
+        return self.limits is None and not self.categories
 
 
 def choices(data: Data, attached: Sequence[Attached]) -> dict[str, str]:
@@ -40,7 +49,12 @@ def choices(data: Data, attached: Sequence[Attached]) -> dict[str, str]:
 
 
 def colours_for(
-    name: str, data: Data, outcome: Outcome | None, attached: Sequence[Attached], work: Work
+    name: str,
+    data: Data,
+    outcome: Outcome | None,
+    attached: Sequence[Attached],
+    work: Work,
+    scale: ColourScale = AUTOMATIC_SCALE,
 ) -> Colours | None:
     """None where the points keep the colours of their roles."""
     quantity, usable = quantities_of(data, outcome, attached).get(name), data.cloud.usable
@@ -51,13 +65,32 @@ def colours_for(
     if about.kind is Kind.COLOUR:
         return Colours(title, values, values)
     whole = values.dtype.kind in "iu"
-    if about.kind is Kind.CATEGORY or (whole and len(np.unique(values)) <= len(_CATEGORY_COLOURS)):
+    if about.kind is Kind.CATEGORY or (whole and len(np.unique(values)) <= _FEW_VALUES):
         return _category_colours(title, about, values)
     values = values.astype(float)
     before = values if quantity.before is None else usable.take(quantity.before(work))
-    low, high = _limits(before)
-    limits = (min(low, 0.0) if about.length_power else low), high
-    return Colours(title, _ramp(before, limits), _ramp(values, limits), limits)
+    ramp, limits = _scale_for(about, before, scale)
+    last = _ramp(values, limits, ramp)
+    first = last if before is values else _ramp(before, limits, ramp)
+    return Colours(title, first, last, limits, (), ramp, about.length_power)
+
+
+def _scale_for(
+    about: Quantity, values: Floats, chosen: ColourScale
+) -> tuple[str, tuple[float, float]]:
+    """The colour map and its ends, as far as the user has not chosen them."""
+    (low, high), (ramp, own_low, own_high) = _limits(values), chosen
+    place = about.name.startswith(COORDINATE)  # where 0 means nothing
+    measure = bool(about.length_power) and not place
+    signed = low < 0 if measure else not place and min(-low, high) > 0.2 * max(-low, high)
+    if ramp not in ramps.TITLES:
+        ramp = ramps.DIVERGING if signed else ramps.USUAL
+    if ramp in ramps.CENTRED and (measure or low < 0 < high):
+        low, high = -max(-low, high), max(-low, high)
+    elif measure:
+        low = min(low, 0.0)
+    low, high = (low if own_low is None else own_low), (high if own_high is None else own_high)
+    return ramp, (low, high)
 
 
 def _category_colours(title: str, about: Quantity, values: Array) -> Colours:
@@ -86,10 +119,11 @@ def _limits(values: Floats) -> tuple[float, float]:
     return (float(low), float(high)) if low < high else (float(finite.min()), float(finite.max()))
 
 
-def _ramp(values: Floats, limits: tuple[float, float]) -> Array:
+def _ramp(values: Floats, limits: tuple[float, float], ramp: str) -> Array:
     low, high = limits
-    shares = (np.nan_to_num(values, nan=low).clip(low, high) - low) / ((high - low) or 1)
-    colours = RAMP[(255 * shares).astype(np.uint8)]
+    with np.errstate(over="ignore", invalid="ignore"):
+        shares = np.nan_to_num((values - low) / ((high - low) or 1)).clip(0, 1)
+    colours = ramps.ramp_named(ramp)[(255 * shares).astype(np.uint8)]
     colours[np.isnan(values)] = _bytes(_NO_VALUE)
     return colours
 

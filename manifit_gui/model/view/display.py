@@ -213,7 +213,14 @@ def _arguments(
     as_surface = not layer.fitted and data.cloud.ambient == 3
     marks = layer.marks
     return DrawingRequest(
-        data, outcome, options.axes, options.colouring, as_surface, marks.attached, marks.hidden
+        data,
+        outcome,
+        options.axes,
+        options.colouring,
+        as_surface,
+        marks.attached,
+        marks.hidden,
+        options.scale,
     )
 
 

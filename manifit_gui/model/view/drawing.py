@@ -15,7 +15,7 @@ from manifit.samples import Shape
 from manifit_gui.model.document.data import Data
 from manifit_gui.model.document.marks import Attached, Selection
 from manifit_gui.model.document.outcome import Outcome
-from manifit_gui.model.document.view_options import Axes
+from manifit_gui.model.document.view_options import Axes, ColourScale
 from manifit_gui.model.view.colouring import Colours, colours_for
 from manifit_gui.model.view.transform import ViewTransform, transform_for
 
@@ -66,6 +66,7 @@ class DrawingRequest(NamedTuple):
     """Whether to shade points that have no fit to tell their dimension."""
     attached: tuple[Attached, ...]
     hidden: Selection | None
+    scale: ColourScale
 
 
 def prepare(request: DrawingRequest, work: Work) -> Drawing:
@@ -86,7 +87,9 @@ def prepare(request: DrawingRequest, work: Work) -> Drawing:
         framed = anchors[some]
         frames = transform.turn(local.axes[some, :3] * reach[:, None, None])
     truth = np.empty((0, 2, 3)) if data.shape is None else truth_lines(data.shape, transform)
-    colours = colours_for(request.colouring, data, outcome, request.attached, work.part(0.7, 1))
+    colours = colours_for(
+        request.colouring, data, outcome, request.attached, work.part(0.7, 1), request.scale
+    )
     return Drawing(
         data,
         outcome,

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from manifit.data.mesh import Mesh
-from manifit.io.columns.fields import colours_of
 from manifit.io.meshes.polygons import triangulated
 from manifit.runtime.arrays import Array, Indices
 from manifit.runtime.stages import stage
@@ -21,7 +20,8 @@ class MeshDrawing(NamedTuple):
     """In the view. These four are of the solid mesh, with tubes for lines."""
     normals: Array
     triangles: Indices
-    colours: Array | None
+    rows: Indices
+    """For each position, the usable row whose colour it takes."""
 
 
 def mesh_of(
@@ -53,26 +53,26 @@ def _own_faces(data: Data, transform: ViewTransform, work: Work) -> MeshDrawing:
     triangles = faces.corners[triangulated(points, faces, work)[0]]
     triangles = triangles[(data.cloud.usable.find(triangles) >= 0).all(axis=1)]
     # Each triangle gets corners of its own, so that a part's sharp edges are shaded sharply.
-    corners, colours = triangles.ravel(), colours_of(data.dataset.fields)
-    mesh = Mesh(
-        points[corners] @ transform.basis.T,
-        np.arange(len(corners)).reshape(-1, 3),
-        colours=None if colours is None else colours[corners],
-    )
-    return _placed(mesh, transform)
+    corners = triangles.ravel()
+    mesh = Mesh(points[corners] @ transform.basis.T, np.arange(len(corners)).reshape(-1, 3))
+    return MeshDrawing(mesh, *_placed(mesh, transform), data.cloud.usable.find(corners))
 
 
 @stage
 def _fitted_mesh(
     outcome: Outcome, transform: ViewTransform, resolution: int | None, work: Work
 ) -> MeshDrawing:
-    return _placed(mesh_of(outcome, transform, resolution, work, exported=False), transform)
+    from scipy.spatial import KDTree
+
+    mesh, fit = mesh_of(outcome, transform, resolution, work, exported=False), outcome.fit
+    positions, normals, triangles = _placed(mesh, transform)
+    on_it = np.flatnonzero(fit.details.surface.on_it)
+    tree = KDTree(transform.place(fit.points[on_it]), balanced_tree=False)
+    rows = outcome.data.cloud.usable.find(fit.rows[on_it[tree.query(positions)[1]]])
+    return MeshDrawing(mesh, positions, normals, triangles, rows)
 
 
-def _placed(mesh: Mesh, transform: ViewTransform) -> MeshDrawing:
+def _placed(mesh: Mesh, transform: ViewTransform) -> tuple[Array, Array, Indices]:
     solid = mesh.solid()
     positions = (solid.vertices - transform.basis @ transform.origin) / transform.unit
-    colours = None if solid.colours is None else solid.colours / np.float32(255)
-    return MeshDrawing(
-        mesh, positions.astype(np.float32), solid.normals(), solid.triangles, colours
-    )
+    return positions.astype(np.float32), solid.normals(), solid.triangles

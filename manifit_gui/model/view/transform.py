@@ -23,6 +23,8 @@ class ViewTransform:
     extent: Floats
     """(3,) half the size of the bulk of the points, in the view."""
     caption: str = ""
+    names: tuple[str, ...] = ()
+    """Of the view's axes."""
 
     @property
     def flat(self) -> bool:
@@ -52,8 +54,10 @@ def transform_for(data: Data, axes: Axes) -> ViewTransform:
     summary = summary[sizes <= 10 * np.quantile(sizes, 0.9)]
 
     basis, caption = np.eye(3, cloud.ambient), ""
+    columns, names = data.dataset.coordinate_names, ["PC1", "PC2", "PC3"]
     if cloud.ambient <= 3:  # northing before easting would show a mirror image
-        basis[: cloud.ambient] = basis[xyz_order(data.dataset.coordinate_names)]
+        basis[: cloud.ambient] = basis[order := xyz_order(columns)]
+        names = [columns[axis] for axis in order]
     elif axes is None:
         _, strengths, directions = np.linalg.svd(summary - summary.mean(0), full_matrices=False)
         basis[: len(directions)] = directions[:3]
@@ -63,8 +67,8 @@ def transform_for(data: Data, axes: Axes) -> ViewTransform:
         caption += "" if data.shape else f" ({share:.0%} of the variance)"
     else:
         basis = (np.arange(cloud.ambient) == np.array(axes)[:, None]).astype(float)
-        names = ", ".join(data.dataset.coordinate_names[axis] for axis in axes)
-        caption = f"Columns {names} of {cloud.ambient}"
+        names = [columns[axis] for axis in axes]
+        caption = f"Columns {', '.join(names)} of {cloud.ambient}"
 
     mean = summary.mean(axis=0)
     seen = (summary - mean) @ basis.T
@@ -72,4 +76,5 @@ def transform_for(data: Data, axes: Axes) -> ViewTransform:
     middle = (low + high) / 2
     radius = float(np.quantile(np.linalg.norm(seen - middle, axis=1), 0.999)) or 1.0
     origin = cloud.origin + cloud.unit * (mean + middle @ basis)
-    return ViewTransform(origin, basis, cloud.unit * radius, (high - low) / (2 * radius), caption)
+    extent = (high - low) / (2 * radius)
+    return ViewTransform(origin, basis, cloud.unit * radius, extent, caption, tuple(names))

@@ -62,6 +62,8 @@ class DataPanel(QWidget):
         self.details.setText(f"Coordinates: {listed(data.dataset.coordinate_names, 4)}")
         lines = ["Standardised for the fit"] * (data.scales is not None)
         lines += ["Fitted in local metres"] * (data.conversion.geographic is not None)
+        if (unused := count - len(data.cloud.usable)) and data.original.grid is not None:
+            lines.append(f"{unused:,} pixels have no reading")
         if data.dataset.fields:
             lines.append(f"Fields: {listed(data.dataset.fields, 3)}")
         self.more.setText("\n".join(lines))

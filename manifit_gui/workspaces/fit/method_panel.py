@@ -86,6 +86,7 @@ class MethodPanel(QWidget):
         form = self.forms[name]
         if data is not None:
             form.scale_to(data)
+        form.name_unit(document.unit_of(document.layer))
         form.show_values(given, self._resolved())
         subsampling = given.get(declared.SUBSAMPLE.name, True)
         self.as_printed.setEnabled(subsampling and document.outcome is not None)

@@ -55,6 +55,7 @@ class RoughnessPanel(QWidget):
         noise = given if given is not None else outcome.fit.noise if outcome else 0.0
         busy = document.fitting.busy or self.source.queue.busy
         waiting = "Measuring…" if busy else "Appears with the fit."
+        self.plot.unit = document.unit_of(document.layer)
         self.plot.show_curve(self.source.curve, noise, waiting, self._theme)
         self.reset.setChecked(given is None)
         self.reset.setVisible(self.plot.isEnabled())

@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QMenu, QWidget
 
 from manifit.methods.parameters import RESOLUTION
 from manifit_gui.model.view.colouring import choices
@@ -11,25 +11,26 @@ from manifit_gui.model.view.display import Display
 from manifit_gui.scene.fit_scene import LINE_ROLES
 from manifit_gui.scene.overlay import Key
 from manifit_gui.theme import Role, Theme
-from manifit_gui.widgets.basics import column, explain, label, row, swatch
+from manifit_gui.widgets.basics import column, explain, label, row, small_button, swatch
 from manifit_gui.widgets.inputs import Choice, Slider
 from manifit_gui.widgets.parameter_controls import ParameterSlider
+from manifit_gui.workspaces.fit.colour_scale import ColourScaleButton
 
 _ELEMENTS = {
     Role.INPUT: "The points as they came.",
     Role.FITTED: "The points on their way from before to after.",
-    Role.ANCHOR: "The points at which a local frame and a patch were fitted.",
-    Role.FRAME: "The tangent directions that local PCA found at the anchors.",
-    Role.TRUTH: "The shape that a sample was drawn from.",
-    Role.DISPLACEMENT: "A line from where each point was to where it went.",
     Role.MESH: "Triangles or a line through the fit, for curves and surfaces.",
+    Role.DISPLACEMENT: "A line from where each point was to where it went.",
+    Role.FRAME: "The directions along the manifold, at some of its points.",
+    Role.TRUTH: "The shape that a sample was drawn from.",
+    Role.ANCHOR: "The points at which the paper's method fitted a local frame and a patch.",
 }
 _PRINCIPAL, _COLUMNS = "principal", "columns"
 _SIZE_RANGE = 9  # from a third to three times the usual
 
 
 class ViewPanel(QWidget):
-    def __init__(self, display: Display) -> None:
+    def __init__(self, display: Display, sight: QMenu) -> None:
         super().__init__()
         self._display = display
         self.elements = {role: QCheckBox(role.value) for role in _ELEMENTS}
@@ -37,6 +38,9 @@ class ViewPanel(QWidget):
         self.projection = Choice("Axes of the view")
         self.axes = [Choice(f"Column for the view's axis {number}") for number in (1, 2, 3)]
         explain(self.projection, "The fit uses every coordinate; the view can show only three.")
+        self.scale = ColourScaleButton(display)
+        self.sight = small_button("View ▾", "Standard views, projection, scale bar and axes.")
+        self.sight.setMenu(sight)
 
         grid = QGridLayout()
         grid.setVerticalSpacing(3)
@@ -47,12 +51,12 @@ class ViewPanel(QWidget):
         self.resolution = ParameterSlider(RESOLUTION)
         self._form = QFormLayout()
         self._form.setVerticalSpacing(6)
-        self._form.addRow("Colour by", self.colouring)
+        self._form.addRow("Colour by", row(self.colouring, self.scale, spacing=3))
         self._form.addRow("Point size", self.point_size)
         self._form.addRow("Axes", self.projection)
         self._columns = row(*self.axes, spacing=3)
         self._form.addRow(self._columns)
-        rows = column(self, label("SHOW", "heading"), spacing=6)
+        rows = column(self, row(label("SHOW", "heading"), None, self.sight), spacing=5)
         rows.addLayout(grid)
         rows.addWidget(self.resolution)
         rows.addLayout(self._form)
@@ -65,6 +69,7 @@ class ViewPanel(QWidget):
         display.mesh_changed.connect(self._refresh)
         display.options_changed.connect(self._refresh)
         display.drawing_changed.connect(self._refresh)
+        display.document.recipe_changed.connect(self._refresh)
         self._refresh()
 
     def set_theme(self, theme: Theme) -> None:
@@ -78,6 +83,8 @@ class ViewPanel(QWidget):
             with QSignalBlocker(box):
                 box.setChecked(role in options.shown)
         self.elements[Role.TRUTH].setEnabled(bool(data and data.shape))
+        paper = self._display.document.recipe.method == "paper"
+        self.elements[Role.ANCHOR].setVisible(paper or Role.ANCHOR in options.shown)
         outcome = self._display.document.outcome
         for role in (Role.ANCHOR, Role.FRAME):
             self.elements[role].setEnabled(

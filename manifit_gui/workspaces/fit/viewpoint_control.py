@@ -2,7 +2,8 @@
 
 import math
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
 
 from manifit.methods.parameters import VIEWPOINT
 from manifit.runtime.errors import InputError
@@ -10,6 +11,7 @@ from manifit.runtime.parameters import Position, Value
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.widgets.basics import column, explain, label, row
+from manifit_gui.widgets.inputs import NumberBox
 from manifit_gui.widgets.parameter_controls import reset_button
 from manifit_gui.widgets.style import set_kind
 
@@ -21,8 +23,9 @@ class ViewpointControl(QWidget):
         super().__init__()
         self._document = document
         self._place: Position | None = None
-        self.box = QLineEdit(placeholderText="x, y, z of the sensor")
-        self.box.setAccessibleName(f"{VIEWPOINT.title}, x, y and z")
+        self.box = NumberBox(f"{VIEWPOINT.title}, x, y and z")
+        self.box.setPlaceholderText("x, y, z of the sensor")
+        self.box.setAlignment(Qt.AlignmentFlag.AlignLeft)
         self.origin, self.reset = label(kind="muted"), reset_button(VIEWPOINT)
         self.message = label(kind="error", wrap=True)
         self.message.hide()

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QPointF, QSize, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
@@ -25,9 +25,10 @@ from manifit_gui.model.project.points import PointsState
 from manifit_gui.model.view.advice import Adviser
 from manifit_gui.model.view.display import Display
 from manifit_gui.model.view.drawing import Drawing
+from manifit_gui.model.view.notices import fit_notices, many_outliers
 from manifit_gui.model.view.other_layers import in_view, shares_space
 from manifit_gui.scene.camera import Pose
-from manifit_gui.scene.fit_scene import FitScene, home_pose
+from manifit_gui.scene.fit_scene import FitScene
 from manifit_gui.scene.overlay import Overlay
 from manifit_gui.theme import Role, Theme
 from manifit_gui.widgets.banner import Banner
@@ -40,6 +41,7 @@ from manifit_gui.workspaces.fit.layer_list import LayerList
 from manifit_gui.workspaces.fit.method_panel import MethodPanel
 from manifit_gui.workspaces.fit.result_panel import ResultPanel
 from manifit_gui.workspaces.fit.scope_notes import ScopeNotes
+from manifit_gui.workspaces.fit.sight import Sight
 from manifit_gui.workspaces.fit.tools.box import ToolBox
 from manifit_gui.workspaces.fit.view_panel import ViewPanel
 
@@ -57,10 +59,14 @@ class FitWorkspace(Workspace):
         document, display = self.document, Display(self.document)
         self.display, self.adviser = display, Adviser(document)
         self.tool_box, self.compare_bar = ToolBox(display, self.view), CompareBar(display)
+        self.sight = Sight(display, self.view, self)
         self.layer_list, self.data_panel = LayerList(document), DataPanel(document)
         self.scope_notes = ScopeNotes(document)
         self.method_panel = MethodPanel(display, self.adviser)
-        self.result_panel, self.view_panel = ResultPanel(document), ViewPanel(display)
+        self.result_panel, self.view_panel = (
+            ResultPanel(document),
+            ViewPanel(display, self.sight.menu),
+        )
         self.added = Banner("warning")
         """Says that a file became a layer, and offers the other choice."""
         tools = self.tool_box.tools.values()
@@ -71,6 +77,7 @@ class FitWorkspace(Workspace):
             *display.queues,
             *(queue for tool in tools for queue in tool.queues),
             self.adviser.queue,
+            self.sight.queue,
             self.result_panel.roughness.source.queue,
         ]
         cards = (tool.card for tool in tools if tool.card is not None)
@@ -87,7 +94,6 @@ class FitWorkspace(Workspace):
         self._shown: Drawing | None = None
         self._inviting, self._previewed = True, False
         self._saved_pose: Pose | None = None
-        self._home: Pose | None = None
         self._fresh: list[Path] = []
         """The files that were last asked for."""
 
@@ -106,6 +112,7 @@ class FitWorkspace(Workspace):
             document.outcome_changed,
         ):
             signal.connect(self._show_messages)
+        self.view.double_clicked.connect(self._set_pivot)
         self.data_panel.columns.clicked.connect(self._choose_own_columns)
         document.file_opened.connect(self._offer_replacing)
         document.recipe_changed.connect(lambda: self.added.say([]))
@@ -145,13 +152,14 @@ class FitWorkspace(Workspace):
         self.document.set_parameter(DROP_OUTLIERS.name, dropped or None)
 
     def state(self) -> PointsState | None:
-        view = {"camera": (self._saved_pose or self.view.pose).values()}
+        view = {"camera": (self._saved_pose or self.view.pose).values()} | self.sight.values()
         layers = self.document.state
         return PointsState(layers, dict(self.document.results), view) if layers else None
 
     def restore(self, state: State | None) -> None:
         state = state if isinstance(state, PointsState) else PointsState()
         self._saved_pose = Pose.from_values(state.view["camera"]) if state.view else None
+        self.sight.restore(state.view, self._saved_pose)
         self.document.restore(state.layers, state.results)
 
     def script(self, python: bool) -> Callable[[], str] | None:
@@ -168,9 +176,11 @@ class FitWorkspace(Workspace):
 
     def reset_camera(self) -> None:
         if (shown := self._shown) is not None:
-            sensor = shown.outcome.fit.viewpoint if shown.outcome else shown.data.dataset.viewpoint
-            self._home = home_pose(shown.transform, shown.data, sensor)
-            self.view.look_from(self._home)
+            self.sight.reset(shown)
+
+    def _set_pivot(self, where: QPointF) -> None:
+        self.tool_box.usual.leave()  # the first of the two clicks asked for the point's story
+        self.sight.pivot_on(self.tool_box.usual.finder_at(where))
 
     def picture(self, size: QSize, theme: Theme, transparent: bool, annotated: bool) -> QImage:
         self._compose(theme, replace(self.display.options, ball=None))
@@ -234,7 +244,9 @@ class FitWorkspace(Workspace):
             self._saved_pose, self._previewed = None, True
         elif not same and several and previous and (pose := self._same_sight(previous, drawing)):
             self.view.look_from(pose)
-        elif not same or (first_fit and self.view.pose is self._home):  # it may find the sensor
+        elif not same or (
+            first_fit and self.view.pose is self.sight.home
+        ):  # it may find the sensor
             self.reset_camera()
         if first_fit and (same or not several):
             self.compare_bar.reveal(at_once=self._previewed)
@@ -278,6 +290,7 @@ class FitWorkspace(Workspace):
         self._scene.show_others(
             self.display.others, layer.title, theme, 0.0 if cast is None else 0.6
         )
+        self.view.overlay = replace(self.view.overlay, unit=self.document.unit_of(layer))
 
     def _show_messages(self) -> None:
         problem, data, outcome = self.document.problem, self.document.data, self.document.outcome
@@ -289,8 +302,8 @@ class FitWorkspace(Workspace):
             warnings.append(data.units_warning)
             standardise = partial(with_columns, data, list(data.original.coordinate_names), True)
             remedies["Standardise"] = partial(self.document.rework, standardise)
-        warnings += outcome.written.warnings if outcome else ()
-        if outcome is not None and outcome.written.outliers.any():
+        warnings += fit_notices(outcome) if outcome else ()
+        if outcome is not None and many_outliers(outcome.written):
             remedies[DROP_OUTLIERS.title] = self.drop_outliers
         warnings += self.display.mesh.mesh.warnings if self.display.mesh else ()
         self.warning.say(warnings + self.adviser.warnings, remedies)
