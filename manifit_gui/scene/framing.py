@@ -11,9 +11,9 @@ from manifit_gui.scene.camera import Pose
 
 _ONE_SIDE = 0.6  # the mean of rays that fill a half-space has the length 0.5
 _BULK = (0.003, 0.997)
-_MARGIN = 1.1
+_MARGIN = 1.14
 _WIDEST = 1.3  # the least distance from the sensor, in reaches: a view of 75°
-_ABOVE_A_SWEEP = np.radians(35)
+_ABOVE_A_SWEEP = np.radians(24)
 
 
 def first_pose(drawing: Drawing, width: float, height: float) -> Pose:

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
@@ -13,7 +12,6 @@ from manifit_gui.theme import Theme
 from manifit_gui.wording import length
 
 _LONGEST_BAR, _ARM = 115, 24
-_AXIS_COLOURS = ("#d55e00", "#009e73", "#3d8fe0")
 
 
 class ScaleBar(NamedTuple):
@@ -52,9 +50,10 @@ def paint_axes(
     origin = area.topLeft() + QPointF(50, 48)
     paint_backing(painter, QRectF(origin - QPointF(42, 40), origin + QPointF(42, 40)), theme, 0.6)
     set_font(painter, 12, bold=True)
-    for axis in np.argsort(pose.axes[2, : len(names)]):  # from back to front
-        way, colour = QPointF(pose.axes[0, axis], -pose.axes[1, axis]), QColor(_AXIS_COLOURS[axis])
-        painter.setPen(QPen(colour, 2, c=Qt.PenCapStyle.RoundCap))
+    taken: list[QRectF] = []
+    painter.setPen(QPen(QColor(theme.text), 1.5, c=Qt.PenCapStyle.RoundCap))
+    for axis in range(len(names)):
+        way = QPointF(pose.axes[0, axis], -pose.axes[1, axis])
         painter.drawLine(origin, origin + way * _ARM)
         if (seen := math.hypot(way.x(), way.y())) > 0.2:  # one that points at the eye has no room
             name = elided(painter, names[axis], 44)
@@ -63,4 +62,8 @@ def paint_axes(
             if len(name) > 1 and abs(way.y()) < 0.6 * seen:  # a long name goes clear of its arm
                 box.translate(0, math.copysign(10, way.y()))
             box.moveLeft(max(box.left(), area.left() + 2))
+            for other in taken:
+                if box.intersects(other):
+                    box.moveLeft(other.right() + 3)
+            taken.append(box)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)

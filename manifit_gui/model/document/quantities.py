@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from manifit.data.classes import class_names
 from manifit.data.quantity import Kind, Quantity
 from manifit.data.rows import RowMap
 from manifit.fitting.quantities import QUANTITIES, FitQuantity
@@ -50,8 +51,9 @@ def quantities_of(
         found.append(LayerQuantity(about, after, partial(_known, data.errors)))
     found += _coordinates(data, outcome)
     for name, values in fields.items():
-        kind = Kind.SCALAR if values.dtype.kind in "fiu" else Kind.CATEGORY
-        about = Quantity(FIELD + name, f"Field: {name}", kind)
+        labels = class_names(data.dataset, name)
+        kind = Kind.SCALAR if values.dtype.kind in "fiu" and not labels else Kind.CATEGORY
+        about = Quantity(FIELD + name, f"Field: {name}", kind, labels=labels)
         found.append(LayerQuantity(about, partial(_known, values)))
     return {each.about.name: each for each in found}
 

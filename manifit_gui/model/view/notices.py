@@ -4,7 +4,7 @@ from manifit.fitting.finishing import outlier_warning
 from manifit.fitting.fit import Fit
 from manifit_gui.model.document.outcome import Outcome
 
-_FEW = 0.01  # every real scan has some
+_FEW = 0.02  # every real scan has some
 
 
 def many_outliers(fit: Fit) -> bool:

@@ -71,7 +71,7 @@ def test_the_printed_threshold_is_one_click(paper):
     ("name", "text", "words"),
     [
         ("threshold", "7", "cannot be 7"),
-        ("degree", "two", "cannot be 'two'"),
+        ("degree", "eleven", "cannot be 'eleven'"),
         ("dim", "3", "to 2 or less"),
         ("neighbours", "3", "Raise k"),
     ],

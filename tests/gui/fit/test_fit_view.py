@@ -14,7 +14,7 @@ def test_the_first_screen_shows_a_fit_and_invites_a_file(app):
     assert app.count(Role.FITTED) > 30_000
     assert "Drop" in app.view.overlay.caption
     values = {name: label.text() for name, label in app.fit.result_panel.values.items()}
-    assert values["Dimension"] == "2 in 3"
+    assert values["Shape"] == "a surface in 3-D"
     assert values["Error before"] == "8.91×10⁻⁴"
     assert app.fit.result_panel.headline.text().startswith("Error ÷")
     assert tinted(app.seen()[-40:, :40], DARK.roles[Role.FITTED]).sum() > 40, "the legend's dot"
@@ -45,6 +45,9 @@ def test_side_by_side_shares_one_camera(app):
     "role", [Role.INPUT, Role.ANCHOR, Role.FRAME, Role.DISPLACEMENT, Role.TRUTH]
 )
 def test_each_layer_draws_in_its_colour_and_joins_the_legend(app, role):
+    assert not app.fit.view_panel.elements[Role.ANCHOR].isVisible()
+    if role is Role.ANCHOR:
+        app.click(app.fit.method_panel.methods.buttons["paper"])
     layers, actors = app.fit.view_panel.elements, len(app.view.renderer.parts)
     app.click(layers[Role.FITTED])
     assert not app.covered().any()

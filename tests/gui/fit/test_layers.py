@@ -61,7 +61,7 @@ def test_choosing_a_layer_moves_nothing_in_the_view(two, monkeypatch):
     before = two.covered()
     click_row(two, 0)
     assert two.document.data.title == "large.npy"
-    assert two.fit.result_panel.values["Noise σ"].text().startswith(("0.039", "0.04"))
+    assert two.fit.result_panel.values["Noise"].text().startswith(("0.039", "0.04"))
     assert (two.covered() != before).sum() < 0.02 * before.sum()
     assert not two.window.isWindowModified()
 

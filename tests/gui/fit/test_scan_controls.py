@@ -80,7 +80,7 @@ def test_points_that_are_left_alone_are_explained(launch, tmp_path):
     ):
         np.save(tmp_path / "a.npy", points)
         app.drop(tmp_path / "a.npy")
-        assert (panel.headline.text(), panel.values["Noise σ"].text()) == ("Nothing moved", noise)
+        assert (panel.headline.text(), panel.values["Noise"].text()) == ("Nothing moved", noise)
         assert why in app.fit.warning.label.text()
         assert app.method_slider("noise").box.text() == ""
         assert panel.roughness.plot.isEnabled() == (why == "no noise")
