@@ -108,5 +108,5 @@ def _reference_of(data: Data, work: Work) -> comparison.Reference:
 
 
 def _attached(own: Side, distances: Floats) -> Attached:
-    about = Quantity(DISTANCE, "Distance from the reference", length_power=1)
+    about = Quantity(DISTANCE, "Distance to reference", length_power=1)
     return Attached(about, distances, of_fit=own.outcome is not None)

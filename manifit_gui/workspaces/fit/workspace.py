@@ -14,12 +14,13 @@ from manifit.methods import METHODS
 from manifit.methods.parameters import DROP_OUTLIERS, VIEWPOINT
 from manifit.runtime.errors import InputError
 from manifit.samples import SHAPES, Shape
+from manifit_gui.model.document.comparing import DISTANCE
 from manifit_gui.model.document.data import with_columns
 from manifit_gui.model.document.layers import Layers, Recipe, Sample
 from manifit_gui.model.document.outcome import Outcome, fit_recipe
 from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.model.document.view_options import ViewOptions
-from manifit_gui.model.export.scripts import fit_command, fit_python
+from manifit_gui.model.export.layer_scripts import layer_command, layer_python
 from manifit_gui.model.project.content import State
 from manifit_gui.model.project.points import PointsState
 from manifit_gui.model.view.advice import Adviser
@@ -163,9 +164,16 @@ class FitWorkspace(Workspace):
         self.document.restore(state.layers, state.results)
 
     def script(self, python: bool) -> Callable[[], str] | None:
-        data = self.document.drawn_data
-        write = fit_python if python else fit_command
-        return partial(write, data, self.document.recipe) if data else None
+        document, reference = self.document, None
+        layer, data = document.layer, document.drawn_data
+        if any(each.about.name == DISTANCE for each in layer.marks.attached):
+            others = (each for each in document.state if each.number == layer.marks.reference)
+            reference = next(map(document.data_of, others), None)
+        return (
+            partial(layer_python if python else layer_command, layer, data, reference)
+            if data
+            else None
+        )
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)

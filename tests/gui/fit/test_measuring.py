@@ -1,13 +1,17 @@
 """Sections, measurements and comparisons, against known truth."""
 
 import csv
+import json
+import shlex
 
 import numpy as np
 import pytest
 import trimesh
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
 
 import manifit
+from manifit.cli import main
 from manifit_gui.theme import Role
 from tests.support.clouds import rotation
 from tests.support.driver import pixels, tinted
@@ -18,6 +22,24 @@ def readings(app):
     return {each.name: each for each in app.document.layer.marks.measurements[-1].readings}
 
 
+def scripted(app, capsys):
+    """The JSON of each copied command, and the names that the copied Python makes."""
+    app.menu("Copy as command")
+    reports, names = [], {}
+    for line in QApplication.clipboard().text().splitlines():
+        _, command, *words = shlex.split(line)
+        assert main([command, "--json", *words]) == 0
+        reports.append(json.loads(capsys.readouterr().out))
+    app.menu("Copy as Python")
+    exec(QApplication.clipboard().text(), names)
+    return reports, names
+
+
+@pytest.fixture(autouse=True)
+def _scripts_write_here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def test_a_picked_point_shows_its_coordinates_and_fields(bench):
     click_at(bench, (-0.3, 0.2, 0))
     values = dict(map(str.split, bench.fit.tool_box.usual.values.toPlainText().splitlines()))
@@ -25,7 +47,7 @@ def test_a_picked_point_shows_its_coordinates_and_fields(bench):
     assert (abs(float(values["z"])) < 0.001, values["kind"]) == (True, "2")
 
 
-def test_a_section_is_to_scale_slides_and_is_exported(bench, tmp_path):
+def test_a_section_is_to_scale_slides_and_is_exported(bench, tmp_path, capsys):
     cut = tool(bench, "Section")
     drag_along(bench, pixels_at(bench, [(-0.45, 0, 0), (0.45, 0, 0)]))
     bench.type(cut.thickness.box, "0.03")
@@ -47,6 +69,9 @@ def test_a_section_is_to_scale_slides_and_is_exported(bench, tmp_path):
     assert "ENTITIES" in (tmp_path / "cut.dxf").read_text()
     bench.menu("Undo")
     assert cut.chart.section.slab == shown.slab
+    reports, names = scripted(bench, capsys)
+    assert reports[-1]["points"] == len(shown.rows)
+    np.testing.assert_allclose(names["section"].fitted, shown.fitted, atol=1e-9)
 
 
 def test_a_line_beside_the_points_is_refused(bench):
@@ -55,7 +80,7 @@ def test_a_line_beside_the_points_is_refused(bench):
     assert "crosses no point" in bench.fit.error.label.text()
 
 
-def test_measurements_are_drawn_saved_and_exported(bench, launch, tmp_path):
+def test_measurements_are_drawn_saved_and_exported(bench, launch, tmp_path, capsys):
     measure, plain = tool(bench, "Measure"), bench.seen()
     for place in ((-0.4, -0.4, 0), (-0.1, 0, 0)):
         click_at(bench, place)
@@ -78,6 +103,13 @@ def test_measurements_are_drawn_saved_and_exported(bench, launch, tmp_path):
     radius = readings(bench)["radius"]
     assert abs(radius.value - 0.1) < 4 * radius.error < 0.0006
     bench.choose(bench.fit.view_panel.colouring, "Distance from the cylinder")
+
+    taken = [each.readings[0].value for each in bench.document.layer.marks.measurements]
+    reports, names = scripted(bench, capsys)
+    python = [names[name] for name in ("distance_1", "angle_1", "area_1", "cylinder_1")]
+    for distance, angle, size, shape in (reports[1:], python):
+        again = distance["distance"], angle["angle"], size["area"], 2 * shape["radius"]
+        np.testing.assert_allclose(again, taken, rtol=1e-9)
 
     bench.answer(tmp_path / "work")
     bench.menu("Save project")
@@ -132,10 +164,10 @@ def assert_the_bump_is_found(app, compare):
     )
     app.type(compare.tolerance.box, "0.004")
     assert 95.5 < float(compare.share.text().split()[0]) < 98
-    assert app.fit.display.drawing.colours.title == "Distance from the reference"
+    assert app.fit.display.drawing.colours.title == "Distance to reference"
 
 
-def test_a_near_reference_is_aligned_and_the_distances_are_exported(part, tmp_path):
+def test_a_near_reference_is_aligned_and_the_distances_are_exported(part, tmp_path, capsys):
     app, compare = part(lambda vertices: vertices + np.array([0.03, -0.02, 0.02]))
     app.click(compare.compare)
     assert compare.values["rms"].text().startswith("0.02")
@@ -145,6 +177,9 @@ def test_a_near_reference_is_aligned_and_the_distances_are_exported(part, tmp_pa
     app.menu("Fitted points")
     written = manifit.read(tmp_path / "out.ply").fields["distance"]
     np.testing.assert_allclose(written, app.document.layer.marks.attached[0].values, atol=1e-7)
+    reports, names = scripted(app, capsys)
+    for again in (reports[-1], names["comparison"]):
+        assert again["rms"] == pytest.approx(np.sqrt(np.mean(written**2)), rel=1e-4)
     app.press(Qt.Key.Key_Escape)
     app.type(app.method_slider("noise").box, "0.002")
     assert not app.document.layer.marks.attached

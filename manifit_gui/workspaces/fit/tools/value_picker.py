@@ -1,7 +1,7 @@
 """Choose points by a range on a quantity's histogram, or by their classes."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from manifit_gui.model.document.quantities import FIELD
 from manifit_gui.model.document.selecting import Distribution, distribution_of, selectable
@@ -30,7 +30,9 @@ class ValuePicker(QWidget):
         )
         self.classes.setHeaderHidden(True)
         self.classes.setRootIsDecorated(False)
-        self.classes.setColumnWidth(0, 160)
+        self.classes.header().setStretchLastSection(False)
+        self.classes.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.classes.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.classes.setFixedHeight(self.histogram.height())
         self.classes.setAccessibleName("Classes")
         self._found: Distribution | None = None
