@@ -48,6 +48,11 @@ class Pose:
         turn = QQuaternion.fromAxisAndAngle(up, -right, 0, np.degrees(np.hypot(right, up)))
         return self if self.flat else replace(self, axes=_axes_of(_turn_of(self.axes) * turn))
 
+    def turned(self, axis: Floats, angle: float) -> "Pose":
+        """With the scene turned about this direction through the focus, in radians."""
+        turn = QQuaternion.fromAxisAndAngle(QVector3D(*axis), -np.degrees(angle))
+        return replace(self, axes=_axes_of(turn * _turn_of(self.axes)))
+
     def panned(self, right: float, up: float) -> "Pose":
         """With the scene moved by these multiples of the reach."""
         return replace(self, focus=self.focus - self.reach * np.array([right, up]) @ self.axes[:2])

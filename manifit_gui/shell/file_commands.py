@@ -11,16 +11,21 @@ from manifit.io.meshes.writing import MESH_KINDS, write_mesh
 from manifit.runtime.work import Work
 from manifit_gui.model.document.outcome import Outcome
 from manifit_gui.model.document.points import PointsDocument
+from manifit_gui.model.export.batch import Batch
 from manifit_gui.model.export.exporter import PICTURE_KINDS, Exporter
-from manifit_gui.model.export.film import PNGS
+from manifit_gui.model.export.film import KINDS, PNGS
 from manifit_gui.model.preferences import Preferences
 from manifit_gui.model.view.display import Display
 from manifit_gui.model.view.meshing import mesh_of
+from manifit_gui.scene.caption import captioned
 from manifit_gui.theme import LIGHT
 from manifit_gui.widgets import dialogs
 from manifit_gui.widgets.dialogs import Ask, stem_of
 from manifit_gui.workspaces.base import Workspace
-from manifit_gui.workspaces.learn.filming import KINDS, FilmDialog
+from manifit_gui.workspaces.fit.batch_dialog import BatchDialog
+from manifit_gui.workspaces.fit.turntable import TurntableDialog
+from manifit_gui.workspaces.fit.workspace import FitWorkspace
+from manifit_gui.workspaces.learn.filming import FilmDialog, Filming
 from manifit_gui.workspaces.learn.workspace import LearnWorkspace
 
 
@@ -29,7 +34,9 @@ class FileCommands(QObject):
         super().__init__(window)
         self.popups, self.preferences = window, preferences
         """The parent of dialogs, and what the user chose last time."""
-        self.exporter = Exporter(self)
+        self.exporter, self.filming = Exporter(self), Filming(self)
+        self._captions: dict[str, str] = {}
+        """By what was pictured, as a figure is seldom right the first time."""
 
     def ask_files(self) -> list[Path]:
         kinds = io.readable_kinds() | frames.KINDS
@@ -94,7 +101,9 @@ class FileCommands(QObject):
 
     def export_screenshot(self, workspace: Workspace) -> None:
         options = dialogs.ScreenshotDialog(self.popups, workspace.view.size() * 2)
+        options.caption.setText(self._captions.get(workspace.title, ""))
         if options.exec():
+            text = self._captions[workspace.title] = options.caption.text()
             background = options.background.currentData()
             transparent = background == dialogs.TRANSPARENT
             kinds = {k: v for k, v in PICTURE_KINDS.items() if ".png" in v or not transparent}
@@ -103,20 +112,48 @@ class FileCommands(QObject):
                 theme = workspace.theme if background == dialogs.AS_SHOWN else LIGHT
                 transparent &= path.suffix.lower() == ".png"
                 annotated = options.annotated.isChecked()
-                image = workspace.picture(options.chosen_size(), theme, transparent, annotated)
+                image = captioned(
+                    lambda size: workspace.picture(size, theme, transparent, annotated),
+                    options.chosen_size(),
+                    text,
+                    theme,
+                    transparent,
+                )
+                image.setDotsPerMeterX(dots := round(dialogs.PRINT_DPI / 0.0254))
+                image.setDotsPerMeterY(dots)
                 self.exporter.export_picture(image, path)
         options.deleteLater()
 
     def export_film(self, learn: LearnWorkspace) -> None:
         learn.player.pause()
         options = FilmDialog(self.popups)
-        if options.exec():
-            kind = options.kind.currentData()
-            extension = "" if kind == PNGS else f".{kind}"
-            name = f"{stem_of(learn.title)}-lesson{extension}"
-            if path := self.ask_destination("Export film", name, {KINDS[kind]: (extension,)}):
-                learn.export_film(path, options)
+        if path := self._ask_film(options, f"{stem_of(learn.title)}-lesson"):
+            learn.export_film(path, options)
         options.deleteLater()
+
+    def export_turntable(self, fit: FitWorkspace) -> None:
+        options = TurntableDialog(self.popups, fit)
+        if path := self._ask_film(options, f"{stem_of(fit.title)}-turntable"):
+            kind, rate = options.kind.currentData(), int(options.rate.currentData())
+            self.filming.export(path, kind, (0, options.seconds.value()), rate, options.frames())
+        options.deleteLater()
+
+    def fit_folder(self, fit: FitWorkspace, extras: list[str]) -> None:
+        document = fit.document
+        if (data := document.data) is not None:
+            unit, standardise = document.unit_of(document.layer), data.scales is not None
+            batch = Batch(document.recipe, data.columns, standardise, unit, extras)
+            folder = data.path.parent if data.path else self.preferences.folder
+            dialog = BatchDialog(self.popups, batch, data, folder, fit.theme)
+            dialog.exec()
+            dialog.deleteLater()
+
+    def _ask_film(self, options: dialogs.FilmOptionsDialog, stem: str) -> Path | None:
+        if not options.exec():
+            return None
+        kind = options.kind.currentData()
+        extension = "" if kind == PNGS else f".{kind}"
+        return self.ask_destination("Export film", stem + extension, {KINDS[kind]: (extension,)})
 
     def ask_destination(
         self, title: str, name: str, kinds: dict[str, tuple[str, ...]]

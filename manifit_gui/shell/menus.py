@@ -82,10 +82,12 @@ class Menus:
         spaces, document = self._spaces, self._spaces.current.document
         learning = spaces.current is spaces.learn
         writing = self._files.exporter.queue.busy or spaces.learn.filming.queue.busy
+        writing |= self._files.filming.queue.busy
         fitted = spaces.current is spaces.fit and document.outcome is not None
         as_it_is = spaces.current is spaces.fit and not spaces.fit.document.layer.fitted
         imaging, noisy = spaces.current is spaces.images, spaces.images.document.answer(NOISY)
         found = spaces.current is spaces.experiments and bool(document.outcome) and not writing
+        points = spaces.fit.document.data if spaces.current is spaces.fit else None
         self.switch.select(spaces.name)
         if (outcome := spaces.fit.document.outcome) is not None:
             for name, action in self.extras.items():
@@ -99,6 +101,8 @@ class Menus:
             "Undo": bool(document.history.past),
             "Redo": bool(document.history.future),
             "Fitted points": (fitted or as_it_is) and not writing,
+            "Turntable film": points is not None and points.cloud.ambient > 2 and not writing,
+            "Fit a folder the same way": points is not None,
             "Mesh": fitted and not writing,
             "Columns": spaces.current is spaces.fit
             and bool((document.data and document.data.path) or spaces.fit.error.buttons),
@@ -155,6 +159,12 @@ class Menus:
         for action in (*self.extras.values(), self.without_outliers):
             action.setCheckable(True)
         self._add(self.exports, "&Mesh…", partial(files.export_mesh, spaces.fit.display), "Ctrl+M")
+        self._add(self.exports, "&Turntable film…", partial(files.export_turntable, spaces.fit))
+        self._add(
+            self.exports,
+            "Fit a f&older the same way…",
+            lambda: files.fit_folder(spaces.fit, self._chosen_extras()),
+        )
         self._homes |= dict.fromkeys(self.exports.actions(), spaces.fit)
         images = spaces.images.looking, files.asking_for(spaces.images), files.exporter
         for text, run, keys in (
@@ -190,12 +200,10 @@ class Menus:
         self._add(menu, "&Quit", self._window.close, "Ctrl+Q")
 
     def _export_points(self) -> None:
-        extras = [
-            name
-            for name, action in self.extras.items()
-            if action.isChecked() and action.isEnabled()
-        ]
-        self._files.export_points(self._spaces.fit.document, extras)
+        self._files.export_points(self._spaces.fit.document, self._chosen_extras())
+
+    def _chosen_extras(self) -> list[str]:
+        return [name for name, each in self.extras.items() if each.isChecked() and each.isEnabled()]
 
     def _list_recent_files(self) -> None:
         self.recent.clear()

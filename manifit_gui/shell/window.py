@@ -44,6 +44,7 @@ class MainWindow(QMainWindow):
         self.opening = Opening(spaces)
         self.projects = Projects(spaces, self.files, self.opening.queue)
         writers = [self.files.exporter.queue, self.projects.saving, spaces.learn.filming.queue]
+        writers.append(self.files.filming.queue)
         others = [queue for each in spaces.by_name.values() for queue in each.queues]
         self.status.watch([*writers, self.opening.queue, *others])
         self.closing = Closing(writers, self.close, self)
@@ -70,7 +71,7 @@ class MainWindow(QMainWindow):
             for signal in (document.recipe_changed, document.data_changed, workspace.hint_changed):
                 signal.connect(lambda: self.status.say(self.workspace.hint))
             document.file_opened.connect(self.preferences.add_recent_file)
-        for writer in (self.files.exporter, self.workspaces.learn.filming):
+        for writer in (self.files.exporter, self.files.filming, self.workspaces.learn.filming):
             writer.queue.changed.connect(self._refresh)
             writer.queue.failed.connect(spaces.report)
             writer.finished.connect(self._announce_export)

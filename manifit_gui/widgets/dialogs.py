@@ -5,13 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import qtawesome
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
+    QLineEdit,
     QMessageBox,
     QSpinBox,
     QSplitter,
@@ -21,6 +22,7 @@ from PySide6.QtWidgets import (
 
 from manifit.io import split_name
 from manifit.io.files.atomic import unused_name
+from manifit_gui.model.export.film import GIF, KINDS, MP4, RATES
 from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.scene.renderer import LONGEST_SIDE
 from manifit_gui.widgets.basics import label, row
@@ -28,6 +30,7 @@ from manifit_gui.widgets.inputs import Choice
 
 WHITE, TRANSPARENT, AS_SHOWN = "white", "transparent", "as shown"
 
+PRINT_DPI, _LARGEST_FILM = 300, 4096
 _NAVIGATION = {
     "backButton": "arrow-left",
     "forwardButton": "arrow-right",
@@ -186,8 +189,70 @@ class ScreenshotDialog(OptionsDialog):
         self.background.offer(titles, WHITE)
         self.annotated = QCheckBox("With legend and labels")
         self.annotated.setChecked(True)
+        self.locked, self._printed = QCheckBox("Keep the proportions"), label(kind="muted")
+        self.caption = caption_box()
+        self.add_option("", self._printed)
+        self.add_option("", self.locked)
         self.add_option("Background", self.background)
+        self.add_option("Caption", self.caption)
         self.add_option("", self.annotated)
+        self._shape = size
+        self.locked.setChecked(True)
+        self.locked.toggled.connect(self._take_shape)
+        for box in (self.width_box, self.height_box):
+            box.valueChanged.connect(lambda _, box=box: self._follow(box))
+        self._follow(self.width_box)
+
+    def _take_shape(self) -> None:
+        self._shape = self.chosen_size()
+
+    def _follow(self, changed: QSpinBox) -> None:
+        if self.locked.isChecked():
+            other, ratio = self.height_box, self._shape.height() / self._shape.width()
+            if changed is other:
+                other, ratio = self.width_box, 1 / ratio
+            with QSignalBlocker(other), QSignalBlocker(changed):
+                other.setValue(wanted := round(changed.value() * ratio))
+                if wanted > other.maximum():
+                    changed.setValue(round(other.value() / ratio))
+        width, height = (
+            2.54 * box.value() / PRINT_DPI for box in (self.width_box, self.height_box)
+        )
+        self._printed.setText(f"{width:.1f} × {height:.1f} cm at {PRINT_DPI} dpi")
+
+
+class FilmOptionsDialog(OptionsDialog):
+    """With the size, the format and the frame rate."""
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent, title, QSize(1280, 720))
+        for box in (self.width_box, self.height_box):
+            box.setMaximum(_LARGEST_FILM)
+            box.setSingleStep(2)
+            box.setToolTip(f"Up to {_LARGEST_FILM} pixels; an MP4 rounds up to an even number")
+        self.kind, self.rate = Choice("Format"), Choice("Frame rate")
+        self.kind.offer(KINDS, MP4)
+        for choice in (self.kind, self.rate):
+            self.add_option(choice.accessibleName(), choice)
+        self.kind.chosen.connect(self._offer_rates)
+        self._offer_rates(MP4)
+
+    def chosen_size(self) -> QSize:
+        size = super().chosen_size()
+        if self.kind.currentData() == MP4:  # its colours are stored for pairs of pixels
+            return QSize(size.width() + size.width() % 2, size.height() + size.height() % 2)
+        return size
+
+    def _offer_rates(self, kind: str) -> None:
+        rates = {str(rate): f"{rate} a second" for rate in RATES[kind]}
+        self.rate.offer(rates, "10" if kind == GIF else "30")
+
+
+def caption_box() -> QLineEdit:
+    box = QLineEdit(placeholderText="Text below the picture", maxLength=1000)
+    box.setAccessibleName("Caption")
+    box.setMinimumWidth(20 * box.fontMetrics().height())
+    return box
 
 
 def _pixels(name: str, value: int) -> QSpinBox:

@@ -9,6 +9,8 @@ _CONTROLS = """<table cellspacing="6">
 <tr><td><b>Turn</b></td><td>drag, or the arrow keys</td></tr>
 <tr><td><b>Move</b></td><td>drag with Shift or the right button, or Shift and the arrows</td></tr>
 <tr><td><b>Zoom</b></td><td>the wheel, or + and −</td></tr>
+<tr><td><b>Turn about a point</b></td><td>double-click it</td></tr>
+<tr><td><b>Standard views</b></td><td>X, Y, Z, with Shift from behind; I; O for parallel</td></tr>
 <tr><td><b>Reset the camera</b></td><td>R</td></tr>
 <tr><td><b>Before and after</b></td><td>B flips; S shows them side by side</td></tr>
 <tr><td><b>A point's story</b></td><td>click it</td></tr>

@@ -63,6 +63,7 @@ def selectable(data: Data, outcome: Outcome | None, marks: Marks) -> dict[str, L
         name: each
         for name, each in quantities_of(data, outcome, marks.attached).items()
         if each.values is not None and each.about.kind in (Kind.SCALAR, Kind.CATEGORY)
+        if name not in found
     }
 
 

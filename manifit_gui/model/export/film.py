@@ -13,6 +13,7 @@ from manifit.runtime.errors import InputError
 from manifit.runtime.work import Work
 
 MP4, GIF, PNGS = "mp4", "gif", "png"
+KINDS = {MP4: "MP4 video", GIF: "GIF animation", PNGS: "Folder of numbered PNGs"}
 RATES = {MP4: (24, 25, 30, 60), GIF: (10, 20, 25), PNGS: (10, 24, 25, 30, 60)}
 """A GIF counts in hundredths of a second, so only these rates are steady."""
 _PALETTE_FRAMES = 12

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QObject, QSize, Qt, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QCheckBox, QWidget
 
@@ -13,49 +13,29 @@ from manifit.runtime.arrays import Array
 from manifit.runtime.work import Work
 from manifit_gui.lesson.chapter import JUST_BEFORE, TITLES
 from manifit_gui.lesson.lesson import BOUNDS
-from manifit_gui.model.export.film import GIF, MP4, PNGS, RATES, write_film
+from manifit_gui.model.export.film import write_film
 from manifit_gui.model.jobs.queue import JobQueue
-from manifit_gui.widgets.dialogs import OptionsDialog
+from manifit_gui.widgets.dialogs import FilmOptionsDialog
 from manifit_gui.widgets.inputs import Choice
 
-KINDS = {MP4: "MP4 video", GIF: "GIF animation", PNGS: "Folder of numbered PNGs"}
 _WHOLE = "whole"
-_LARGEST = 4096
 
 
-class FilmDialog(OptionsDialog):
+class FilmDialog(FilmOptionsDialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, "Export film", QSize(1280, 720))
-        for box in (self.width_box, self.height_box):
-            box.setMaximum(_LARGEST)
-            box.setSingleStep(2)
-            box.setToolTip(f"Up to {_LARGEST} pixels; an MP4 rounds up to an even number")
-        self.part, self.kind, self.rate = Choice("Part"), Choice("Format"), Choice("Frame rate")
+        super().__init__(parent, "Export film")
+        self.part = Choice("Part")
         chapters = {str(index): f"{index + 1} {title}" for index, title in enumerate(TITLES)}
         self.part.offer({_WHOLE: "The whole lesson", **chapters}, _WHOLE)
-        self.kind.offer(KINDS, MP4)
         self.captions = QCheckBox("With captions")
         self.captions.setChecked(True)
-        for choice in (self.part, self.kind, self.rate):
-            self.add_option(choice.accessibleName(), choice)
+        self.add_option("Part", self.part)
         self.add_option("", self.captions)
-        self.kind.chosen.connect(self._offer_rates)
-        self._offer_rates(MP4)
-
-    def chosen_size(self) -> QSize:
-        size = super().chosen_size()
-        if self.kind.currentData() == MP4:  # its colours are stored for pairs of pixels
-            return QSize(size.width() + size.width() % 2, size.height() + size.height() % 2)
-        return size
 
     def span(self) -> tuple[float, float]:
         if (part := self.part.currentData()) == _WHOLE:
             return BOUNDS[0], BOUNDS[-1]
         return BOUNDS[int(part)], BOUNDS[int(part) + 1]
-
-    def _offer_rates(self, kind: str) -> None:
-        rates = {str(rate): f"{rate} a second" for rate in RATES[kind]}
-        self.rate.offer(rates, "10" if kind == GIF else "30")
 
 
 class Filming(QObject):
@@ -75,7 +55,7 @@ class Filming(QObject):
         rate: int,
         draw: Callable[[float], QImage],
     ) -> None:
-        """`draw` gives the picture for a time of the lesson."""
+        """`draw` gives the picture for a time in seconds."""
         start, stop = span
         count = round((stop - start) * rate)
 

@@ -64,6 +64,7 @@ def test_a_failed_export_is_explained(app, tmp_path):
 @pytest.mark.parametrize(("background", "corner"), [("White", [255] * 4), ("Transparent", [0] * 4)])
 def test_a_screenshot_has_the_chosen_size_and_background(app, tmp_path, background, corner):
     def options(dialog):
+        dialog.locked.setChecked(False)
         dialog.width_box.setValue(1801)
         dialog.height_box.setValue(1103)
         dialog.background.setCurrentText(background)
