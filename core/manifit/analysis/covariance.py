@@ -29,8 +29,10 @@ def covariance(points: Floats, slopes: Floats, residuals: Floats, work: Work) ->
     blocks = _blocks(points, halvings, work)
     if not _patchy(residuals, blocks, free):
         # Each point with its own variance, as noise grows with a sensor's range.
-        influences = (slopes * residuals[:, None]) @ inverse
-        return influences.T @ influences * count / (count - free)
+        influences = slopes @ inverse
+        leverages = np.einsum("ij,ij->i", influences, slopes).clip(0, 0.99)
+        influences *= (residuals / (1 - leverages))[:, None]  # as if that point were left out
+        return influences.T @ influences
     blocks >>= halvings - _HALVINGS
     changes = []
     for block in np.unique(blocks):
@@ -38,6 +40,7 @@ def covariance(points: Floats, slopes: Floats, residuals: Floats, work: Work) ->
         own, pulls = slopes[blocks == block], residuals[blocks == block]
         changes.append(np.linalg.lstsq(normal - own.T @ own, own.T @ pulls)[0])
     jackknife = np.transpose(changes) @ changes * (1 - 1 / len(changes))
+    jackknife *= (len(changes) - 1) / (len(changes) - 3)  # the variance of Student's t
     # So few blocks can agree by chance, but shared noise is never better than independent noise.
     return jackknife + np.diag((independent - jackknife).diagonal().clip(0))
 

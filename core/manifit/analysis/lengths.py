@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from manifit.analysis.checks import some_of
 from manifit.analysis.geodesics import geodesic, steps_of
-from manifit.data.mesh import unit
+from manifit.data.mesh import Mesh, unit
 from manifit.fitting.fit import Fit
 from manifit.fitting.quantities import QUANTITIES
 from manifit.fitting.surface import Surface
@@ -19,11 +19,16 @@ from manifit.meshing.curves import trace_curves
 from manifit.meshing.surfaces import mesh_surface
 from manifit.meshing.topology import border_edges, half_edges
 from manifit.methods.cloud import Cloud
-from manifit.runtime.arrays import Floats, Indices, Mask
+from manifit.runtime.arrays import Floats, Mask
 from manifit.runtime.errors import InputError
 from manifit.runtime.work import Work
 
 _FEWEST = 12
+_MOST_SHARP = 0.25  # of the triangles; with more, the mesh is merely coarse
+_SHARP = 0.1  # a triangle's squared turn at an edge, which the fit and the mesh both round off
+_COUNTED, _INNER = 300_000, 30  # points that are counted at a rim; vertices that give the density
+_RIM_REACH = 4.0  # in spacings of the vertices; points further off belong to no piece of the mesh
+_RIM_DOUBT = 0.25  # of what counting adds: the density may change towards a border
 _FLAT = 0.02  # spread beyond three principal axes, over that within them
 
 
@@ -205,18 +210,47 @@ def _area(fit: Fit, points: Floats, chosen: Mask, work: Work) -> Measure:
     extra = flat * turns.clip(0, 1) / 8
     covered = _covered(points, chosen, vertices)
     shares = covered[triangles].mean(axis=1)
-    area, spacing = float(shares @ (flat + extra)), np.sqrt(shares @ flat / chosen.sum())
+    areas = np.bincount(triangles.ravel(), (flat + extra).repeat(3) / 3, len(vertices))
+    counted, rim_errors = _with_rim_counted(
+        mesh, areas, turns > _SHARP, points, work.part(0.8, 0.9)
+    )
+    area, added = float(counted @ covered), float((counted - areas) @ covered)
+    edges = half_edges(triangles)
+    cut = (covered[edges[0]] & ~covered[edges[1]]).sum() / 2  # vertices that could go either way
+    errors = [
+        np.linalg.norm(rim_errors[covered]),
+        added * _RIM_DOUBT,
+        np.sqrt(cut) * max(np.median(areas), area / chosen.sum()) / 2,
+        shares @ extra / 2,
+        _typical_uncertainty(fit, work.part(0.9, 1)) * shares @ np.sqrt(flat * turns) / 2,
+    ]
+    return Measure(area, float(np.linalg.norm(errors)))
 
-    def span(edges: Indices) -> float:
-        return float(np.linalg.norm(vertices[edges[0]] - vertices[edges[1]], axis=1).sum())
 
-    border, edges = border_edges(triangles), half_edges(triangles)
-    border = border[:, covered[border].all(axis=0)]
-    cut = span(edges[:, covered[edges[0]] & ~covered[edges[1]]]) / 2
-    cell = np.sqrt(2 * np.median(flat))
-    at_border = span(border) * np.hypot(cell / 4, fit.noise) + cut * spacing / 8
-    bend = _typical_uncertainty(fit, work.part(0.8, 1)) * shares @ np.sqrt(flat * turns) / 2
-    return Measure(area, float(np.linalg.norm([at_border, shares @ extra / 2, bend])))
+def _with_rim_counted(
+    mesh: Mesh, areas: Floats, sharp: Mask, points: Floats, work: Work
+) -> tuple[Floats, Floats]:
+    """The vertices' (v,) areas, and errors. At a border or `sharp` triangles, points are counted.
+
+    A mesh ends about half a spacing inside its points, which costs a patch of 2,000 points 6 %.
+    It also cuts across sharp edges. There, each point is given the area that points have further in.
+    """
+    edges, rim = half_edges(mesh.triangles), np.zeros(len(areas), np.bool_)
+    rim[border_edges(mesh.triangles)] = True
+    if sharp.mean() < _MOST_SHARP:
+        rim[mesh.triangles[sharp]] = True
+    rim[edges[1, rim[edges[0]]]] = True
+    if not rim.any() or (~rim).sum() < _INNER:
+        return areas, areas * rim
+    work.report(0.3)
+    gaps, nearest = KDTree(mesh.vertices).query(np.unique(some_of(points, _COUNTED), axis=0))
+    reach = _RIM_REACH * np.sqrt(np.median(areas))
+    counts = np.bincount(np.asarray(nearest)[gaps < reach], minlength=len(areas))
+    inner = KDTree(mesh.vertices[~rim]).query(mesh.vertices[rim], _INNER)[1]
+    each = areas[~rim][inner].sum(axis=1) / counts[~rim][inner].sum(axis=1).clip(1)
+    counted, errors = areas.copy(), np.zeros(len(areas))
+    counted[rim], errors[rim] = counts[rim] * each, np.sqrt(2 * counts[rim]) * each
+    return counted, errors
 
 
 def _in_three_axes(points: Floats) -> Floats:

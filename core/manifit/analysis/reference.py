@@ -117,11 +117,18 @@ class _Mesh:
 
     def distances(self, points: Floats, work: Work) -> Floats:
         offsets, triangles, parts = nearest_on(self._tree, points, work)
-        distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
-        if self._sides is None:
-            return distances
-        outward = self._sides.reshape(-1, 3).take((FACE + 1) * triangles + parts, axis=0)
-        return np.copysign(distances, np.einsum("ij,ij->i", offsets, outward), out=distances)
+        distances = np.empty(len(points))
+
+        def finish(start: int, stop: int, halt: Mask) -> None:
+            own, sizes = offsets[start:stop], distances[start:stop]
+            np.sqrt(np.einsum("ij,ij->i", own, own), out=sizes)
+            if self._sides is not None:
+                places = (FACE + 1) * triangles[start:stop] + parts[start:stop]
+                outward = self._sides.reshape(-1, 3).take(places, axis=0)
+                np.copysign(sizes, np.einsum("ij,ij->i", own, outward), out=sizes)
+
+        work.part(1, 1).map(finish, len(points), chunk=32_768)
+        return distances
 
     def match(self, points: Floats, work: Work) -> Match:
         offsets, triangles, parts = nearest_on(self._tree, points, work)
@@ -139,7 +146,7 @@ def _sides(tree: Triangles, vertices: Indices, work: Work) -> Floats | None:
     starts, ends = vertices.ravel(), vertices[:, [1, 2, 0]].ravel()
     names = np.minimum(starts, ends) << 32 | np.maximum(starts, ends)
     edges = np.unique(names, return_inverse=True)[1]
-    uses, balance = np.bincount(edges), np.bincount(edges, np.sign(ends - starts))
+    balance = np.bincount(edges, np.sign(ends - starts))
     if (np.abs(balance) > 1).mean() > _MOST_CONFLICTS:
         return None
     work.report(0.5)
@@ -151,7 +158,7 @@ def _sides(tree: Triangles, vertices: Indices, work: Work) -> Floats | None:
         sides[:, 3:FACE, axis] = np.bincount(edges, values.repeat(3))[edges].reshape(-1, 3)
     sides[:, FACE] = tree.normals
     first, second, third = tree.corners.transpose(1, 0, 2)
-    inside_out = (uses > 1).all() and np.einsum("ij,ij->", first, np.cross(second, third)) < 0
+    inside_out = not balance.any() and np.einsum("ij,ij->", first, np.cross(second, third)) < 0
     return -sides if inside_out else sides
 
 

@@ -22,7 +22,8 @@ SECTION_FORMATS = {".csv": "CSV table", ".svg": "SVG drawing", ".dxf": "DXF draw
 
 _BLOCK = 32_768  # rows, so that a block's offsets stay in the processor's cache
 _TRACED = 6000  # points; a line then has up to about a thousand corners
-_NEIGHBOURS = 6
+_NEIGHBOURS = 8
+_FRESH = 0.1  # the share of a neighbourhood that no other has, for it to give a corner
 _THIN = 0.3  # a neighbourhood's width over its length, below which it is a piece of a line
 _LINK = 0.6  # `long_paths` joins knots within six radii; a section's gaps are real sooner
 
@@ -176,33 +177,36 @@ def _lines(points: Floats, thickness: float, work: Work) -> list[Floats]:
         return []
     tree = KDTree(points)
     distances, near = map(np.asarray, tree.query(points, _NEIGHBOURS))
-    radii = distances[near, -1].mean(axis=1).clip(_band(tree, distances[:, -1], thickness))
+    radii = distances[near, -1].mean(axis=1).clip(np.median(distances[:, -1]))
     free, knots, reaches = np.ones(len(points), np.bool_), [], []
-    for index in range(len(points)):
+    for index in np.random.default_rng(0).permutation(len(points)).tolist():
         if free[index]:
-            around = tree.query_ball_point(points[index], radii[index])
+            around, radius = _piece(tree, index, radii[index], thickness)
+            if free[around].mean() > _FRESH:
+                knots.append(points[around].mean(axis=0))
+                reaches.append(radius)
             free[around] = False
-            knots.append(points[around].mean(axis=0))
-            reaches.append(radii[index])
     work.report(0.5)
-    corners, first = np.unique(knots, axis=0, return_index=True)
+    corners, first = np.unique(np.array(knots), axis=0, return_index=True)
     if len(corners) < 2:
         return []
     # No link across more than a few usual gaps: strays would join into lines of their own.
-    reach = _LINK * np.minimum(reaches, 3 * np.median(reaches))[first]
+    reach = _LINK * np.minimum(reaches, max(3 * np.median(reaches), thickness))[first]
     return [
         corners[np.append(path, path[:1]) if closed else path]
         for path, closed in long_paths(corners, reach)
     ]
 
 
-def _band(tree: KDTree, spacings: Floats, thickness: float) -> float:
-    """The radius at which the points look like lines. A slanted surface crosses as a band."""
-    radius, probes = float(np.median(spacings)), some_of(tree.data, 50)
-    while radius < thickness:
-        groups = tree.query_ball_point(probes, radius)
-        variances = [np.linalg.eigvalsh(np.cov(tree.data[each].T, bias=True)) for each in groups]
-        if np.mean([narrow < _THIN**2 * wide for narrow, wide in variances]) > 0.75:
-            break
-        radius *= 1.5
-    return radius
+def _piece(tree: KDTree, index: int, radius: float, thickness: float) -> tuple[list[int], float]:
+    """A point's neighbours and their radius, widened until they look like a piece of a line.
+
+    A surface that is slanted to the slab crosses it as a band.
+    """
+    while True:
+        around = tree.query_ball_point(tree.data[index], radius)
+        offsets = tree.data[around] - tree.data[around].mean(axis=0)
+        narrow, wide = np.linalg.eigvalsh(offsets.T @ offsets)
+        if radius >= thickness or (narrow <= _THIN**2 * wide and len(around) > _NEIGHBOURS):
+            return around, radius
+        radius = min(1.4 * radius, thickness)

@@ -26,6 +26,8 @@ _MEDIAN_TO_SIGMA, _BIWEIGHT = 1.4826, 4.685  # the usual ones, for normal noise
 _STRAY = 4.0  # in σ; normal noise loses one point in 16,000, and 0.05 % of its RMS
 _EXACT = 1e-12  # of the points' size: below it, distances are rounding
 _LEAST_BEND = 16.0  # χ² that a curved shape must gain over a plane: four standard errors
+_SUREST = 3.0  # standard errors that a radius must span; a camera's warp bends a table by fewer
+_WIDEST = 1e3  # a radius, in the points' size; beyond it the normal equations lose all their digits
 _NARROWEST = 2.0  # a plane's width over its thickness; a noisy line has 1
 
 
@@ -102,6 +104,8 @@ def fit_shape(points: Floats, kind: str, work: Work) -> ShapeFit:
     residuals = shape.distances(points)
     _require_determined(shape, points, residuals, floor)
     variances = covariance(points, shape.slopes(points), residuals, work.part(0.8, 1)).diagonal()
+    if kind != "plane" and not _SUREST * np.sqrt(variances[-1]) < shape.radius < _WIDEST:
+        raise _too_flat(kind)
     return _reported(shape, points, residuals, variances, origin, size, kept)
 
 

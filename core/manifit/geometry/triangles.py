@@ -15,7 +15,7 @@ from manifit.runtime.work import Work
 FACE = 6
 """The part of a triangle that is nearest: 0 to 2 a corner, 3 to 5 the edge that starts there."""
 
-_LEAF_SIZE = 4
+_LEAF_SIZE = 2  # 4 is 12 % slower, and 1 takes twice the room for no gain
 _CELL_BITS = 7  # queries are sorted into 128³ cells, so that each starts near the last one's answer
 _SLIVER = 1e-12  # height over length, below which only a triangle's edges count
 
@@ -136,11 +136,17 @@ def _nearest(
         row = keys[turn] & ((1 << 40) - 1)
         x, y, z = points[row, 0], points[row, 1], points[row, 2]
         dx, dy, dz, part = _offset(corners, normals, best, x, y, z)
-        least, depth = dx * dx + dy * dy + dz * dz, 1
-        waiting[0], gaps[0] = 1, 0.0
-        while depth:
-            depth -= 1
-            node, gap = waiting[depth], gaps[depth]
+        least, tried = dx * dx + dy * dy + dz * dz, best
+        # Outwards from the last answer's leaf: then its sibling, its parent's sibling, and so on.
+        above = leaves + ((best + 1) * leaves - 1) // count
+        waiting[0], gaps[0], depth = above, 0.0, 1
+        while depth or above > 1:
+            if depth:
+                depth -= 1
+                node, gap = waiting[depth], gaps[depth]
+            else:
+                node, above = above ^ 1, above >> 1
+                gap = _gap(boxes, node, x, y, z)
             while gap < least and node < leaves:  # the nearer child first
                 left, right = _gap(boxes, 2 * node, x, y, z), _gap(boxes, 2 * node + 1, x, y, z)
                 node, gap = 2 * node + (right < left), min(left, right)
@@ -150,6 +156,8 @@ def _nearest(
                 continue
             leaf = node - leaves
             for t in range(leaf * count // leaves, (leaf + 1) * count // leaves):
+                if t == tried:
+                    continue
                 ex, ey, ez, where = _offset(corners, normals, t, x, y, z)
                 square = ex * ex + ey * ey + ez * ez
                 if square < least:
