@@ -142,7 +142,8 @@ class FileCommands(QObject):
         document = fit.document
         if (data := document.data) is not None:
             unit, standardise = document.unit_of(document.layer), data.scales is not None
-            batch = Batch(document.recipe, data.columns, standardise, unit, extras)
+            extension = io.plain_extension(data.path) if data.path else ""
+            batch = Batch(document.recipe, data.columns, standardise, unit, extension, extras)
             folder = data.path.parent if data.path else self.preferences.folder
             dialog = BatchDialog(self.popups, batch, data, folder, fit.theme)
             dialog.exec()

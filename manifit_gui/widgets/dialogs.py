@@ -175,7 +175,7 @@ class OptionsDialog(FormDialog):
         super().__init__(parent, title)
         self.width_box = _pixels("Width", size.width())
         self.height_box = _pixels("Height", size.height())
-        self.add_option("Size", row(self.width_box, label("×"), self.height_box))
+        self.add_option("Size", row(self.width_box, label("×"), self.height_box, None))
 
     def chosen_size(self) -> QSize:
         return QSize(self.width_box.value(), self.height_box.value())

@@ -70,7 +70,7 @@ def _coordinates(data: Data, outcome: Outcome | None) -> list[LayerQuantity]:
 
     order = xyz_order(names) if len(names) <= 3 else []
     for axis in order[2:] + order[:2]:
-        title = f"Height ({names[axis]})" if axis in order[2:] else f"Along {names[axis]}"
+        title = f"Height {names[axis]}" if axis in order[2:] else f"Along {names[axis]}"
         about = Quantity(COORDINATE + names[axis], title, length_power=1)
         found.append(LayerQuantity(about, partial(fitted, axis), partial(_known, points[:, axis])))
     return found

@@ -50,7 +50,8 @@ class Batch:
     columns: tuple[str, ...]
     standardise: bool
     unit: str
-    """For files that state none."""
+    """For the files that state none, and have the layer's own `extension`."""
+    extension: str
     extras: Sequence[str]
 
     @property
@@ -61,13 +62,13 @@ class Batch:
         self,
         inputs: Sequence[Path],
         folder: Path,
-        extension: str | None,
+        forced: str | None,
         overwrite: bool,
         work: Work,
         tell: Callable[[Row], object],
     ) -> None:
         dropping = bool(self.recipe.method_settings().get("drop_outliers"))
-        outputs = outputs_for(inputs, folder, extension, self.recipe.method, dropping)
+        outputs = outputs_for(inputs, folder, forced, self.recipe.method, dropping)
 
         def fit_one(path: Path, output: Path) -> Row:
             done, count = inputs.index(path), len(inputs)
@@ -100,6 +101,7 @@ class Batch:
         notes = write_fit(
             output, data.original, fit, self.extras, work.part(0.9, 1), data.scales, viewpoint, only
         )
+        unit = stated_unit(data) or self.unit * (io.plain_extension(path) == self.extension)
         found = fit.dim < data.cloud.ambient
         return Row(
             path.name,
@@ -107,10 +109,10 @@ class Batch:
             str(output),
             len(outcome.usable),
             fit.dim if found else None,
-            fit.noise or None,
+            None if fit.details.unchanged else fit.noise or None,
             summary.moved,
             summary.uncertainty,
-            "" if self.standardise else stated_unit(data) or self.unit,
+            "" if self.standardise else unit,
             None if outcome.fit.details.outliers is None else int(outcome.fit.outliers.sum()),
             fit.seconds,
             " ".join([*data.dataset.warnings, *fit.warnings, *notes]),

@@ -42,7 +42,6 @@ class BatchDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(_TITLE)
         self._batch, self._found = batch, dict[str, list[Path]]()
-        self._own = io.plain_extension(data.path) if data.path else ""
         self.rows: list[Row] = []
         self._run = 0
         self.queue, self.listing, self.saving = (JobQueue(self) for _ in range(3))
@@ -128,7 +127,8 @@ class BatchDialog(QDialog):
         self._found = found
         titles = {kind: counted(len(paths), f"{kind} file") for kind, paths in found.items()}
         every = {"": f"All {sum(map(len, found.values())):,} files" if found else "No files"}
-        self.kind.offer(every | titles, self._own if self._own in found else "")
+        own = self._batch.extension
+        self.kind.offer(every | titles, own if own in found else "")
         self._show_files()
 
     def _show_files(self) -> None:

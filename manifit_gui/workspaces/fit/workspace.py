@@ -224,7 +224,8 @@ class FitWorkspace(Workspace):
         box = self.tool_box
         self.result_panel.setVisible(box.current is box.usual or box.current.card is None)
         crowded = not box.usual.card.isHidden()
-        self.result_panel.set_brief(crowded or Role.MESH in self.display.options.shown)
+        sample = self.document.data is not None and self.document.data.shape is not None
+        self.result_panel.set_brief(crowded or (sample and Role.MESH in self.display.options.shown))
 
     def _follow_preview(self) -> None:
         self._previewed = self.display.preview is not None

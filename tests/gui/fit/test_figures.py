@@ -96,7 +96,7 @@ def test_a_colour_scale_reaches_the_mesh_and_is_undone_and_saved(ball, tmp_path)
     ball.choose(panel.colouring, "Field: off")
     bar = ball.view.overlay.bar
     assert (bar.low, bar.ramp is ramp_named(DIVERGING)) == (-bar.high, True)
-    ball.choose(panel.colouring, "Height (z_mm)")
+    ball.choose(panel.colouring, "Height z_mm")
     ball.click(panel.elements[Role.MESH])
     ball.menu("Look along X")
     ball.click(panel.scale)
