@@ -139,7 +139,9 @@ def build_lesson(data: Data, recipe: Recipe, previous: Lesson | None, work: Work
     if automatic.levels:
         chapters.append(BeyondChapter(setting, automatic, followed, chapters[-1], summary))
     else:
-        reason = automatic.fit.warnings[-1] if automatic.fit.dim == cloud.ambient else _EXACTLY_FLAT
+        details = automatic.fit.details
+        said = details.warnings[0] if details.local_dimension is not None else _EXACTLY_FLAT
+        reason = automatic.fit.warnings[-1] if automatic.fit.dim == cloud.ambient else said
         chapters.append(Notice(setting, sum(BeyondChapter.step_seconds), reason, None))
     return Lesson(
         setting,

@@ -15,7 +15,7 @@ from manifit.methods.result import Frames, Result
 from manifit.runtime.parameters import Settings
 from manifit.runtime.work import Work
 
-_ARRAYS = ("points", "rows", "outliers", "on_manifold", "scale", "uncertainty")
+_ARRAYS = ("points", "rows", "outliers", "on_manifold", "scale", "uncertainty", "local_dimension")
 
 
 def stored_fit(fit: Fit) -> dict[str, Any]:
@@ -46,7 +46,7 @@ def upgraded_fit(cloud: Cloud, old: dict[str, Any]) -> dict[str, Any]:
 
 def restored_fit(cloud: Cloud, stored: dict[str, Any], given: Settings) -> Fit:
     """`given` are the settings that it was made with. `ValueError` if it is not of this cloud."""
-    arrays = {name: stored[name] for name in _ARRAYS if stored[name] is not None}
+    arrays = {name: stored[name] for name in _ARRAYS if stored.get(name) is not None}
     points, frames = arrays["points"], stored["frames"] and Frames(*stored["frames"])
     inputs = cloud.points[arrays.get("rows", np.s_[:])]
     if inputs.shape != points.shape or any(len(each) != len(points) for each in arrays.values()):

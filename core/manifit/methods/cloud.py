@@ -63,6 +63,9 @@ class Cloud(Normalisation):
     columns: Floats
     """(D, usable rows) in local units."""
 
+    flat: Floats | None = None
+    """(span, D) the axes of a flat that is known to hold the points."""
+
     def __init__(self, points: ArrayLike) -> None:
         self.points = as_points(points)
         self.ambient = self.points.shape[1]
@@ -119,7 +122,8 @@ class Cloud(Normalisation):
     def distinct(self, work: Work) -> DistinctPoints:
         first, group = self._groups(work)
         columns = self.columns if len(first) == len(group) else self.columns.take(first, axis=1)
-        basis = _span(columns, rounding=1e-14 * float(np.abs(self.origin).max()) / self.unit)
+        if (basis := self.flat) is None:
+            basis = _span(columns, rounding=1e-14 * float(np.abs(self.origin).max()) / self.unit)
         tree = build_tree(columns if basis is None else basis @ columns, work)
         from_usable = RowMap(first[tree.rows], len(group))
         return DistinctPoints(

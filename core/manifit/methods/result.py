@@ -36,6 +36,8 @@ class Result:
     """(m,) the radius of the neighbourhood that settled each point."""
     uncertainty: Floats | None = None
     """(m,) by default it is measured against the automatic fit."""
+    local_dimension: Floats | None = None
+    """(m,) where the pieces differ in dimension; by default d everywhere."""
     frames: Frames | None = None
     project: Callable[[Floats, Work], Floats] | None = None
     """Takes other points to the manifold; by default, to patches of the fitted points."""

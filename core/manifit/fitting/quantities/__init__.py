@@ -56,6 +56,13 @@ QUANTITIES = {
         ),
         FitQuantity("tangents", "Tangents", Kind.VECTOR, function="directions.tangents"),
         FitQuantity(
+            "dimension",
+            "Local dimension",
+            function="given.local_dimension",
+            applies=lambda fit: fit.details.local_dimension is not None,
+            unfitted=nan,
+        ),
+        FitQuantity(
             "curvature",
             "Curvature",
             length_power=-1,

@@ -20,5 +20,11 @@ def scale(fit: Fit, work: Work) -> Floats:
     return np.full(len(fit.rows), np.inf) if known is None else known
 
 
+def local_dimension(fit: Fit, work: Work) -> Floats:
+    """d everywhere, unless the method found pieces of several dimensions."""
+    known = fit.details.local_dimension
+    return np.full(len(fit.rows), float(fit.dim)) if known is None else known
+
+
 def outlier(fit: Fit, work: Work) -> Array:
     return fit.outliers.astype(np.uint8)

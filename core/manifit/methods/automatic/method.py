@@ -1,6 +1,7 @@
 """The automatic method: every point is used, and each finds its own scale."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,10 +14,15 @@ from manifit.methods.automatic.levels.snapshot import Snapshot
 from manifit.methods.automatic.scans import fitting as scans
 from manifit.methods.automatic.scans.tuning import ScanTuning
 from manifit.methods.automatic.smoothing import Smoothed
+from manifit.methods.automatic.tables import fitting as tables
+from manifit.methods.automatic.tables import one_manifold
+from manifit.methods.automatic.tables.recognition import Table, recognise
+from manifit.methods.automatic.tables.tuning import TableTuning
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
 from manifit.methods.result import Frames, Result
 from manifit.runtime.arrays import Array, Floats
+from manifit.runtime.parallel import serial_algebra
 from manifit.runtime.parameters import Settings
 from manifit.runtime.work import Work
 
@@ -27,13 +33,75 @@ def fit(
     work: Work,
     tuning: Tuning = Tuning(),
     scan_tuning: ScanTuning = ScanTuning(),
+    table_tuning: TableTuning = TableTuning(),
 ) -> Result:
-    """A range scan is fitted along its rays, and any other cloud by the general path."""
+    """A range scan and a table each have a path of their own; other clouds take the general one."""
     noise, seed = settings["noise"], settings["seed"]
     if scan := scans.scan_of(cloud, settings, scan_tuning, work.part(0, 0.08)):
         smoothed = scans.smoothed(cloud, scan, noise, seed, scan_tuning, work.part(0.08, 1))
         return _result(cloud, scans.resolved(cloud, scan, settings), smoothed, work, is_scan=True)
 
+    if cloud.ambient <= table_tuning.least_floor or noise == 0:
+        return _general(cloud, settings, tuning, work)
+    with serial_algebra():
+        return _many_columns(cloud, settings, tuning, table_tuning, work)
+
+
+def _many_columns(
+    cloud: Cloud, settings: Settings, tuning: Tuning, table_tuning: TableTuning, work: Work
+) -> Result:
+    """A table is what has a noise floor, or else shows no manifold but has a given σ."""
+    noise, given = settings["noise"], settings["dim"] is not None
+    measuring, work = work.part(0, 0.3, "Estimating the noise"), work.part(0.3, 1)
+    table = recognise(cloud, None, table_tuning, measuring)
+    if table is None and not given:
+        dim = resolve_dimension(cloud, None, tuning, work.part(0, 0.1))
+        # With under two points along each of its directions, a manifold cannot be followed.
+        if dim is not None and dim <= np.log2(len(cloud.usable)):
+            return _general(cloud, settings, tuning, work.part(0.1, 1))
+        if noise is None:
+            result = _unmoved(cloud, cloud.ambient, 0.0, unchanged.NO_FLOOR, work)
+            return replace(result, project=partial(_onto_flat, cloud.origin, None))
+    elif table is None or not len(table.space.axes):
+        return _general(cloud, settings, tuning, work)
+    if noise is not None:
+        table = recognise(cloud, noise, table_tuning, work.part(0, 0.1))
+    if table is None or not len(table.space.axes):
+        return _general(cloud, settings, tuning, work.part(0.1, 1))
+    return _table(cloud, table, settings, tuning, table_tuning, work.part(0.1, 1))
+
+
+def _table(
+    cloud: Cloud,
+    table: Table,
+    settings: Settings,
+    tuning: Tuning,
+    table_tuning: TableTuning,
+    work: Work,
+) -> Result:
+    """By charts of any dimension, unless one smooth manifold in its subspace does as well."""
+    charting, given = work.part(0, 0.5, "Fitting charts"), settings["dim"]
+    model = tables.fit_model(cloud, table, settings["seed"], table_tuning, charting)
+    if flat := one_manifold.flattened(cloud, model, given, work.part(0.5, 0.52)):
+        dim = resolve_dimension(flat.cloud, given, tuning, work.part(0.52, 0.55))
+        if dim and dim < min(len(model.space.axes), np.log2(len(cloud.usable))):
+            levels: list[object] = []
+            held = replace(work.part(0.55, 0.9), preview=work.preview and levels.append)
+            result = _general(
+                flat.cloud, {**settings, "noise": settings["noise"] or flat.noise}, tuning, held
+            )
+            if given or one_manifold.wins(flat, result, model):
+                for level in levels:
+                    assert work.preview is not None
+                    work.preview(level)
+                return one_manifold.completed(cloud, flat, result, model, settings["noise"])
+    if given:
+        return _general(cloud, settings, tuning, work.part(0.55, 1))
+    return tables.result_of(cloud, model, settings["noise"], work.part(0.9, 1, "Moving the rows"))
+
+
+def _general(cloud: Cloud, settings: Settings, tuning: Tuning, work: Work) -> Result:
+    noise, seed = settings["noise"], settings["seed"]
     dim = resolve_dimension(cloud, settings["dim"], tuning, work.part(0.08, 0.15))
     if dim is None:
         return _unmoved(cloud, cloud.ambient, 0.0, unchanged.NO_MANIFOLD, work)

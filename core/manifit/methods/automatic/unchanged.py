@@ -10,6 +10,10 @@ NO_MANIFOLD = (
     f"{_LEFT}, because they show no curve or surface at any scale: they fill their space, or are "
     "too few. Set the dimension d to fit one anyway."
 )
+NO_FLOOR = (
+    f"{_LEFT}, because they show no curve or surface, and no direction holds only noise: all may "
+    "be signal. Set the noise σ to smooth them anyway."
+)
 FLAT = (
     f"{_LEFT}, because they already lie exactly on a line, a plane or another flat. Set a lower "
     "dimension d to fit a manifold within it."
