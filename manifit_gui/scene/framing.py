@@ -16,11 +16,11 @@ _WIDEST = 1.3  # the least distance from the sensor, in reaches: a view of 75°
 _ABOVE_A_SWEEP = np.radians(24)
 
 
-def first_pose(drawing: Drawing, width: float, height: float) -> Pose:
+def first_pose(drawing: Drawing, width: float, height: float, parallel: bool) -> Pose:
     """For a pane of this size."""
     transform, data = drawing.transform, drawing.data
     if data.shape is not None:  # so that a sample holds still while it is drawn anew
-        return camera.home(transform.flat)
+        return replace(camera.home(transform.flat), parallel=parallel)
     positions = drawing.before.positions
     some = positions[evenly(len(positions), 5000)].astype(float)
     some = some[np.linalg.norm(some, axis=1) < 3]
@@ -28,7 +28,7 @@ def first_pose(drawing: Drawing, width: float, height: float) -> Pose:
     sensor = drawing.outcome.fit.viewpoint if drawing.outcome else data.dataset.viewpoint
     axes = unaided_axes(transform.extent, data.cloud.ambient)
     if len(some) < 2:
-        return camera.home(transform.flat, axes)
+        return replace(camera.home(transform.flat, axes), parallel=parallel)
     if sensor is not None:
         eye = transform.place(np.array([sensor]))[0].astype(float)
         rays = eye - some
@@ -38,12 +38,12 @@ def first_pose(drawing: Drawing, width: float, height: float) -> Pose:
         elif abs(back[2]) > 0.7 * length:
             # Cameras look along z with y down, or against z with y up.
             axes = camera.looking(back, (0, np.sign(back[2]), 0))
-            if (pose := _through_the_lens(some, eye, axes, room)) is not None:
+            if not parallel and (pose := _through_the_lens(some, eye, axes, room)) is not None:
                 return pose
         else:  # other sensors have z up, and from their own place they see the ground edge on
             rise = max(back[2], np.tan(_ABOVE_A_SWEEP) * np.hypot(*back[:2]))
             axes = camera.looking((*back[:2], rise), (0, 0, 1))
-    return _filled(camera.home(transform.flat, axes), some, room)
+    return _filled(replace(camera.home(transform.flat, axes), parallel=parallel), some, room)
 
 
 def unaided_axes(extent: Floats, ambient: int) -> Floats:

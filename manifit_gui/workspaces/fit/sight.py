@@ -76,6 +76,12 @@ class Sight(QObject):
         display.options_changed.connect(self._reframe)
         self._refresh()
 
+    @property
+    def unit(self) -> str:
+        """Of what is drawn, which for a moment after opening is still the last file."""
+        drawing, document = self._display.drawing, self._display.document
+        return document.unit_of(document.layer) if drawing and drawing.data is document.data else ""
+
     def values(self) -> dict[str, bool]:
         return {name: action.isChecked() for name, action in self.switches.items()}
 
@@ -87,8 +93,7 @@ class Sight(QObject):
     def reset(self, drawing: Drawing) -> None:
         self.glide.stop()
         self._framed = self._pane(drawing)
-        pose = first_pose(drawing, *self._framed)
-        self.home = replace(pose, parallel=self.parallel.isChecked())
+        self.home = first_pose(drawing, *self._framed, self.parallel.isChecked())
         self._view.look_from(self.home)
 
     def _reframe(self) -> None:
@@ -116,11 +121,10 @@ class Sight(QObject):
 
     def scale_bar(self, pane: QRectF) -> ScaleBar | None:
         """None where lengths mean nothing."""
-        drawing, document = self._display.drawing, self._display.document
-        if drawing is None or drawing.data.scales is not None:
+        if (drawing := self._display.drawing) is None or drawing.data.scales is not None:
             return None
-        side, unit = min(pane.width(), pane.height()), document.unit_of(document.layer)
-        return scale_bar(self._view.pose, side, drawing.transform.unit, unit)
+        side = min(pane.width(), pane.height())
+        return scale_bar(self._view.pose, side, drawing.transform.unit, self.unit)
 
     def _follow_glide(self, share: float) -> None:
         self._view.hurry()

@@ -299,7 +299,7 @@ class FitWorkspace(Workspace):
         self._scene.show_others(
             self.display.others, layer.title, theme, 0.0 if cast is None else 0.6
         )
-        self.view.overlay = replace(self.view.overlay, unit=self.document.unit_of(layer))
+        self.view.overlay = replace(self.view.overlay, unit=self.sight.unit)
 
     def _show_messages(self) -> None:
         problem, data, outcome = self.document.problem, self.document.data, self.document.outcome
