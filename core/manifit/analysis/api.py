@@ -199,7 +199,7 @@ def slab_between(
 
     def place(value: ArrayLike, converted: Conversion) -> Position:
         if (position := converted.place_to_fit(as_position(value))) is None:
-            raise InputError(f"{value} is no place or direction. Give three finite numbers.")
+            raise InputError(f"{value!r} is no place or direction. Give three finite numbers.")
         return position
 
     ends = place(start, conversion), place(end, conversion)
@@ -233,7 +233,7 @@ def _in_one_unit(points: Points, where: object) -> tuple[Floats, Conversion]:
 
 def _degree_columns(conversion: Conversion) -> tuple[int, int] | None:
     globe = conversion.geographic
-    return globe and (globe.longitude, globe.latitude)
+    return None if globe is None else (globe.longitude, globe.latitude)
 
 
 def _paired(pairs: ArrayLike, points: Floats, targets: Floats) -> tuple[Floats, Floats]:

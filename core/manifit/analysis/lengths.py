@@ -210,30 +210,30 @@ def _area(fit: Fit, points: Floats, chosen: Mask, work: Work) -> Measure:
     extra = flat * turns.clip(0, 1) / 8
     covered = _covered(points, chosen, vertices)
     shares = covered[triangles].mean(axis=1)
-    areas = np.bincount(triangles.ravel(), (flat + extra).repeat(3) / 3, len(vertices))
+    areas = np.bincount(triangles.ravel(), (flat + extra).repeat(3), len(vertices)) / 3.0
     counted, rim_errors = _with_rim_counted(
         mesh, areas, turns > _SHARP, points, work.part(0.8, 0.9)
     )
     area, added = float(counted @ covered), float((counted - areas) @ covered)
     edges = half_edges(triangles)
     cut = (covered[edges[0]] & ~covered[edges[1]]).sum() / 2  # vertices that could go either way
-    errors = [
+    parts = [
         np.linalg.norm(rim_errors[covered]),
         added * _RIM_DOUBT,
         np.sqrt(cut) * max(np.median(areas), area / chosen.sum()) / 2,
         shares @ extra / 2,
         _typical_uncertainty(fit, work.part(0.9, 1)) * shares @ np.sqrt(flat * turns) / 2,
     ]
-    return Measure(area, float(np.linalg.norm(errors)))
+    return Measure(area, float(np.linalg.norm(np.array(parts, np.float64))))
 
 
 def _with_rim_counted(
     mesh: Mesh, areas: Floats, sharp: Mask, points: Floats, work: Work
 ) -> tuple[Floats, Floats]:
-    """The vertices' (v,) areas, and errors. At a border or `sharp` triangles, points are counted.
+    """The vertices' (v,) areas, with those at a border or `sharp` triangles counted; and errors.
 
     A mesh ends about half a spacing inside its points, which costs a patch of 2,000 points 6 %.
-    It also cuts across sharp edges. There, each point is given the area that points have further in.
+    It also cuts across sharp edges. There, each point gets the area that points have further in.
     """
     edges, rim = half_edges(mesh.triangles), np.zeros(len(areas), np.bool_)
     rim[border_edges(mesh.triangles)] = True

@@ -64,7 +64,7 @@ def _bend(near: Floats, dim: int) -> tuple[Floats, Floats]:
     reaches = np.linalg.norm(near, axis=2).max(axis=1)
     near = (near - near.mean(axis=1, keepdims=True)) / reaches[:, None, None]
     if near.shape[2] > near.shape[1]:  # the same shapes in fewer coordinates
-        near = np.linalg.qr(near.mT, mode="r").mT
+        near = np.linalg.qr(near.mT)[1].mT
     turned = near @ np.linalg.eigh(near.mT @ near)[1]
     flat, heights = turned[:, :, -dim:], turned[:, :, :-dim]
     first, second = np.triu_indices(dim)
