@@ -7,6 +7,9 @@ from PIL import Image
 from PySide6.QtCore import QAbstractAnimation, QPoint, QRectF, Qt
 
 import manifit
+from manifit.runtime.work import Work
+from manifit_gui.model.document.data import data_from
+from manifit_gui.model.view.colouring import colours_for
 from manifit_gui.model.view.ramps import DIVERGING, ramp_named
 from manifit_gui.theme import Role
 from tests.support.clouds import depth_image, sample
@@ -153,3 +156,12 @@ def test_a_picture_has_its_caption_and_a_film_turns(ball, tmp_path):
     assert len(frames) == 10
     assert leaning[0] > 0 > leaning[5], "after half a turn, x grows to the left"
     assert ball.view.pose is pose
+
+
+def test_a_surveys_classes_get_their_names_and_colours_of_their_own():
+    classes = np.arange(100) % 10
+    fields = {"classification": classes, "return_number": 0 * classes}
+    data = data_from("tile", manifit.Dataset(sample("sphere", 100), fields), Work())
+    keys = dict(colours_for("field classification", data, None, (), Work()).categories)
+    assert list(keys)[2::4] == ["Ground", "Building"]
+    assert len(set(keys.values())) == 10

@@ -171,14 +171,14 @@ def test_unsaved_work_is_offered_after_a_crash(scan, launch):
 
 def test_the_look_is_undone_without_a_new_fit(app):
     outcome, before = app.document.outcome, app.count(Role.FITTED)
-    app.click(app.fit.view_panel.elements[Role.ANCHOR])
+    app.click(app.fit.view_panel.elements[Role.FRAME])
     app.choose(app.fit.view_panel.colouring, "Distance moved")
     app.menu("Undo")
-    assert app.count(Role.ANCHOR) > 100
+    assert app.count(Role.FRAME) > 100
     app.menu("Undo")
-    assert (app.count(Role.ANCHOR), app.count(Role.FITTED)) == (0, before)
+    assert (app.count(Role.FRAME), app.count(Role.FITTED)) == (0, before)
     app.menu("Redo")
-    assert app.fit.view_panel.elements[Role.ANCHOR].isChecked()
+    assert app.fit.view_panel.elements[Role.FRAME].isChecked()
     assert app.document.outcome is outcome
 
 
