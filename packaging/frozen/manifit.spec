@@ -5,7 +5,6 @@ import sys
 from importlib import resources
 from pathlib import Path
 
-from manifit.work import Work
 from PyInstaller.building.api import COLLECT, EXE, PYZ
 from PyInstaller.building.build_main import Analysis
 from PyInstaller.building.osx import BUNDLE
@@ -17,6 +16,7 @@ from PySide6.QtGui import QImageReader
 import manifit
 from manifit import io
 from manifit.io.project import EXTENSION
+from manifit.runtime.work import Work
 from manifit_gui.model.credits import libraries, needed_by
 from manifit_gui.theme import LOGO
 

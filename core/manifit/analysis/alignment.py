@@ -1,5 +1,6 @@
 """Rigid motions as 4×4 matrices: from pairs of points, and by iterated closest points (ICP)."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -7,6 +8,9 @@ from scipy.spatial.transform import Rotation
 
 from manifit.analysis.checks import in_space, some_of, usable
 from manifit.analysis.reference import Reference
+from manifit.data.dataset import Dataset
+from manifit.io.columns.axes import xyz_order
+from manifit.io.columns.fields import normal_names
 from manifit.runtime.arrays import Floats
 from manifit.runtime.errors import InputError
 from manifit.runtime.work import Work
@@ -136,3 +140,19 @@ def _trimmed(distances: Floats, overlap: float) -> tuple[float, float]:
     shares = counts / len(distances)
     scores = np.where(shares >= overlap, spreads / shares**_OVERLAP_POWER, np.inf)
     return float(spreads[scores.argmin()]), float(scores.min())
+
+
+def moved_dataset(dataset: Dataset, matrix: Floats) -> Dataset:
+    """All of its rows, with their normals and the viewpoint. The matrix is in the fit's units."""
+    conversion, fields = dataset.conversion().of_any_rows, dict(dataset.fields)
+
+    def moved(points: Floats) -> Floats:
+        return conversion.put_back(moved_by(conversion.to_fit(points), matrix), points)
+
+    if names := normal_names(fields):
+        order = xyz_order(dataset.coordinate_names)
+        turned = matrix[np.ix_(order, order)] @ [fields[name] for name in names]
+        for name, values in zip(names, turned, strict=True):
+            fields[name] = values.astype(np.result_type(fields[name], np.float32))
+    viewpoint = dataset.viewpoint and moved(np.array([dataset.viewpoint]))[0]
+    return replace(dataset.with_points(moved(dataset.points)), fields=fields, viewpoint=viewpoint)

@@ -4,7 +4,7 @@ The guesses with the least median distance are refined under Tukey's biweight. T
 then fitted by least squares to all points but the strays.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,7 +46,8 @@ class ShapeFit:
     centre: Vector
     """A sphere's centre; or the middle of the points, on a plane or on a cylinder's axis."""
     axis: Vector | None
-    """A plane's normal or a cylinder's axis, with its largest component positive."""
+    """A cylinder's axis, with its largest component positive. So has a plane's normal, unless
+    there are strays: then it points to their side, as to what stands on a table."""
     radius: float | None
     centre_error: float
     """Along a plane's normal, across a cylinder's axis, or in any direction for a sphere."""
@@ -96,7 +97,7 @@ def fit_shape(points: Floats, kind: str, work: Work) -> ShapeFit:
     shape = _best_guess(kind, some_of(sample, _SEARCHED), floor, work.part(0, 0.4))
     shape = _refined(shape, sample, floor, work.part(0.4, 0.5))
     shape, kept = _least_squares(shape, points, floor, work.part(0.5, 0.8))
-    points = points[kept]
+    strays, points = points[~kept], points[kept]
     shape = shape.centred_on(points.mean(axis=0))
     if kind == "cylinder":
         along = (points - shape.centre) @ shape.axis
@@ -106,7 +107,10 @@ def fit_shape(points: Floats, kind: str, work: Work) -> ShapeFit:
     variances = covariance(points, shape.slopes(points), residuals, work.part(0.8, 1)).diagonal()
     if kind != "plane" and not _SUREST * np.sqrt(variances[-1]) < shape.radius < _WIDEST:
         raise _too_flat(kind)
-    return _reported(shape, points, residuals, variances, origin, size, kept)
+    found = _reported(shape, points, residuals, variances, origin, size, kept)
+    if kind == "plane" and found.distances(origin + size * strays).sum() < 0:
+        return replace(found, axis=_vector(-np.array(found.axis)))
+    return found
 
 
 def _reported(

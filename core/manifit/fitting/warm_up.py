@@ -5,10 +5,12 @@ import numpy as np
 from manifit.fitting.even import spaced_evenly
 from manifit.fitting.run import fit_cloud
 from manifit.geometry.tree import build_tree, leaf_bounds
+from manifit.geometry.triangles import build_triangles, nearest_on
 from manifit.methods.automatic.large.cells import carry, cell_means
 from manifit.methods.cloud import Cloud
 from manifit.methods.paper.subsampling import measures
 from manifit.runtime import cache
+from manifit.runtime.compilation import TRIANGLES
 from manifit.runtime.jit import cache_folder
 from manifit.runtime.work import Work
 
@@ -37,6 +39,8 @@ def compile_here() -> None:
     if (folder := cache_folder()) is not None:
         (folder / cache.COMPLETE).touch()
         cache.prune_beside(folder)
+        nearest_on(build_triangles(points[:198].reshape(-1, 3, 3), Work()), points, Work())
+        (folder / TRIANGLES).touch()
 
 
 if __name__ == "__main__":

@@ -22,20 +22,25 @@ MESSAGE = "Compiling for this computer (only once)"
 _EVERY_TIME = f"Compiling again, as the cache folder is read-only or full; see {cache.VARIABLE}"
 ARGUMENTS = ["-P", "-m", "manifit.fitting.warm_up"]
 """What the compiler is started with. A frozen build answers to them too."""
+TRIANGLES = "triangles"
+"""Marks that distances to a mesh are compiled too. No fit waits for those."""
 _USUAL_SECONDS = 37
 
 _lock = threading.Lock()
 _running: list[tuple["subprocess.Popen[bytes]", float]] = []
 
 
-def is_compiled() -> bool:
+def is_compiled(mark: str = cache.COMPLETE) -> bool:
     folder = cache_folder()
-    return folder is not None and (folder / cache.COMPLETE).exists()
+    return folder is not None and (folder / mark).exists()
 
 
-def ensure_compiled(work: Work) -> None:
-    """Wait for the kernels. After a cancel the compiler runs on, for the next job to wait for."""
-    if is_compiled():
+def ensure_compiled(work: Work, mark: str = cache.COMPLETE) -> None:
+    """Wait for the kernels of a fit, or up to a later `mark`.
+
+    After a cancel the compiler runs on, for the next job to wait for.
+    """
+    if is_compiled(mark):
         return
     folder = cache_folder()
     lasting = folder is not None and folder.parent == cache.cache_root()
@@ -47,7 +52,7 @@ def ensure_compiled(work: Work) -> None:
         if not _running:
             _running.append((_start_compiler(folder), time.monotonic()))
     compiler, started = _running[0]
-    while compiler.poll() is None:
+    while compiler.poll() is None and not is_compiled(mark):
         elapsed = time.monotonic() - started
         stage.report(1 - np.exp(-1.5 * elapsed / _USUAL_SECONDS))
         time.sleep(0.05)

@@ -8,6 +8,7 @@ from manifit.analysis import comparison
 from manifit.data.quantity import Quantity
 from manifit.io.columns.axes import xyz_order
 from manifit.io.meshes.polygons import triangulated
+from manifit.runtime import compilation
 from manifit.runtime.arrays import Array, Floats
 from manifit.runtime.errors import InputError
 from manifit.runtime.stages import stage
@@ -48,6 +49,7 @@ def in_units_of(points: Floats, source: Data, target: Data) -> Floats:
 def distances_between(own: Side, other: Side, work: Work) -> Attached:
     """Of the fitted points, if there are any; measured in the reference's own coordinates."""
     points, reference = _prepared(own, other, work.part(0, 0.3))
+    comparison.require_same_units(points, reference)
     return _attached(own, reference.distances(points, work.part(0.3, 1)))
 
 
@@ -61,6 +63,8 @@ def aligned(own: Side, other: Side, pairs: Floats | None, work: Work) -> tuple[L
     if pairs is not None:
         ours, theirs = np.split(pairs, 2)
         start = comparison.from_pairs(in_units_of(ours, own.data, other.data), theirs)
+    started = points if start is None else comparison.moved_by(points, start)
+    comparison.require_same_units(started, reference)
     chosen = marks.selection or (marks.hidden and marks.hidden.inverted())
     matrix = comparison.align(
         points[chosen.mask] if chosen else points, reference, work.part(0.2, 0.7), start
@@ -96,12 +100,12 @@ def _prepared(own: Side, other: Side, work: Work) -> tuple[Floats, comparison.Re
         )
     points = in_units_of(final_points(own.data, own.outcome), own.data, other.data)
     reference = _reference_of(other.data, work)
-    comparison.require_same_units(points, reference)
     return points, reference
 
 
 @stage
 def _reference_of(data: Data, work: Work) -> comparison.Reference:
+    compilation.ensure_compiled(work, compilation.TRIANGLES)
     points, faces = data.cloud.points, data.dataset.faces
     triangles = None if faces is None else faces.corners[triangulated(points, faces, work)[0]]
     return comparison.Reference(points, triangles, work)

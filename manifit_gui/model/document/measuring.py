@@ -75,7 +75,7 @@ def shape_of(
         readings += [
             Reading(f"{word} {n}", v, error, 0) for n, v in zip(names, shape.axis, strict=True)
         ]
-    about = Quantity(RESIDUAL, f"Distance from the {kind}", length_power=1)
+    about = Quantity(RESIDUAL, f"Distance to {kind}", length_power=1)
     measurement = Measurement(
         kind, kind.title(), tuple(readings), _outline(shape), (), selection, of_fit=False
     )

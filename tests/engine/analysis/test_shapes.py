@@ -79,3 +79,11 @@ def test_the_stereo_mug_stands_upright_on_its_table(shared_data):
     )
     assert mug["radius"] == pytest.approx(0.039, abs=0.001)
     assert np.dot(mug["axis"], table["axis"]) > np.cos(np.radians(2))
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_what_stands_on_a_plane_is_above_it(side):
+    generator = np.random.default_rng(0)
+    points = generator.random((1000, 3)) * (1, 1, 0.002)
+    points[:200, 2] = side * generator.uniform(0.1, 0.3, 200)
+    assert (fit_shape(points, "plane", Work()).distances(points[:200]) > 0.09).all()

@@ -134,7 +134,7 @@ def test_a_rough_fit_is_shown_while_the_kernels_compile(launch, monkeypatch):
             return self.status
 
     compiler = Compiler()
-    monkeypatch.setattr(compilation, "is_compiled", lambda: False)
+    monkeypatch.setattr(compilation, "is_compiled", lambda *_: False)
     monkeypatch.setattr(compilation, "_running", [])
     monkeypatch.setattr(compilation, "_start_compiler", lambda _: compiler)
     app = launch()

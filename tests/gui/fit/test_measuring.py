@@ -102,7 +102,7 @@ def test_measurements_are_drawn_saved_and_exported(bench, launch, tmp_path, caps
     bench.click(measure.buttons["cylinder"])
     radius = readings(bench)["radius"]
     assert abs(radius.value - 0.1) < 4 * radius.error < 0.0006
-    bench.choose(bench.fit.view_panel.colouring, "Distance from the cylinder")
+    bench.choose(bench.fit.view_panel.colouring, "Distance to cylinder")
 
     taken = [each.readings[0].value for each in bench.document.layer.marks.measurements]
     reports, names = scripted(bench, capsys)
@@ -115,7 +115,7 @@ def test_measurements_are_drawn_saved_and_exported(bench, launch, tmp_path, caps
     bench.menu("Save project")
     app = launch()
     app.drop(tmp_path / "work.manifit")
-    assert app.fit.display.drawing.colours.title == "Distance from the cylinder"
+    assert app.fit.display.drawing.colours.title == "Distance to cylinder"
     measure = tool(app, "Measure")
     app.answer(tmp_path / "sizes.csv")
     app.click(measure.export)

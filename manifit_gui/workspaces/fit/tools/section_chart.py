@@ -117,7 +117,7 @@ class SectionChart(QWidget):
         if section.fitted is not None:
             keys.append(Key("Fitted", theme.roles[Role.FITTED]))
         if section.uncertainty is not None and (known := np.isfinite(section.uncertainty)).any():
-            typical = self._in_units(float(np.median(section.uncertainty[known])))
+            typical = self._in_units(float(f"{np.median(section.uncertainty[known]):.2g}"))
             keys.append(
                 Key(f"Uncertainty, typically ± {typical}", theme.roles[Role.FITTED], "ring")
             )
