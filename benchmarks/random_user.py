@@ -217,7 +217,9 @@ class RandomUser:
         if Role.MESH in fit.display.options.shown:
             assert fit.display.mesh or fit.display.mesh_problem, "the mesh is missing"
         if fit.tool_box.usual.story is not None:
-            assert fit.tool_box.usual.story.setting.data is outcome.data, "a story of other data"
+            assert fit.tool_box.usual.story.lesson_data.data is outcome.data, (
+                "a story of other data"
+            )
         if not document.up_to_date:
             assert not fit.result_panel.refit.isHidden(), "an old result passes for the new one"
         elif (

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from manifit.methods.paper.replay import Subsampling
-from manifit_gui.lesson import props, sentences
+from manifit_gui.lesson import draw, sentences
 from manifit_gui.lesson.heat_map import HeatMap, heat_bar
 from manifit_gui.lesson.motion import ease, mix
 from manifit_gui.lesson.schedule import VERDICT, Schedule
 from manifit_gui.lesson.shot import Gauge, Shot
+from manifit_gui.scene.graphics import Graphics, Spots
 from manifit_gui.scene.overlay import Ball, Key, Pin
-from manifit_gui.scene.stage import Cast, Spots
 from manifit_gui.theme import Role, Theme
 from manifit_gui.wording import number
 
@@ -19,29 +19,29 @@ _READABLE_SECONDS = 1.0
 
 
 def ball_mark(
-    setting: props.LessonData, run: Subsampling, index: int, grown: float, theme: Theme
+    lesson_data: draw.LessonData, run: Subsampling, index: int, grown: float, theme: Theme
 ) -> Ball:
-    radius = grown * run.settings["radius"] / setting.transform.unit
+    radius = grown * run.settings["radius"] / lesson_data.transform.unit
     return Ball(
-        setting.positions[run.trace.centres[index]], radius, theme.roles[Role.NEIGHBOURHOOD]
+        lesson_data.positions[run.trace.centres[index]], radius, theme.roles[Role.NEIGHBOURHOOD]
     )
 
 
 class BallCloseUp:
     def __init__(
-        self, setting: props.LessonData, run: Subsampling, schedule: Schedule, index: int
+        self, lesson_data: draw.LessonData, run: Subsampling, schedule: Schedule, index: int
     ) -> None:
-        self._setting, self._run, self._schedule, self._index = setting, run, schedule, index
+        self._setting, self._run, self._schedule, self._index = lesson_data, run, schedule, index
         self._ball = ball = run.ball(index)
-        self.pose = setting.close_up(
-            setting.points[ball.centre], 1.3 * run.settings["radius"], ball.axes, 0.0
+        self.pose = lesson_data.close_up(
+            lesson_data.points[ball.centre], 1.3 * run.settings["radius"], ball.axes, 0.0
         )
-        self._heat = HeatMap(setting, run, ball, self.pose)
+        self._heat = HeatMap(lesson_data, run, ball, self.pose)
         self._decided = schedule.time_of(schedule.test[ball.members], VERDICT)
 
     def over(self, wide: Shot, time: float, theme: Theme, inspecting: bool) -> Shot:
         """The wide shot of a moment in this ball, with the close-up in front of it."""
-        run, ball, backdrop = self._run, self._ball, wide.cast.backdrop
+        run, ball, backdrop = self._run, self._ball, wide.graphics.backdrop
         assert backdrop is not None
         event, share = self._schedule.event_at(time)
         tests = event - int(self._schedule.opening[self._index]) - 1
@@ -55,7 +55,7 @@ class BallCloseUp:
         )
         waiting = self._decided > time
         colours[waiting] = mix(colours[waiting], theme.rgb(Role.NEIGHBOURHOOD), lit)
-        near = props.near_style(len(ball.members))
+        near = draw.near_style(len(ball.members))
         sizes = sizes * mix(min(backdrop.style.largest / near.largest, 1), 1, lit)
         onward = 0.0
         if tests < 0:
@@ -78,17 +78,17 @@ class BallCloseUp:
 
         surface, strokes = self._heat.look(max(tests, 0), onward, lit, theme)
         mark = ball_mark(self._setting, run, self._index, grown, theme)
-        cast = Cast(
+        graphics = Graphics(
             backdrop._replace(style=self._setting.style(veil=0.4 * lit)),
             surface,
             strokes,
             Spots(self._setting.positions[ball.members], colours, near, sizes),
             (mark._replace(label=f"r = {number(run.settings['radius'])}", opacity=lit),),
             (pin._replace(opacity=pin.opacity * present),),
-            self._legend(wide.cast.legend[-1], len(strokes), theme),
+            self._legend(wide.graphics.legend[-1], len(strokes), theme),
             heat_bar(theme) if surface else None,
         )
-        return replace(shot, pose=self.pose if inspecting else wide.pose, cast=cast)
+        return replace(shot, pose=self.pose if inspecting else wide.pose, graphics=graphics)
 
     def _test(
         self, wide: Shot, tests: int, share: float, slow: bool, theme: Theme
@@ -113,11 +113,11 @@ class BallCloseUp:
     def _legend(self, dropped: Key, strokes: int, theme: Theme) -> tuple[Key, ...]:
         lines = (
             Key("s = ε", theme.text, "line"),
-            props.key(Role.FRAME, theme, "Tangent line", line=True),
+            draw.key(Role.FRAME, theme, "Tangent line", line=True),
         )
         return (
-            props.key(Role.NEIGHBOURHOOD, theme, "Candidates Nᵢ"),
-            props.key(Role.ANCHOR, theme, "Anchors X̂ᵢ"),
+            draw.key(Role.NEIGHBOURHOOD, theme, "Candidates Nᵢ"),
+            draw.key(Role.ANCHOR, theme, "Anchors X̂ᵢ"),
             dropped,
             *lines[:strokes],
         )

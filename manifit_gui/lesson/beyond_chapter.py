@@ -13,13 +13,13 @@ from manifit.methods.automatic.tuning import Tuning
 from manifit.runtime.arrays import Array
 from manifit.runtime.stages import stage
 from manifit.runtime.work import Work
-from manifit_gui.lesson import props
+from manifit_gui.lesson import draw
 from manifit_gui.lesson.chapter import Chapter
 from manifit_gui.lesson.motion import blend_colours, ease, fly, mix
 from manifit_gui.lesson.shot import Curve, Figures, Listing, Plot, Ranking, Shot
 from manifit_gui.model.document.data import Data
+from manifit_gui.scene.graphics import Graphics, Spots, Stroke
 from manifit_gui.scene.overlay import Pin
-from manifit_gui.scene.stage import Cast, Spots, Stroke
 from manifit_gui.theme import Role, Theme
 from manifit_gui.wording import counted, number
 
@@ -58,15 +58,15 @@ class AutomaticRun:
 @stage
 def run_automatic(data: Data, work: Work) -> AutomaticRun:
     levels: list[Snapshot | ScanSnapshot] = []
-    setting = props.setting_for(data)
+    lesson_data = draw.lesson_data_for(data)
     fit = fit_cloud("auto", data.cloud, {}, replace(work.part(0, 0.7), preview=levels.append))
-    positions, squares = [setting.positions], []
+    positions, squares = [lesson_data.positions], []
     for level in levels:
         work.check()
-        positions.append(setting.transform.place(points := level.points()))
+        positions.append(lesson_data.transform.place(points := level.points()))
         if data.shape is not None:
             squares.append(np.mean(samples.distances(data.shape, points, work.part(0.7, 1)) ** 2))
-    steps = [np.ones(len(setting.points)), *(level.steps() for level in levels)]
+    steps = [np.ones(len(lesson_data.points)), *(level.steps() for level in levels)]
     going = [each.astype(np.float32) for each in steps]
     errors = None if data.errors is None else np.array([np.mean(data.errors**2), *squares])
     return AutomaticRun(fit, levels, positions, going, errors)
@@ -77,18 +77,18 @@ class BeyondChapter(Chapter):
 
     def __init__(
         self,
-        setting: props.LessonData,
+        lesson_data: draw.LessonData,
         run: AutomaticRun,
         followed: int,
         before: Chapter,
         paper: tuple[int, float | None] | None,
     ) -> None:
         """`paper` is that method's number of anchors and its error, where it gave a result."""
-        super().__init__(setting)
+        super().__init__(lesson_data)
         self.run, self._followed, self._before, self._paper = run, followed, before, paper
         self._last_looks: dict[Theme, Spots | None] = {}
         starts = [
-            setting.points[followed],
+            lesson_data.points[followed],
             *(level.points()[followed] for level in run.levels[:-1]),
         ]
         self._charts = [
@@ -99,13 +99,13 @@ class BeyondChapter(Chapter):
         frame = (
             first.frame(self._charts[0][0]) if len(self._charts[0]) else np.eye(1, len(starts[0]))
         )
-        self._pose = setting.close_up(starts[0], 1.5 * first.scale, frame, 0.9)
+        self._pose = lesson_data.close_up(starts[0], 1.5 * first.scale, frame, 0.9)
         self._near = np.flatnonzero(
-            np.linalg.norm(setting.points - starts[0], axis=1) < 1.3 * first.scale
+            np.linalg.norm(lesson_data.points - starts[0], axis=1) < 1.3 * first.scale
         )
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
-        run, setting, count = self.run, self.setting, len(self.run.levels)
+        run, lesson_data, count = self.run, self.lesson_data, len(self.run.levels)
         step, since = self._step_at(time)
         if step == 0:
             return self._opening(time, theme)
@@ -124,20 +124,20 @@ class BeyondChapter(Chapter):
             mix(theme.rgb(Role.INPUT), end, 1 if level else moved) for end in ends
         )
         colours = blend_colours(stopped, following, going)
-        spots = Spots(positions, colours, setting.style(0.6 * zoomed))
+        spots = Spots(positions, colours, lesson_data.style(0.6 * zoomed))
 
         if finished == 1:
-            cast = Cast(spots, legend=(props.key(Role.FITTED, theme),))
+            graphics = Graphics(spots, legend=(draw.key(Role.FITTED, theme),))
         else:
             outlines = self._outlines[level]
             middles = outlines.mean(axis=1, keepdims=True)
             grown = opened * (1 - finished) * (1 if level == 0 else 0.72 + 0.28 * moved)
-            charts = props.segments_of(mix(middles, outlines, grown))
-            style = props.near_style(len(self._near))
+            charts = draw.segments_of(mix(middles, outlines, grown))
+            style = draw.near_style(len(self._near))
             sizes = (
                 np.where(self._near == self._followed, max(1.5, 12 / style.smallest), 0.8) * zoomed
             )
-            cast = Cast(
+            graphics = Graphics(
                 spots,
                 strokes=(Stroke(charts, theme.rgb(Role.FRAME), 2.5 if run.fit.dim == 1 else 1.5),),
                 foreground=Spots(positions[self._near], colours[self._near], style, sizes),
@@ -150,18 +150,18 @@ class BeyondChapter(Chapter):
                     ),
                 ),
                 legend=(
-                    props.key(Role.FRAME, theme, "Charts over x", line=True),
-                    props.key(Role.NEIGHBOURHOOD, theme, "Still following"),
-                    props.key(Role.FITTED, theme, "Stopped")
+                    draw.key(Role.FRAME, theme, "Charts over x", line=True),
+                    draw.key(Role.NEIGHBOURHOOD, theme, "Still following"),
+                    draw.key(Role.FITTED, theme, "Stopped")
                     if step > 1
-                    else props.key(Role.INPUT, theme),
+                    else draw.key(Role.INPUT, theme),
                 ),
             )
         lines = ((2, 3, 4), (5, 6), (7,))[step - 1]
         plots = self._plots(step, level, (level + moved) / count, finished)
         return Shot(
-            fly(setting.home, self._pose, zoomed),
-            cast,
+            fly(lesson_data.home, self._pose, zoomed),
+            graphics,
             self._caption(step, level),
             LISTING,
             lines,
@@ -172,18 +172,25 @@ class BeyondChapter(Chapter):
     def _opening(self, time: float, theme: Theme) -> Shot:
         """From the last chapter's end back to the input."""
         if theme not in self._last_looks:
-            self._last_looks[theme] = self._before.shot(self._before.duration, theme).cast.backdrop
+            self._last_looks[theme] = self._before.shot(
+                self._before.duration, theme
+            ).graphics.backdrop
         last = self._last_looks[theme]
         assert last is not None
         share = ease(time, 0.2, 1.8)
         spots = Spots(
-            mix(last.positions, self.setting.positions, share),
+            mix(last.positions, self.lesson_data.positions, share),
             mix(last.colours, np.array(theme.rgb(Role.INPUT), np.float32), share),
             last.style,
             mix(last.sizes, 1.0, share),
         )
-        cast, plots = Cast(spots, legend=(props.key(Role.INPUT, theme),)), self._plots(0, 0, 0, 0)
-        return Shot(self.setting.home, cast, self._caption(0, 0), LISTING, (0,), _FORMULA, plots)
+        graphics, plots = (
+            Graphics(spots, legend=(draw.key(Role.INPUT, theme),)),
+            self._plots(0, 0, 0, 0),
+        )
+        return Shot(
+            self.lesson_data.home, graphics, self._caption(0, 0), LISTING, (0,), _FORMULA, plots
+        )
 
     def _outline(self, index: int) -> Array:
         """(charts, m, 3): each chart over the followed point, as a curve or its patch's rim."""
@@ -192,12 +199,12 @@ class BeyondChapter(Chapter):
         rim = np.pad(np.column_stack([np.cos(turn), np.sin(turn)]), [(0, 0), (0, max(dim - 2, 0))])
         path = np.linspace(-1, 1, len(turn))[:, None] if dim == 1 else rim
         paths = [level.on_chart(chart, path) for chart in self._charts[index][:_MOST_CHARTS]]
-        return np.array([self.setting.transform.place(each) for each in paths]).reshape(
+        return np.array([self.lesson_data.transform.place(each) for each in paths]).reshape(
             -1, len(turn), 3
         )
 
     def _caption(self, step: int, index: int) -> str:
-        run, total = self.run, len(self.setting.points)
+        run, total = self.run, len(self.lesson_data.points)
         level = run.levels[index]
         if step == 0:
             promise = "The automatic method uses every point, and asks for no parameter."

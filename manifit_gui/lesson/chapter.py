@@ -6,9 +6,9 @@ from itertools import accumulate
 import numpy as np
 
 from manifit.runtime.arrays import Array
-from manifit_gui.lesson.props import LessonData, key
+from manifit_gui.lesson.draw import LessonData, key
 from manifit_gui.lesson.shot import Shot
-from manifit_gui.scene.stage import Cast, Spots
+from manifit_gui.scene.graphics import Graphics, Spots
 from manifit_gui.theme import Role, Theme
 
 TITLES = ("Subsample", "Local frame", "Project", "Beyond the paper")
@@ -21,8 +21,8 @@ class Chapter:
     step_seconds: Sequence[float] = ()
     """The seconds of each step."""
 
-    def __init__(self, setting: LessonData) -> None:
-        self.setting = setting
+    def __init__(self, lesson_data: LessonData) -> None:
+        self.lesson_data = lesson_data
 
     @property
     def duration(self) -> float:
@@ -46,15 +46,17 @@ class Notice(Chapter):
     """Stands in for a chapter that these settings leave nothing to show of."""
 
     def __init__(
-        self, setting: LessonData, duration: float, reason: str, before: Chapter | None
+        self, lesson_data: LessonData, duration: float, reason: str, before: Chapter | None
     ) -> None:
-        super().__init__(setting)
+        super().__init__(lesson_data)
         self.step_seconds, self._reason, self._before = (duration,), reason, before
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
         if self._before is not None:
-            cast = self._before.shot(self._before.duration, theme).cast
+            graphics = self._before.shot(self._before.duration, theme).graphics
         else:
-            points = Spots(self.setting.positions, theme.rgb(Role.INPUT), self.setting.style())
-            cast = Cast(points, legend=(key(Role.INPUT, theme),))
-        return Shot(self.setting.home, cast, self._reason)
+            points = Spots(
+                self.lesson_data.positions, theme.rgb(Role.INPUT), self.lesson_data.style()
+            )
+            graphics = Graphics(points, legend=(key(Role.INPUT, theme),))
+        return Shot(self.lesson_data.home, graphics, self._reason)

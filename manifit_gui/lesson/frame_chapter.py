@@ -8,12 +8,12 @@ from manifit import samples
 from manifit.analysis.measures import angles
 from manifit.methods.paper.replay import Projecting
 from manifit.runtime.arrays import Array, Floats
-from manifit_gui.lesson import props, sentences
+from manifit_gui.lesson import draw, sentences
 from manifit_gui.lesson.chapter import Chapter
 from manifit_gui.lesson.motion import ease, fly, mix
 from manifit_gui.lesson.shot import Figures, Listing, Plot, Ranking, Shot
+from manifit_gui.scene.graphics import Graphics, Spots, Stroke
 from manifit_gui.scene.overlay import Ball, Pin
-from manifit_gui.scene.stage import Cast, Spots, Stroke
 from manifit_gui.theme import Role, Theme
 from manifit_gui.wording import number
 
@@ -41,45 +41,47 @@ VEIL = 0.68
 class Neighbourhood:
     """The anchor that chapters 2 and 3 follow, as the view shows it."""
 
-    def __init__(self, setting: props.LessonData, run: Projecting, followed: int) -> None:
-        self.setting, self.run, self.followed = setting, run, followed
+    def __init__(self, lesson_data: draw.LessonData, run: Projecting, followed: int) -> None:
+        self.lesson_data, self.run, self.followed = lesson_data, run, followed
         self.fit = fit = run.local_fit(followed)
-        self.dim, transform = len(fit.patch.axes), setting.transform
+        self.dim, transform = len(fit.patch.axes), lesson_data.transform
         self.is_followed = fit.neighbours == followed
-        self.places = setting.positions[fit.neighbours]
+        self.places = lesson_data.positions[fit.neighbours]
         self.feet = transform.place(fit.on_plane(fit.coordinates))
         reach = max(fit.reach, 1e-4 * transform.unit)
-        self.pose = setting.close_up(
+        self.pose = lesson_data.close_up(
             mix(fit.point, fit.mean, 0.3), 1.1 * reach, fit.patch.axes, _TILT
         )
         # A patch is drawn only where its neighbours are: beyond them a polynomial runs wild.
         low, high = fit.coordinates.min(axis=0), fit.coordinates.max(axis=0)
-        self.grid = (low + high) / 2 + 1.05 * (high - low) / 2 * props.unit_patch(self.dim)
-        self.plane = props.grid_in_view(self.grid, fit.on_plane, transform)
-        self.is_anchor = np.isin(np.arange(len(setting.points)), run.anchors, kind="table")
-        self._sizes = np.where(self.is_anchor, props.ANCHOR_SIZE, props.REJECTED_SIZE)
+        self.grid = (low + high) / 2 + 1.05 * (high - low) / 2 * draw.unit_patch(self.dim)
+        self.plane = draw.grid_in_view(self.grid, fit.on_plane, transform)
+        self.is_anchor = np.isin(np.arange(len(lesson_data.points)), run.anchors, kind="table")
+        self._sizes = np.where(self.is_anchor, draw.ANCHOR_SIZE, draw.REJECTED_SIZE)
         self._colours: dict[Theme, Array] = {}
 
     def backdrop(self, theme: Theme, veil: float, hidden: bool) -> Spots:
         """The anchors as subsampling left them. `hidden` leaves out those drawn in front."""
         if theme not in self._colours:
-            both = np.array([props.visited_colour(theme), theme.rgb(Role.ANCHOR)], np.float32)
+            both = np.array([draw.visited_colour(theme), theme.rgb(Role.ANCHOR)], np.float32)
             self._colours[theme] = both[self.is_anchor.astype(int)]
         sizes = self._sizes.copy()
         sizes[self.fit.neighbours] *= not hidden
-        return Spots(self.setting.positions, self._colours[theme], self.setting.style(veil), sizes)
+        return Spots(
+            self.lesson_data.positions, self._colours[theme], self.lesson_data.style(veil), sizes
+        )
 
     def spots(
         self, places: Array, lit: Floats | float, sizes: Floats | float, theme: Theme
     ) -> Spots:
         """`lit` turns anchors of the backdrop into neighbours."""
-        style, lit = props.near_style(len(places)), np.broadcast_to(lit, len(places))
+        style, lit = draw.near_style(len(places)), np.broadcast_to(lit, len(places))
         colours = mix(
             theme.rgb(Role.ANCHOR),
             theme.rgb(Role.NEIGHBOURHOOD),
             (lit * ~self.is_followed)[:, None],
         )
-        resting = props.ANCHOR_SIZE * self.setting.style().smallest / style.smallest
+        resting = draw.ANCHOR_SIZE * self.lesson_data.style().smallest / style.smallest
         followed = max(1.5, 13 / style.smallest)
         return Spots(
             places, colours, style, mix(resting, np.where(self.is_followed, followed, sizes), lit)
@@ -90,8 +92,8 @@ class FrameChapter(Chapter):
     step_seconds = (3.2, 3.2, 3.2, 2.8)
 
     def __init__(self, near: Neighbourhood) -> None:
-        super().__init__(near.setting)
-        self._near, fit, shape = near, near.fit, near.setting.data.shape
+        super().__init__(near.lesson_data)
+        self._near, fit, shape = near, near.fit, near.lesson_data.data.shape
         self._spreads, self._axes = fit.spectrum()
         self._distances = np.linalg.norm(fit.places - fit.point, axis=1) / (fit.reach or 1)
         self._truth = None if shape is None else samples.tangents(shape, fit.point[None])[0]
@@ -100,7 +102,7 @@ class FrameChapter(Chapter):
             self._angle = float(angles(fit.patch.axes[None], self._truth[None])[0])
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
-        near, transform = self._near, self.setting.transform
+        near, transform = self._near, self.lesson_data.transform
         step, since = self._step_at(time)
         zoomed, gathered = ease(time, 0, 1.4), ease(time, 1.0, 2.3)
         grown, spread, dropped = (ease(seconds, 0.1, 1.5) for seconds in since[1:])
@@ -118,19 +120,19 @@ class FrameChapter(Chapter):
         frame = np.array(theme.rgb(Role.FRAME))
         surface, strokes = None, []
         legend = [
-            props.key(Role.ANCHOR, theme),
-            props.key(Role.NEIGHBOURHOOD, theme, "Neighbours N"),
+            draw.key(Role.ANCHOR, theme),
+            draw.key(Role.NEIGHBOURHOOD, theme, "Neighbours N"),
         ]
         if spread > 0:
-            surface, net = props.patch_geometry(mix(mean, near.plane, spread), frame, theme)
+            surface, net = draw.patch_geometry(mix(mean, near.plane, spread), frame, theme)
             strokes.append(net)
         if step >= 1:
             strokes.append(Stroke(np.stack([mean - arms, mean + arms], axis=1), tuple(frame), 4))
             name = "Principal axes" if step == 1 else sentences.tangent(near.dim).capitalize()
-            legend.append(props.key(Role.FRAME, theme, name, line=True))
+            legend.append(draw.key(Role.FRAME, theme, name, line=True))
         if step >= 2 and self._truth is not None and dropped < 1:
             strokes.append(self._true_tangent(mean, spread * (1 - dropped), theme))
-            legend.append(props.key(Role.TRUTH, theme, "True tangent", line=True))
+            legend.append(draw.key(Role.TRUTH, theme, "True tangent", line=True))
         if dropped > 0:
             trails = np.stack([near.places, places], axis=1)
             strokes.append(Stroke(trails, theme.rgb(Role.NEIGHBOURHOOD), 1.5))
@@ -138,13 +140,13 @@ class FrameChapter(Chapter):
         radius = gathered * near.fit.reach / transform.unit
         label = f"k = {len(places):,}"
         ball = Ball(
-            self.setting.positions[near.followed],
+            self.lesson_data.positions[near.followed],
             radius,
             theme.roles[Role.NEIGHBOURHOOD],
             label,
             gathered * (1 - grown),
         )
-        cast = Cast(
+        graphics = Graphics(
             near.backdrop(theme, VEIL * zoomed, hidden=True),
             surface,
             tuple(strokes),
@@ -154,15 +156,15 @@ class FrameChapter(Chapter):
             tuple(legend),
         )
         with_ball = replace(near.pose, reach=near.pose.reach * (1.35 - 0.35 * grown))
-        pose = fly(self.setting.home, with_ball, zoomed)
+        pose = fly(self.lesson_data.home, with_ball, zoomed)
         lines = ((1,), (2,), (2,), (3,))[step]
         return Shot(
-            pose, cast, self._caption(step), LISTING, lines, _FORMULA, self._plots(step, grown)
+            pose, graphics, self._caption(step), LISTING, lines, _FORMULA, self._plots(step, grown)
         )
 
     def _true_tangent(self, mean: Array, grown: float, theme: Theme) -> Stroke:
         assert self._truth is not None
-        transform = self.setting.transform
+        transform = self.lesson_data.transform
         arms = transform.turn(0.9 * grown * self._near.fit.reach / transform.unit * self._truth)
         turn = np.linspace(0, 2 * np.pi, 49)
         outline = (
@@ -170,7 +172,7 @@ class FrameChapter(Chapter):
             if len(arms) == 2
             else np.array([[-1], [1]])
         )
-        return Stroke(props.segments_of(mean + outline @ arms), theme.rgb(Role.TRUTH), 2)
+        return Stroke(draw.segments_of(mean + outline @ arms), theme.rgb(Role.TRUTH), 2)
 
     def _caption(self, step: int) -> str:
         near, spreads = self._near, self._spreads

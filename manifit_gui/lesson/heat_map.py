@@ -7,11 +7,11 @@ from contourpy import LineType, contour_generator
 
 from manifit.methods.paper.replay import Ball, Subsampling
 from manifit.runtime.arrays import Array, Floats
+from manifit_gui.lesson.draw import LessonData, disc, faded, segments_of
 from manifit_gui.lesson.motion import mix
-from manifit_gui.lesson.props import LessonData, disc, faded, segments_of
 from manifit_gui.scene.camera import Pose
+from manifit_gui.scene.graphics import Stroke, Surface
 from manifit_gui.scene.overlay import ColourBar
-from manifit_gui.scene.stage import Stroke, Surface
 from manifit_gui.theme import Role, Theme, to_rgb
 
 _SIDE = 41
@@ -20,16 +20,16 @@ _DISC = disc(_SIDE)
 
 
 class HeatMap:
-    def __init__(self, setting: LessonData, run: Subsampling, ball: Ball, pose: Pose) -> None:
+    def __init__(self, lesson_data: LessonData, run: Subsampling, ball: Ball, pose: Pose) -> None:
         self._run, self._ball = run, ball
-        transform, axes = setting.transform, ball.axes[:2]
+        transform, axes = lesson_data.transform, ball.axes[:2]
         if len(axes) == 1:  # s depends only on the place along the line: spread it across the view
             across = np.cross(pose.axes[2], transform.turn(axes)[0]) @ transform.basis
             across -= across @ axes.T @ axes
             axes = np.vstack([axes, across / (np.linalg.norm(across) or 1)])
-        radius = min(run.settings["radius"], setting.data.diameter)
-        points = setting.points[ball.centre] + radius * _DISC.reshape(-1, 2) @ axes
-        self._centre = setting.positions[ball.centre]
+        radius = min(run.settings["radius"], lesson_data.data.diameter)
+        points = lesson_data.points[ball.centre] + radius * _DISC.reshape(-1, 2) @ axes
+        self._centre = lesson_data.positions[ball.centre]
         self._spokes = transform.turn(radius / transform.unit * axes)
         self._drawable = run.trace.accepted[ball.members].sum() <= _MOST_ANCHORS
         self.values = functools.lru_cache(4)(functools.partial(_values, run, ball, points))

@@ -16,10 +16,10 @@ from manifit.runtime.parameters import Settings
 from manifit.runtime.work import Work
 from manifit_gui.lesson.beyond_chapter import BeyondChapter, run_automatic
 from manifit_gui.lesson.chapter import JUST_BEFORE, Chapter, Notice
+from manifit_gui.lesson.draw import LessonData, lesson_data_for
 from manifit_gui.lesson.frame_chapter import FrameChapter, Neighbourhood
 from manifit_gui.lesson.motion import ease
 from manifit_gui.lesson.project_chapter import ProjectChapter
-from manifit_gui.lesson.props import LessonData, setting_for
 from manifit_gui.lesson.shot import Shot
 from manifit_gui.lesson.subsample_chapter import SubsampleChapter
 from manifit_gui.lesson.what_if import WHAT_IFS, Finding, WhatIf
@@ -39,13 +39,13 @@ def chapter_at(time: float) -> int:
     return min(max(bisect.bisect_right(BOUNDS, time) - 1, 0), len(_KINDS) - 1)
 
 
-def end_of_beat(chapter: int, step: int) -> float:
+def end_of_step(chapter: int, step: int) -> float:
     return BOUNDS[chapter] + sum(_KINDS[chapter].step_seconds[: step + 1]) - JUST_BEFORE
 
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
-    setting: LessonData
+    lesson_data: LessonData
     settings: Settings
     """As far as they could be resolved."""
     chapters: list[Chapter]
@@ -64,7 +64,7 @@ class Lesson:
         shot = self.chapters[index].shot(time - BOUNDS[index], theme, inspecting)
         if self.finding is None or self.finding.spot is None:
             return shot
-        (centre, radius), transform = self.finding.spot, self.setting.transform
+        (centre, radius), transform = self.finding.spot, self.lesson_data.transform
         opacity = ease(time, BOUNDS[1] - 2.5, BOUNDS[1] - 1.8) * (
             1 - ease(time, BOUNDS[1], BOUNDS[1] + 0.4)
         )
@@ -72,7 +72,7 @@ class Lesson:
         mark = Ball(
             middle, radius / transform.unit, theme.roles[Role.REJECTED], "widest hole", opacity
         )
-        return replace(shot, cast=replace(shot.cast, balls=(*shot.cast.balls, mark)))
+        return replace(shot, graphics=replace(shot.graphics, balls=(*shot.graphics.balls, mark)))
 
     def step(self, time: float, direction: int, coarse: bool) -> float:
         """The next time to rest at: a candidate, a ball if `coarse`, or a later chapter's step."""
@@ -103,48 +103,52 @@ def build_lesson(data: Data, recipe: Recipe, previous: Lesson | None, work: Work
     """Settings that stop the method halfway still give a lesson, which says why it stops."""
     compilation.ensure_compiled(work)
     cloud, what_if = data.cloud, WHAT_IFS.get(recipe.scene)
-    setting = setting_for(data)
+    lesson_data = lesson_data_for(data)
     if what_if is not None and what_if.from_above:
-        setting = replace(setting, home=replace(setting.home, axes=FROM_Z), holds_direction=True)
+        lesson_data = replace(
+            lesson_data, home=replace(lesson_data.home, axes=FROM_Z), holds_direction=True
+        )
     settings = METHODS["paper"].validate({**recipe.method_settings(), "subsample": True})
     chapters: list[Chapter] = []
     chosen = run = problem = finding = summary = None
-    followed = recipe.hero if recipe.hero is not None else len(setting.points) // 2
-    same_scene = previous and (previous.setting.data, previous.scene) == (data, recipe.scene)
+    followed = recipe.followed if recipe.followed is not None else len(lesson_data.points) // 2
+    same_scene = previous and (previous.lesson_data.data, previous.scene) == (data, recipe.scene)
     default_row = previous.default_row if previous and same_scene else None
     try:
         settings = paper.resolve_subsampling(cloud, settings, work.part(0, 0.1))
         chosen = paper.choose_anchors(cloud, settings, work.part(0.1, 0.2))
-        chapters.append(SubsampleChapter(setting, chosen, work.part(0.2, 0.25)))
+        chapters.append(SubsampleChapter(lesson_data, chosen, work.part(0.2, 0.25)))
         run = paper.project_anchors(cloud, settings, chosen, work.part(0.25, 0.4))
-        if (place := recipe.hero) is None:
+        if (place := recipe.followed) is None:
             if default_row is None:
-                default_row = _illustrative_row(setting, run, what_if, work.part(0.4, 0.4))
+                default_row = _illustrative_row(lesson_data, run, what_if, work.part(0.4, 0.4))
             place = default_row
-        distances = lengths(setting.points[run.anchors] - setting.points[place])
+        distances = lengths(lesson_data.points[run.anchors] - lesson_data.points[place])
         settings, followed = run.settings, int(run.anchors[distances.argmin()])
-        near = Neighbourhood(setting, run, followed)
+        near = Neighbourhood(lesson_data, run, followed)
         projection = ProjectChapter(near, work.part(0.4, 0.5))
         chapters += [FrameChapter(near), projection]
         summary = len(run.anchors), projection.errors[1] if projection.errors else None
-        finding = what_if.examine(setting, run, followed, work.part(0.5, 0.5)) if what_if else None
+        finding = (
+            what_if.examine(lesson_data, run, followed, work.part(0.5, 0.5)) if what_if else None
+        )
     except InputError as error:
         problem, shown = error.with_traceback(None), chapters[0] if chapters else None
         chapters += [
-            Notice(setting, sum(kind.step_seconds), str(error), shown)
+            Notice(lesson_data, sum(kind.step_seconds), str(error), shown)
             for kind in _KINDS[len(chapters) : 3]
         ]
 
     automatic = run_automatic(data, work.part(0.5, 1))
     if automatic.levels:
-        chapters.append(BeyondChapter(setting, automatic, followed, chapters[-1], summary))
+        chapters.append(BeyondChapter(lesson_data, automatic, followed, chapters[-1], summary))
     else:
         details = automatic.fit.details
         said = details.warnings[0] if details.local_dimension is not None else _EXACTLY_FLAT
         reason = automatic.fit.warnings[-1] if automatic.fit.dim == cloud.ambient else said
-        chapters.append(Notice(setting, sum(BeyondChapter.step_seconds), reason, None))
+        chapters.append(Notice(lesson_data, sum(BeyondChapter.step_seconds), reason, None))
     return Lesson(
-        setting,
+        lesson_data,
         settings,
         chapters,
         chosen,
@@ -163,7 +167,7 @@ _EXACTLY_FLAT = (
 
 
 def _illustrative_row(
-    setting: LessonData, run: Projecting, what_if: WhatIf | None, work: Work
+    lesson_data: LessonData, run: Projecting, what_if: WhatIf | None, work: Work
 ) -> int:
     """Of the anchors that move visibly far, or that fail worst, one that faces the viewer."""
     if what_if is not None and what_if.suspects is not None:
@@ -171,12 +175,12 @@ def _illustrative_row(
         run = paper.project_anchors(
             run.cloud, failing, paper.choose_anchors(run.cloud, failing, work), work
         )
-        scores, band = what_if.suspects(setting, run), (0.97, 1.0)
+        scores, band = what_if.suspects(lesson_data, run), (0.97, 1.0)
     else:
         scores, band = lengths(run.after(len(run.trees)) - run.after(0)), (0.85, 0.97)
     # At a border or in a gap the neighbours reach far, and lie all on one side.
     scores[run.last.reach > np.quantile(run.last.reach, 0.8)] = 0
     low, high = np.quantile(scores, band, method="nearest")
     rows = run.anchors[(low <= scores) & (scores <= high)]
-    depths = setting.positions[rows] @ setting.home.axes[2]
-    return int(rows[(depths + 1e-3 * setting.positions[rows, 1]).argmax()])
+    depths = lesson_data.positions[rows] @ lesson_data.home.axes[2]
+    return int(rows[(depths + 1e-3 * lesson_data.positions[rows, 1]).argmax()])

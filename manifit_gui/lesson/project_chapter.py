@@ -7,14 +7,14 @@ import numpy as np
 from manifit import samples
 from manifit.runtime.arrays import Floats, lengths
 from manifit.runtime.work import Work
-from manifit_gui.lesson import props, sentences
+from manifit_gui.lesson import draw, sentences
 from manifit_gui.lesson.chapter import Chapter
 from manifit_gui.lesson.frame_chapter import LISTING, VEIL, Neighbourhood
 from manifit_gui.lesson.motion import ease, fly, mix
 from manifit_gui.lesson.shot import Curve, Figures, Plot, Shot
 from manifit_gui.model.view.drawing import evenly
+from manifit_gui.scene.graphics import Graphics, Spots, Stroke
 from manifit_gui.scene.overlay import Pin
-from manifit_gui.scene.stage import Cast, Spots, Stroke
 from manifit_gui.theme import Role, Theme
 from manifit_gui.wording import number
 
@@ -30,11 +30,11 @@ class ProjectChapter(Chapter):
     step_seconds = (2.8, 3.2, 2.8, 4.7)
 
     def __init__(self, near: Neighbourhood, work: Work) -> None:
-        super().__init__(near.setting)
-        self._near, run, transform = near, near.run, near.setting.transform
-        self._patch = props.grid_in_view(near.grid, near.fit.on_patch, transform)
+        super().__init__(near.lesson_data)
+        self._near, run, transform = near, near.run, near.lesson_data.transform
+        self._patch = draw.grid_in_view(near.grid, near.fit.on_patch, transform)
         self._target = transform.place(near.fit.projected[None])[0]
-        start = near.setting.positions[near.followed]
+        start = near.lesson_data.positions[near.followed]
         reach = np.clip(5 * np.linalg.norm(self._target - start) / near.pose.reach, 0.4, 1)
         self._closer = replace(
             near.pose, focus=mix(start, self._target, 0.5), reach=reach * near.pose.reach
@@ -47,7 +47,7 @@ class ProjectChapter(Chapter):
         self.errors: tuple[float, float] | None = None
         """Of the anchors, before and after."""
         self._curve = np.empty(0)
-        if (shape := near.setting.data.shape) is not None:
+        if (shape := near.lesson_data.data.shape) is not None:
             before, after = (samples.distances(shape, stages[i], work) for i in (0, -1))
             self.errors = float(np.mean(before**2)), float(np.mean(after**2))
             some = [stage[evenly(len(stage), _CURVE_POINTS)] for stage in stages]
@@ -57,17 +57,17 @@ class ProjectChapter(Chapter):
             self._curve = np.array([self.errors[0], *middle, self.errors[1]])
 
     def shot(self, time: float, theme: Theme, inspecting: bool = False) -> Shot:
-        near, setting = self._near, self.setting
+        near, lesson_data = self._near, self.lesson_data
         step, since = self._step_at(time)
         risen, bent = (ease(seconds, 0.1, 1.6) for seconds in since[:2])
         slid = ease(since[2], 0.8, 2.0)
         left, together = ease(since[3], 0, 1.3), ease(since[3], 1.4, 3.4)
-        start = setting.positions[near.followed]
+        start = lesson_data.positions[near.followed]
         place = mix(start, self._target, slid * (1 - left))
-        legend = [props.key(Role.ANCHOR, theme), props.key(Role.FITTED, theme)]
+        legend = [draw.key(Role.ANCHOR, theme), draw.key(Role.FITTED, theme)]
 
         if left == 1:
-            cast = Cast(self._all_anchors(together, theme), legend=tuple(legend))
+            graphics = Graphics(self._all_anchors(together, theme), legend=tuple(legend))
         else:
             places = mix(near.feet, near.places, risen)
             places[near.is_followed] += place - start
@@ -78,7 +78,7 @@ class ProjectChapter(Chapter):
                 theme.rgb(Role.ANCHOR), theme.rgb(Role.FITTED), slid * (1 - left)
             )
             nodes = mix(self._target, mix(near.plane, self._patch, bent), 1 - left)
-            surface, net = props.patch_geometry(
+            surface, net = draw.patch_geometry(
                 nodes, mix(theme.rgb(Role.FRAME), theme.rgb(Role.FITTED), bent), theme
             )
             trails = Stroke(
@@ -88,15 +88,15 @@ class ProjectChapter(Chapter):
             )
             path = Stroke(np.array([[start, place]]), theme.rgb(Role.DISPLACEMENT), 2.5)
             legend[1:] = [
-                props.key(Role.NEIGHBOURHOOD, theme, "Neighbours, by weight"),
-                props.key(
+                draw.key(Role.NEIGHBOURHOOD, theme, "Neighbours, by weight"),
+                draw.key(
                     Role.FITTED if step else Role.FRAME,
                     theme,
                     "Patch p" if step else sentences.tangent(near.dim).capitalize(),
                     line=True,
                 ),
             ]
-            cast = Cast(
+            graphics = Graphics(
                 near.backdrop(theme, VEIL * (1 - left), hidden=True),
                 surface,
                 (net, trails if risen < 1 else path),
@@ -104,10 +104,10 @@ class ProjectChapter(Chapter):
                 pins=(Pin(places[near.is_followed.argmax()], "x", theme.text, 1 - left),),
                 legend=tuple(legend),
             )
-        pose = fly(fly(near.pose, self._closer, ease(since[2], 0, 0.8)), setting.home, left)
+        pose = fly(fly(near.pose, self._closer, ease(since[2], 0, 0.8)), lesson_data.home, left)
         lines = ((4,), (4,), (5,), (6,) if together == 1 else (0, 1, 2, 3, 4, 5))[step]
         return Shot(
-            pose, cast, self._caption(step), LISTING, lines, _FORMULA, self._plots(together)
+            pose, graphics, self._caption(step), LISTING, lines, _FORMULA, self._plots(together)
         )
 
     def _all_anchors(self, together: float, theme: Theme) -> Spots:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from manifit.runtime.arrays import Array
 from manifit_gui.scene.camera import Pose
-from manifit_gui.scene.stage import Cast
+from manifit_gui.scene.graphics import Graphics
 from manifit_gui.theme import Role
 
 
@@ -62,7 +62,7 @@ Plot = Figures | Gauge | Bars | Ranking | Curve
 @dataclass(frozen=True, eq=False)
 class Shot:
     pose: Pose
-    cast: Cast
+    graphics: Graphics
     caption: str
     listing: Listing | None = None
     lines: tuple[int, ...] = ()

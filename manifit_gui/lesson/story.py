@@ -9,17 +9,17 @@ from manifit.fitting.quantities import QUANTITIES
 from manifit.methods.paper.replay import Projecting, Subsampling
 from manifit.runtime.arrays import Array, Floats, Indices, lengths
 from manifit.runtime.work import Work
-from manifit_gui.lesson import props, sentences
+from manifit_gui.lesson import draw, sentences
 from manifit_gui.lesson.frame_chapter import Neighbourhood
+from manifit_gui.scene.graphics import Graphics, Spots, Stroke
 from manifit_gui.scene.overlay import Ball, Pin
-from manifit_gui.scene.stage import Cast, Spots, Stroke
 from manifit_gui.theme import Role, Theme
 from manifit_gui.wording import counted, number
 
 
 @dataclass(frozen=True, eq=False)
 class Story:
-    setting: props.LessonData
+    lesson_data: draw.LessonData
     row: int
     """A usable row."""
     paragraphs: list[str]
@@ -34,17 +34,17 @@ class Story:
 
     @property
     def title(self) -> str:
-        return f"Point {self.setting.data.cloud.usable.rows[self.row] + 1:,}"
+        return f"Point {self.lesson_data.data.cloud.usable.rows[self.row] + 1:,}"
 
-    def cast(self, theme: Theme) -> Cast:
-        transform, start = self.setting.transform, self.setting.positions[self.row]
+    def graphics(self, theme: Theme) -> Graphics:
+        transform, start = self.lesson_data.transform, self.lesson_data.positions[self.row]
         places, roles, strokes = [start], [self.role], []
-        legend = [props.key(self.role, theme, "Picked point")]
+        legend = [draw.key(self.role, theme, "Picked point")]
         if self.patch is not None:
             strokes.append(
-                props.patch_geometry(self.patch, np.array(theme.rgb(Role.FITTED)), theme)[1]
+                draw.patch_geometry(self.patch, np.array(theme.rgb(Role.FITTED)), theme)[1]
             )
-            legend.append(props.key(Role.FITTED, theme, "Patch and projection", line=True))
+            legend.append(draw.key(Role.FITTED, theme, "Patch and projection", line=True))
         if self.target is not None and self.frame is not None:
             end, arms = (
                 transform.place(self.target[None])[0],
@@ -56,13 +56,13 @@ class Story:
             strokes.append(Stroke(np.array([[start, end]]), theme.rgb(Role.DISPLACEMENT), 2.5))
             places.append(end)
             roles.append(Role.FITTED)
-            legend.append(props.key(Role.FRAME, theme, "Frame", line=True))
-        others = self.setting.positions[
+            legend.append(draw.key(Role.FRAME, theme, "Frame", line=True))
+        others = self.lesson_data.positions[
             [] if self.neighbours is None else self.neighbours[self.neighbours != self.row]
         ]
         if len(others):
-            legend.append(props.key(Role.NEIGHBOURHOOD, theme, "Neighbours"))
-        style = props.near_style(len(others))
+            legend.append(draw.key(Role.NEIGHBOURHOOD, theme, "Neighbours"))
+        style = draw.near_style(len(others))
         colours = [*map(theme.rgb, roles), *[theme.rgb(Role.NEIGHBOURHOOD)] * len(others)]
         sizes = np.concatenate(
             [np.full(len(places), 11 / style.smallest), np.full(len(others), 0.7)]
@@ -74,7 +74,7 @@ class Story:
             balls.append(
                 Ball(transform.place(centre[None])[0], radius / transform.unit, colour, label)
             )
-        return Cast(
+        return Graphics(
             strokes=tuple(strokes),
             foreground=Spots(np.vstack([places, others]), np.array(colours), style, sizes),
             balls=tuple(balls),
@@ -84,7 +84,7 @@ class Story:
 
 
 def paper_story(
-    setting: props.LessonData, chosen: Subsampling | None, run: Projecting | None, row: int
+    lesson_data: draw.LessonData, chosen: Subsampling | None, run: Projecting | None, row: int
 ) -> Story:
     paragraphs, ball, kept = [], None, True
     if chosen is not None:
@@ -101,11 +101,11 @@ def paper_story(
             f"Candidate {tests + 1:,} of {len(its.candidates):,} in ball {index + 1:,}, which then "
             f"held {counted(anchors, 'anchor')}. {verdict}"
         )
-        ball = setting.points[its.centre], chosen.settings["radius"], f"ball {index + 1:,}"
+        ball = lesson_data.points[its.centre], chosen.settings["radius"], f"ball {index + 1:,}"
     role = Role.ANCHOR if kept else Role.REJECTED
     if run is None:
-        return Story(setting, row, paragraphs or ["The method could not start."], role, ball)
-    near = Neighbourhood(setting, run, row)
+        return Story(lesson_data, row, paragraphs or ["The method could not start."], role, ball)
+    near = Neighbourhood(lesson_data, run, row)
     fit, settings = near.fit, run.settings
     moved = number(float(np.linalg.norm(fit.projected - fit.point)))
     first = " in the first iteration" if settings["iterations"] > 1 else ""
@@ -115,15 +115,17 @@ def paper_story(
         f"{sentences.polynomial(settings['degree'])} patch, which "
         f"{'moves' if kept else 'would move'} it {moved}{first}."
     )
-    patch = props.grid_in_view(near.grid, fit.on_patch, setting.transform)
+    patch = draw.grid_in_view(near.grid, fit.on_patch, lesson_data.transform)
     frame = 0.5 * fit.reach * fit.patch.axes
-    return Story(setting, row, paragraphs, role, ball, fit.neighbours, frame, patch, fit.projected)
+    return Story(
+        lesson_data, row, paragraphs, role, ball, fit.neighbours, frame, patch, fit.projected
+    )
 
 
-def fit_story(setting: props.LessonData, fit: Fit, row: int, work: Work) -> Story:
+def fit_story(lesson_data: draw.LessonData, fit: Fit, row: int, work: Work) -> Story:
     if fit.details.replay is not None:
-        return paper_story(setting, *fit.details.replay(work), row)
-    rows = setting.data.cloud.usable.rows
+        return paper_story(lesson_data, *fit.details.replay(work), row)
+    rows = lesson_data.data.cloud.usable.rows
     target, scale = fit.points[rows[row]], float(fit.quantity("scale")[rows[row]])
     if not np.isfinite(scale):
         why = (
@@ -131,15 +133,15 @@ def fit_story(setting: props.LessonData, fit: Fit, row: int, work: Work) -> Stor
             if fit.outliers[rows[row]]
             else "No chart fits here, so the fit"
         )
-        return Story(setting, row, [f"{why} left this point where it was."], Role.INPUT)
+        return Story(lesson_data, row, [f"{why} left this point where it was."], Role.INPUT)
     neighbours = np.flatnonzero(lengths(fit.points[rows] - target) < scale)
     axes = fit.details.surface.tangents(target[None], work)[0]
-    patch = props.grid_in_view(
-        0.6 * scale * props.unit_patch(fit.dim),
+    patch = draw.grid_in_view(
+        0.6 * scale * draw.unit_patch(fit.dim),
         lambda coordinates: fit.details.onto_manifold(target + coordinates @ axes, work),
-        setting.transform,
+        lesson_data.transform,
     )
-    moved = float(np.linalg.norm(target - setting.points[row]))
+    moved = float(np.linalg.norm(target - lesson_data.points[row]))
     uncertainty = QUANTITIES["uncertainty"].values(fit, work)[rows[row]]
     paragraphs = [
         f"It settled at the scale h = {number(scale)}, where a patch holds about "
@@ -149,5 +151,13 @@ def fit_story(setting: props.LessonData, fit: Fit, row: int, work: Work) -> Stor
     ]
     ball = target, scale, f"h = {number(scale)}"
     return Story(
-        setting, row, paragraphs, Role.INPUT, ball, neighbours, 0.4 * scale * axes, patch, target
+        lesson_data,
+        row,
+        paragraphs,
+        Role.INPUT,
+        ball,
+        neighbours,
+        0.4 * scale * axes,
+        patch,
+        target,
     )

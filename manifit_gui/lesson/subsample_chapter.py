@@ -10,7 +10,7 @@ from manifit.methods.paper import replay
 from manifit.runtime.arrays import Array, Floats
 from manifit.runtime.stages import stage
 from manifit.runtime.work import Work
-from manifit_gui.lesson import props, sentences
+from manifit_gui.lesson import draw, sentences
 from manifit_gui.lesson.ball_close_up import BallCloseUp, ball_mark
 from manifit_gui.lesson.chapter import JUST_BEFORE, Chapter
 from manifit_gui.lesson.motion import along, ease, mix
@@ -18,8 +18,8 @@ from manifit_gui.lesson.schedule import AT_REST, CONCLUSION, INTRODUCTION, RUN, 
 from manifit_gui.lesson.shot import Bars, Figures, Gauge, Listing, Plot, Shot
 from manifit_gui.model.document.data import Data
 from manifit_gui.scene.camera import Pose
+from manifit_gui.scene.graphics import Graphics, Spots
 from manifit_gui.scene.overlay import Ball, Key
-from manifit_gui.scene.stage import Cast, Spots
 from manifit_gui.theme import Role, Theme
 from manifit_gui.wording import counted
 
@@ -48,8 +48,8 @@ _SHADES, _BINS = 16, 30
 class SubsampleChapter(Chapter):
     step_seconds = (INTRODUCTION, RUN, CONCLUSION)
 
-    def __init__(self, setting: props.LessonData, run: replay.Subsampling, work: Work) -> None:
-        super().__init__(setting)
+    def __init__(self, lesson_data: draw.LessonData, run: replay.Subsampling, work: Work) -> None:
+        super().__init__(lesson_data)
         self.run, self.schedule = run, Schedule(run)
         trace, schedule = run.trace, self.schedule
         self._decided = schedule.time_of(schedule.test, VERDICT)
@@ -61,15 +61,15 @@ class SubsampleChapter(Chapter):
             self._decided[run.tested],
         )
         self._close_up = functools.lru_cache(4)(
-            functools.partial(BallCloseUp, setting, run, schedule)
+            functools.partial(BallCloseUp, lesson_data, run, schedule)
         )
         self._track = self._camera_track()
         self._stops = {
             False: schedule.time_of(np.arange(len(schedule.ball)), AT_REST),
             True: schedule.time_of(schedule.opening, AT_REST),
         }
-        gaps = nearest_distances(setting.points[self._anchors], None, work.part(0, 0.5))
-        spacing = _spacing(setting.data, work.part(0.5, 1))
+        gaps = nearest_distances(lesson_data.points[self._anchors], None, work.part(0, 0.5))
+        spacing = _spacing(lesson_data.data, work.part(0.5, 1))
         self._top = 1.1 * float(max(np.quantile(gaps, 0.99), np.quantile(spacing, 0.99))) or 1.0
         self._gap_bins, input_bins = (
             np.minimum(_BINS * values / self._top, _BINS - 1).astype(int)
@@ -88,12 +88,13 @@ class SubsampleChapter(Chapter):
         step, _ = self._step_at(time)
         inspecting &= step == 1
         colours, sizes = self._states(time, theme, inspecting)
-        visited = Key("Dropped", props.as_hex(props.visited_colour(theme)))
-        legend = (props.key(Role.INPUT, theme, "Unvisited"), props.key(Role.ANCHOR, theme), visited)
+        visited = Key("Dropped", draw.as_hex(draw.visited_colour(theme)))
+        legend = (draw.key(Role.INPUT, theme, "Unvisited"), draw.key(Role.ANCHOR, theme), visited)
         shot = Shot(
             along(self._track, time),
-            Cast(
-                Spots(self.setting.positions, colours, self.setting.style(), sizes), legend=legend
+            Graphics(
+                Spots(self.lesson_data.positions, colours, self.lesson_data.style(), sizes),
+                legend=legend,
             ),
             self._summary(step, time),
             LISTING,
@@ -106,7 +107,9 @@ class SubsampleChapter(Chapter):
         index = int(self.schedule.ball[self.schedule.event_at(time)[0]])
         if inspecting or index in self.schedule.close_ups:
             return self._close_up(index).over(shot, time, theme, inspecting)
-        return replace(shot, cast=replace(shot.cast, balls=self._passing_balls(time, index, theme)))
+        return replace(
+            shot, graphics=replace(shot.graphics, balls=self._passing_balls(time, index, theme))
+        )
 
     def _states(self, time: float, theme: Theme, at_once: bool) -> tuple[Array, Array]:
         """Every point's colour and size: unvisited, becoming an anchor, or fading."""
@@ -169,12 +172,14 @@ class SubsampleChapter(Chapter):
             if opacity > 0 and each not in self.schedule.close_ups:
                 grown = 0.5 + 0.5 * ease(time, start, start + 0.3 * (stop - start))
                 balls.append(
-                    ball_mark(self.setting, self.run, each, grown, theme)._replace(opacity=opacity)
+                    ball_mark(self.lesson_data, self.run, each, grown, theme)._replace(
+                        opacity=opacity
+                    )
                 )
         return tuple(balls)
 
     def _camera_track(self) -> list[tuple[float, Pose]]:
-        home, track = self.setting.home, [(0.0, self.setting.home)]
+        home, track = self.lesson_data.home, [(0.0, self.lesson_data.home)]
         for index in self.schedule.close_ups:
             (start, stop), pose = self.schedule.span_of(index), self._close_up(index).pose
             if start - track[-1][0] > 1:
@@ -188,14 +193,14 @@ class SubsampleChapter(Chapter):
 def _shades(theme: Theme) -> tuple[Array, Array]:
     """Colours and sizes along the two fates: rejected, then accepted."""
     shares = np.linspace(0, 1, _SHADES)[:, None]
-    rejected = mix(theme.rgb(Role.REJECTED), props.visited_colour(theme), shares)
+    rejected = mix(theme.rgb(Role.REJECTED), draw.visited_colour(theme), shares)
     accepted = np.tile(theme.rgb(Role.ANCHOR), (_SHADES, 1))
     colours = np.vstack([rejected, accepted])
     colours[[0, _SHADES]] = theme.rgb(Role.INPUT)
-    sizes = np.vstack([mix(1, props.REJECTED_SIZE, shares), mix(1, props.ANCHOR_SIZE, shares)])
+    sizes = np.vstack([mix(1, draw.REJECTED_SIZE, shares), mix(1, draw.ANCHOR_SIZE, shares)])
     return colours.astype(np.float32), sizes.ravel().astype(np.float32)
 
 
 @stage
 def _spacing(data: Data, work: Work) -> Floats:
-    return nearest_distances(props.setting_for(data).points, None, work)
+    return nearest_distances(draw.lesson_data_for(data).points, None, work)

@@ -12,7 +12,7 @@ from manifit.methods.paper import method as paper
 from manifit.methods.paper.replay import Projecting
 from manifit.runtime.arrays import Floats
 from manifit.runtime.work import Work
-from manifit_gui.lesson.props import LessonData
+from manifit_gui.lesson.draw import LessonData
 from manifit_gui.lesson.scenes import Scene
 from manifit_gui.wording import number
 
@@ -38,17 +38,17 @@ class WhatIf(Scene):
     from_above: bool = False
 
 
-def _errors(setting: LessonData, run: Projecting) -> Floats:
-    assert setting.data.shape is not None
-    return setting.data.shape.distance(run.after(len(run.trees))) ** 2
+def _errors(lesson_data: LessonData, run: Projecting) -> Floats:
+    assert lesson_data.data.shape is not None
+    return lesson_data.data.shape.distance(run.after(len(run.trees))) ** 2
 
 
-def _tilts(setting: LessonData, run: Projecting) -> Floats:
-    assert setting.data.shape is not None
-    return angles(run.last.axes, samples.tangents(setting.data.shape, run.after(0)))
+def _tilts(lesson_data: LessonData, run: Projecting) -> Floats:
+    assert lesson_data.data.shape is not None
+    return angles(run.last.axes, samples.tangents(lesson_data.data.shape, run.after(0)))
 
 
-def _other_layer(setting: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
+def _other_layer(lesson_data: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
     fit = run.local_fit(followed)
     # On the roll, the radius grows by 2π with each turn: less the angle, it numbers the layer.
     flat = fit.places[:, 0] + 1j * fit.places[:, 1]
@@ -60,32 +60,34 @@ def _other_layer(setting: LessonData, run: Projecting, followed: int, work: Work
     return Finding(strays, f"{strays:,} of the {len(flat):,} neighbours of x lie on another layer.")
 
 
-def _frames(setting: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
-    tilt = float(np.mean(_tilts(setting, run)))
+def _frames(lesson_data: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
+    tilt = float(np.mean(_tilts(lesson_data, run)))
     return Finding(tilt, f"On average, the frames are {number(tilt, 2)}° off the true tangent.")
 
 
-def _error(setting: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
-    assert setting.data.errors is not None
-    ratio = float(np.mean(_errors(setting, run)) / np.mean(setting.data.errors[run.anchors] ** 2))
+def _error(lesson_data: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
+    assert lesson_data.data.errors is not None
+    ratio = float(
+        np.mean(_errors(lesson_data, run)) / np.mean(lesson_data.data.errors[run.anchors] ** 2)
+    )
     change = f"{number(max(ratio, 1 / ratio), 2)} times {'larger' if ratio > 1 else 'smaller'}"
     return Finding(ratio, f"The fit makes the error {change}.")
 
 
-def _hole(setting: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
-    gaps = nearest_distances(setting.points, run.after(0), work)
+def _hole(lesson_data: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
+    gaps = nearest_distances(lesson_data.points, run.after(0), work)
     widest = float(gaps.max())
     sentence = f"The widest hole: no anchor within {number(widest, 2)} of its middle."
-    return Finding(widest, sentence, (setting.points[gaps.argmax()], widest))
+    return Finding(widest, sentence, (lesson_data.points[gaps.argmax()], widest))
 
 
-def _other_seed(setting: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
+def _other_seed(lesson_data: LessonData, run: Projecting, followed: int, work: Work) -> Finding:
     seed = run.settings["seed"]
     other = {**run.settings, "seed": int(seed == 0)}
     chosen = paper.choose_anchors(run.cloud, other, work)
     twin = paper.project_anchors(run.cloud, other, chosen, work)
     shared = float(np.mean(chosen.trace.accepted[run.anchors]))
-    errors = [number(float(np.mean(_errors(setting, each))), 2) for each in (run, twin)]
+    errors = [number(float(np.mean(_errors(lesson_data, each))), 2) for each in (run, twin)]
     sentence = (
         f"Seeds {seed} and {other['seed']} share {shared:.0%} of their anchors; "
         f"errors {errors[0]} and {errors[1]}."

@@ -17,9 +17,9 @@ from manifit_gui.model.view.transform import ViewTransform
 from manifit_gui.scene import camera
 from manifit_gui.scene.dots import Dots, DotStyle
 from manifit_gui.scene.framing import unaided_axes
+from manifit_gui.scene.graphics import Graphics, GraphicsView
 from manifit_gui.scene.lines import Lines
 from manifit_gui.scene.overlay import Ball, ColourBar, Key, Overlay
-from manifit_gui.scene.stage import Cast, Stage
 from manifit_gui.scene.triangles import Triangles
 from manifit_gui.scene.view import View
 from manifit_gui.theme import RGB, Role, Theme
@@ -36,7 +36,7 @@ class FitScene:
         self._dots = {role: view.add(Dots()) for role in (Role.FITTED, Role.INPUT, Role.ANCHOR)}
         self._selection = view.add(Dots())
         self._lines = {role: view.add(Lines()) for role in LINE_ROLES}
-        self._triangles, self._stage = view.add(Triangles()), Stage(view)
+        self._triangles, self._graphics = view.add(Triangles()), GraphicsView(view)
         self._others: list[list[tuple[Dots, Triangles]]] = []
         """For each other layer, its parts in the main pane and in the side pane."""
 
@@ -45,7 +45,7 @@ class FitScene:
         drawing: Drawing,
         options: ViewOptions,
         theme: Theme,
-        story: Cast | None,
+        story: Graphics | None,
         mesh: MeshDrawing | None,
         selected: Mask | None = None,
     ) -> None:
@@ -118,7 +118,7 @@ class FitScene:
             story.pins if story else (),
         )
         if story is not None:
-            self._stage.show(story, lift=_IN_FRONT)
+            self._graphics.show(story, lift=_IN_FRONT)
         self._view.present(theme, overlay, split)
 
     def show_others(

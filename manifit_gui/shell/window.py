@@ -116,11 +116,11 @@ class MainWindow(QMainWindow):
 
     def set_theme(self, theme: Theme) -> None:
         self._styler.set_theme(theme)
-        self._styler.dress(self.menuBar(), self.menus.toolbar, self.status, self.popups)
-        self._styler.dress(self.closing.banner, self.projects.banner)
+        self._styler.apply_to(self.menuBar(), self.menus.toolbar, self.status, self.popups)
+        self._styler.apply_to(self.closing.banner, self.projects.banner)
         self.menus.set_theme(theme)
         self._theme = theme
-        self._dress_workspace()
+        self._style_workspace()
 
     def choose_theme(self, theme: Theme) -> None:
         self.preferences.theme = theme.name
@@ -187,13 +187,13 @@ class MainWindow(QMainWindow):
     def _follow_workspace(self) -> None:
         if self.presenting and self.workspaces.name != "learn":
             self.toggle_presenting()
-        self._dress_workspace()
+        self._style_workspace()
         self.status.say(self.workspace.hint)
         self._refresh()
 
-    def _dress_workspace(self) -> None:
+    def _style_workspace(self) -> None:
         """The others follow a change of theme when they come forward."""
-        if self._styler.dress(self.workspace):
+        if self._styler.apply_to(self.workspace):
             self.workspace.set_theme(self._theme)
 
     def _show_fault(self, details: str) -> None:

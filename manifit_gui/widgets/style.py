@@ -118,7 +118,7 @@ class Styler:
         QApplication.setPalette(_palette(theme))
         self._sheet = _SHEET.format(t=theme, icons=ICONS.as_posix())
 
-    def dress(self, *parts: QWidget) -> bool:
+    def apply_to(self, *parts: QWidget) -> bool:
         """Whether any of them was not in the theme yet."""
         stale = [part for part in parts if part.styleSheet() != self._sheet]
         for part in stale:

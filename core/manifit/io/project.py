@@ -37,7 +37,7 @@ _RECORDS = {
     "ply extras": "manifit.io.points.ply.header.Extras",
     "ply element": "manifit.io.points.ply.header.Element",
     "ply property": "manifit.io.points.ply.header.Property",
-    "pcd habits": "manifit.io.points.pcd.header.Habits",
+    "pcd habits": "manifit.io.points.pcd.header.PcdStyle",
     "las template": "manifit.io.points.las.header.Template",
     "vtk leftovers": "manifit.io.points.vtk.reader.OtherContent",
     "headless table": "manifit.io.tables.text.reader.NoHeader",

@@ -35,7 +35,7 @@ class Recipe:
     """Of all methods, so that switching back finds the sliders as they were left."""
     scene: str = ""
     """The lesson's scene."""
-    hero: int | None = None
+    followed: int | None = None
     """The usable row that the lesson follows; None leaves the choice to it."""
     where: Selection | None = None
     """The only rows that are fitted."""
@@ -48,7 +48,7 @@ class Recipe:
     def key(self) -> Hashable:
         """The same for recipes that give the same result."""
         settings = self.method_settings().values()
-        return self.source, self.method, *settings, self.scene, self.hero, self.where
+        return self.source, self.method, *settings, self.scene, self.followed, self.where
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 from manifit.fitting.finishing import with_even_points
 from manifit.fitting.storing import restored_fit, stored_fit, upgraded_fit
 from manifit.io.columns.coordinates import viewpoint_among
-from manifit.io.points.pcd.header import Habits
+from manifit.io.points.pcd.header import PcdStyle
 from manifit.io.points.pcd.viewpoint import viewpoint_in
 from manifit.methods import METHODS
 from manifit.methods.parameters import DROP_OUTLIERS, VIEWPOINT
@@ -81,7 +81,7 @@ def _stored_layer(layer: Layer, results: Mapping[Hashable, Any]) -> dict[str, An
         "method": recipe.method,
         "settings": dict(recipe.settings),
         "scene": recipe.scene,
-        "hero": recipe.hero,
+        "hero": recipe.followed,
         "where": stored_selection(recipe.where),
         "marks": stored_marks(layer.marks),
         "unit": layer.unit,
@@ -106,7 +106,7 @@ def _upgraded_layer(old: dict[str, Any]) -> dict[str, Any]:
         old["settings"][DROP_OUTLIERS.name] = True
     if kept := old["data"]:
         dataset, place = kept["dataset"], None
-        if isinstance(dataset.source, Habits):
+        if isinstance(dataset.source, PcdStyle):
             place = viewpoint_in(dataset.table(), dataset.source.viewpoint, dataset.grid)
         kept["sensor"] = dict(zip("xyz", place or (), strict=False))
         viewpoint = viewpoint_among(kept["sensor"], dataset.coordinate_names)

@@ -285,7 +285,7 @@ class FitWorkspace(Workspace):
             self.view.overlay = replace(self.view.overlay, caption=_INVITATION)
 
     def _compose(self, theme: Theme, options: ViewOptions) -> None:
-        layer, cast = self.document.layer, self.tool_box.current.cast(theme)
+        layer, graphics = self.document.layer, self.tool_box.current.graphics(theme)
         if self._shown is None or not layer.visible:
             self._scene.clear()
             self.view.present(theme, Overlay())
@@ -295,9 +295,9 @@ class FitWorkspace(Workspace):
             selection, data, selected = layer.marks.selection, self._shown.data, None
             if selection is not None and data is self.document.drawn_data:
                 selected = data.cloud.usable.take(selection.mask)
-            self._scene.show(self._shown, options, tinted, cast, self.display.mesh, selected)
+            self._scene.show(self._shown, options, tinted, graphics, self.display.mesh, selected)
         self._scene.show_others(
-            self.display.others, layer.title, theme, 0.0 if cast is None else 0.6
+            self.display.others, layer.title, theme, 0.0 if graphics is None else 0.6
         )
         self.view.overlay = replace(self.view.overlay, unit=self.sight.unit)
 

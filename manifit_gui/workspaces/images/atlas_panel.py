@@ -16,8 +16,8 @@ from manifit_gui.model.document.image_recipe import AS_IT_IS
 from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.scene import camera
 from manifit_gui.scene.dots import DotStyle
+from manifit_gui.scene.graphics import Graphics, GraphicsView, Spots, Stroke
 from manifit_gui.scene.overlay import Key, Overlay, Pin
-from manifit_gui.scene.stage import Cast, Spots, Stage, Stroke
 from manifit_gui.scene.view import View
 from manifit_gui.theme import DARK, Role, Theme
 from manifit_gui.widgets.basics import column, explain, label, row, tool_button
@@ -47,7 +47,7 @@ class AtlasPanel(QWidget):
             view,
             DARK,
         )
-        self._stage, self.queue = Stage(view), JobQueue(self, optional=False)
+        self._graphics, self.queue = GraphicsView(view), JobQueue(self, optional=False)
         self.surroundings: Surroundings | None = None
         self.positions, self._unit = np.empty((0, 3), np.float32), 1.0
         self.held = False
@@ -99,7 +99,7 @@ class AtlasPanel(QWidget):
 
     def draw(self, theme: Theme) -> None:
         if not len(self.positions) or self._document.data is None:
-            self._stage.show(Cast())
+            self._graphics.show(Graphics())
             self._view.present(theme, Overlay())
             return
         size = float(np.clip(26 / len(self.positions) ** 0.25, 2, 9))
@@ -127,7 +127,7 @@ class AtlasPanel(QWidget):
             DotStyle(10, 10, depth_cue=0),
             np.repeat([scale for _, _, scale in marks], counts),
         )
-        self._stage.show(Cast(backdrop, None, tuple(strokes), foreground))
+        self._graphics.show(Graphics(backdrop, None, tuple(strokes), foreground))
         side = -1 if (self.positions[frame] @ self._view.pose.axes[0]) > 0 else 1
         pin = Pin(self.positions[frame], f"{frame + 1:,}", theme.text, side=(side, -1))
         caption = "Each frame is a point: components 1–3"

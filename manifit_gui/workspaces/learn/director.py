@@ -1,4 +1,4 @@
-"""Puts the lesson's current moment on the stage, and aims the camera until the user takes it."""
+"""Puts the lesson's current moment in the view, and aims the camera until the user takes it."""
 
 from dataclasses import replace
 
@@ -11,8 +11,8 @@ from manifit_gui.lesson.player import Player
 from manifit_gui.lesson.shot import Shot
 from manifit_gui.lesson.story import Story
 from manifit_gui.scene.camera import Pose
+from manifit_gui.scene.graphics import GraphicsView
 from manifit_gui.scene.overlay import Overlay
-from manifit_gui.scene.stage import Stage
 from manifit_gui.scene.view import View
 from manifit_gui.theme import DARK, Theme
 from manifit_gui.workspaces.learn.caption import paint_caption
@@ -27,7 +27,7 @@ class Director(QObject):
 
     def __init__(self, view: View, player: Player) -> None:
         super().__init__(view)
-        self._view, self._player, self.stage = view, player, Stage(view)
+        self._view, self._player, self.graphics = view, player, GraphicsView(view)
         self.lesson: Lesson | None = None
         self.story: Story | None = None
         self.shot: Shot | None = None
@@ -61,11 +61,11 @@ class Director(QObject):
 
     def current_shot(self, lesson: Lesson, theme: Theme) -> Shot:
         shot, story = lesson.shot(self._player.time, theme, self._player.inspecting), self.story
-        if story is None or (backdrop := shot.cast.backdrop) is None:
+        if story is None or (backdrop := shot.graphics.backdrop) is None:
             return shot
         backdrop = backdrop._replace(style=backdrop.style._replace(veil=0.55))
-        cast = replace(story.cast(theme), backdrop=backdrop)
-        return replace(shot, cast=cast, caption=f"{story.title}. {story.paragraphs[0]}")
+        graphics = replace(story.graphics(theme), backdrop=backdrop)
+        return replace(shot, graphics=graphics, caption=f"{story.title}. {story.paragraphs[0]}")
 
     def settle(self) -> None:
         self.glide.stop()
@@ -107,12 +107,13 @@ class Director(QObject):
         return image
 
     def _stage_shot(self, lesson: Lesson, shot: Shot, theme: Theme) -> None:
-        cast = shot.cast
-        self.stage.show(cast)
+        graphics = shot.graphics
+        self.graphics.show(graphics)
         titles = (lesson.finding.sentence,) if lesson.finding else ()
-        note = lesson.setting.transform.caption
+        note = lesson.lesson_data.transform.caption
         self._view.present(
-            theme, Overlay(cast.legend, cast.bar, titles, note, cast.balls, cast.pins)
+            theme,
+            Overlay(graphics.legend, graphics.bar, titles, note, graphics.balls, graphics.pins),
         )
 
     def _aim(self) -> None:

@@ -42,18 +42,20 @@ class LessonPicking(QObject):
         def story(_: object) -> Story | None:
             if (point := picked()) is None:
                 return None
-            return paper_story(lesson.setting, lesson.subsampling, lesson.projecting, point)
+            return paper_story(lesson.lesson_data, lesson.subsampling, lesson.projecting, point)
 
         self.queue.submit("Looking at the point", story, self._tell)
 
     def _pick(self, where: QPointF) -> None:
         shot, find = self._director.shot, self._view.finder_at(where)
-        if shot is None or (backdrop := shot.cast.backdrop) is None:
+        if shot is None or (backdrop := shot.graphics.backdrop) is None:
             return
 
         def picked() -> int | None:
             drawn = np.array(backdrop.positions)
-            if shot.cast.foreground is None:  # otherwise the hidden ones are those drawn in front
+            if (
+                shot.graphics.foreground is None
+            ):  # otherwise the hidden ones are those drawn in front
                 drawn[np.broadcast_to(backdrop.sizes, len(drawn)) <= 0] = 1e9
             return find(drawn)
 
@@ -85,7 +87,7 @@ class LessonPicking(QObject):
     def _replay_fit(self) -> None:
         if (story := self._director.story) is not None:
             self._view.setFocus()
-            self._document.amend(hero=story.row)
+            self._document.amend(followed=story.row)
             self._director.follow(True)
             self._player.seek(BOUNDS[1])
             self._player.play()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from manifit.runtime.errors import InputError
 from manifit.samples import Shape
-from manifit_gui.lesson.lesson import DURATION, Lesson, build_lesson, end_of_beat
+from manifit_gui.lesson.lesson import DURATION, Lesson, build_lesson, end_of_step
 from manifit_gui.lesson.player import Player
 from manifit_gui.lesson.scenes import FIRST_SCENE, SAMPLE_SCENES
 from manifit_gui.lesson.what_if import WHAT_IFS
@@ -232,7 +232,7 @@ class LearnWorkspace(Workspace):
         self._scene = recipe.scene, recipe.source
         self.director.follow(True)
         what_if = WHAT_IFS.get(recipe.scene)
-        self.player.seek(end_of_beat(*what_if.moment) if what_if else 0.0)
+        self.player.seek(end_of_step(*what_if.moment) if what_if else 0.0)
         self.director.settle()
         if what_if is None and self.isVisible():
             self.player.play()
@@ -244,7 +244,7 @@ class LearnWorkspace(Workspace):
         if lesson is None:
             self.caption.say(f"{queue.message}…" if queue.busy else "Choose a scene.", self.theme)
         elif queue.busy or document.up_to_date:
-            self.warning.say(lesson.setting.data.dataset.warnings)
+            self.warning.say(lesson.lesson_data.data.dataset.warnings)
         else:
             stale = "This lesson is out of date: it was stopped before it had the last change."
             self.warning.say([stale], {"Run again": document.refit})

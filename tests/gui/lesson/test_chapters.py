@@ -9,7 +9,7 @@ import pytest
 import manifit
 from manifit.runtime.work import Work
 from manifit_gui.lesson.chapter import JUST_BEFORE
-from manifit_gui.lesson.lesson import BOUNDS, DURATION, build_lesson, end_of_beat
+from manifit_gui.lesson.lesson import BOUNDS, DURATION, build_lesson, end_of_step
 from manifit_gui.lesson.scenes import SAMPLE_SCENES
 from manifit_gui.lesson.sentences import against
 from manifit_gui.lesson.story import paper_story
@@ -44,11 +44,11 @@ def ending(lesson, chapter):
 def test_each_chapter_ends_on_the_engines_result(name):
     lesson, points = lesson_of(name), data_of(name).dataset.points
     place, fit = (
-        lesson.setting.transform.place,
+        lesson.lesson_data.transform.place,
         manifit.fit(points, "paper", **SCENES[name].settings),
     )
 
-    colours = ending(lesson, 0).cast.backdrop.colours
+    colours = ending(lesson, 0).graphics.backdrop.colours
     anchors = np.flatnonzero(np.isclose(colours, DARK.rgb(Role.ANCHOR)).all(axis=1))
     np.testing.assert_array_equal(anchors, fit.rows)
 
@@ -57,14 +57,17 @@ def test_each_chapter_ends_on_the_engines_result(name):
         np.argsort(np.linalg.norm(points[anchors] - points[lesson.followed], axis=1))[:k]
     ]
     mean, axes = literal_paper.pca(near, dim)
-    dropped, drawn = place(mean + (near - mean) @ axes.T @ axes), ending(lesson, 1).cast.foreground
+    dropped, drawn = (
+        place(mean + (near - mean) @ axes.T @ axes),
+        ending(lesson, 1).graphics.foreground,
+    )
     np.testing.assert_allclose(
         np.sort(drawn.positions, axis=0), np.sort(dropped, axis=0), atol=1e-5
     )
 
-    spots = ending(lesson, 2).cast.backdrop
+    spots = ending(lesson, 2).graphics.backdrop
     np.testing.assert_allclose(spots.positions[spots.sizes > 0], place(fit.points), atol=1e-6)
-    spots = ending(lesson, 3).cast.backdrop
+    spots = ending(lesson, 3).graphics.backdrop
     np.testing.assert_allclose(spots.positions, place(manifit.fit(points).points), atol=1e-6)
 
 
@@ -72,10 +75,10 @@ def test_each_chapter_ends_on_the_engines_result(name):
 def test_the_point_under_discussion_is_in_the_picture_and_large(name):
     lesson = lesson_of(name)
     first = lesson.chapters[0].stops(coarse=False)
-    times = [*first[1:12], *first[1:-1:97], *(end_of_beat(c, b) for c in (1, 2) for b in range(3))]
-    for time in [*times, end_of_beat(3, 1)]:
+    times = [*first[1:12], *first[1:-1:97], *(end_of_step(c, b) for c in (1, 2) for b in range(3))]
+    for time in [*times, end_of_step(3, 1)]:
         shot = lesson.shot(time, DARK, inspecting=True)
-        (pin,), spots = shot.cast.pins, shot.cast.foreground
+        (pin,), spots = shot.graphics.pins, shot.graphics.foreground
         pixel = shot.pose.on_screen(pin.position, 730, 510)[0][0]
         assert (np.abs(pixel - (365, 255)) < (340, 235)).all()
         pinned = np.linalg.norm(spots.positions - pin.position, axis=1).argmin()
@@ -95,18 +98,20 @@ def test_the_sample_scenes_show_the_method_working(name):
 @pytest.mark.parametrize("name", ["flat-curve", "torus-20d"])
 def test_every_caption_and_map_agrees_with_the_trace(name):
     lesson = lesson_of(name)
-    run, points = lesson.subsampling, lesson.setting.points
+    run, points = lesson.subsampling, lesson.lesson_data.points
     for row in run.tested[:150]:
         shot = lesson.shot(lesson.time_of_test(row), DARK, inspecting=True)
         assert ("dropped" in shot.caption) == (not run.trace.accepted[row])
         assert shot.plots[0].value == run.trace.measure[row]
-        np.testing.assert_array_equal(shot.cast.pins[0].position, lesson.setting.positions[row])
+        np.testing.assert_array_equal(
+            shot.graphics.pins[0].position, lesson.lesson_data.positions[row]
+        )
         ball = run.ball(run.trace.ball[row])
         anchors = run.anchors_before(ball, ball.candidates.tolist().index(row))
         assert run.measure(ball, anchors, points[[row]]) == pytest.approx(
             run.trace.measure[row], abs=1e-6
         )
-        story = paper_story(lesson.setting, run, lesson.projecting, row)
+        story = paper_story(lesson.lesson_data, run, lesson.projecting, row)
         assert ("would move" in story.paragraphs[1]) == (not run.trace.accepted[row])
 
 
@@ -118,14 +123,14 @@ def test_steps_visit_every_candidate_and_every_ball():
     lesson, time, pinned = lesson_of("flat-curve"), 0.0, []
     while (time := lesson.step(time, 1, coarse=False)) < BOUNDS[1]:
         pinned += [
-            pin.position for pin in lesson.shot(time, DARK, True).cast.pins if pin.label != "x"
+            pin.position for pin in lesson.shot(time, DARK, True).graphics.pins if pin.label != "x"
         ]
-    np.testing.assert_array_equal(pinned, lesson.setting.positions[lesson.subsampling.tested])
+    np.testing.assert_array_equal(pinned, lesson.lesson_data.positions[lesson.subsampling.tested])
     centres = []
     while (time := lesson.step(time, -1, coarse=True)) > 0:
-        centres += [pin.position for pin in lesson.shot(time, DARK, True).cast.pins]
+        centres += [pin.position for pin in lesson.shot(time, DARK, True).graphics.pins]
     np.testing.assert_array_equal(
-        centres[::-1], lesson.setting.positions[lesson.subsampling.trace.centres]
+        centres[::-1], lesson.lesson_data.positions[lesson.subsampling.trace.centres]
     )
 
 
@@ -138,7 +143,8 @@ def test_neither_camera_nor_points_jump(name):
     assert np.abs(zooms).max() < 0.2
     assert (slides / [shot.pose.reach for shot in shots[1:]]).max() < 0.4
     assert (
-        np.abs(np.diff([shot.cast.backdrop.positions[::20] for shot in shots], axis=0)).max() < 0.03
+        np.abs(np.diff([shot.graphics.backdrop.positions[::20] for shot in shots], axis=0)).max()
+        < 0.03
     )
 
 
@@ -163,7 +169,7 @@ def test_another_seed_gives_other_anchors_and_the_same_shape():
         ({"neighbours": 2}, BOUNDS[2], "2 neighbours are too few"),
         ({"neighbours": 5000}, BOUNDS[1], "Lower k"),
         ({"dim": 2}, 0, "does not fit in 2 coordinates"),
-        ({"degree": 0}, end_of_beat(2, 1), "weighted mean"),
+        ({"degree": 0}, end_of_step(2, 1), "weighted mean"),
     ],
 )
 def test_extreme_settings_are_explained_over_a_picture(changes, time, words):
@@ -195,6 +201,6 @@ def assert_plays(lesson):
             assert shot.caption.endswith(".")
             assert "nan" not in shot.caption
             assert np.isfinite(shot.pose.axes).all()
-            drawn = [each for each in (shot.cast.backdrop, shot.cast.foreground) if each]
+            drawn = [each for each in (shot.graphics.backdrop, shot.graphics.foreground) if each]
             assert any(np.max(each.sizes) > 0 for each in drawn)
             assert all(np.isfinite(each.positions).all() for each in drawn)

@@ -101,8 +101,8 @@ def test_a_slider_keeps_the_candidate_and_can_change_its_fate(app):
     assert "dropped" in learn.caption.text
     app.type(learn.scene_panel.form.sliders["threshold"].box, str(trace.measure[row] / 2))
     assert "becomes an anchor" in learn.caption.text
-    pin = learn.director.shot.cast.pins[0]
-    np.testing.assert_array_equal(pin.position, learn.director.lesson.setting.positions[row])
+    pin = learn.director.shot.graphics.pins[0]
+    np.testing.assert_array_equal(pin.position, learn.director.lesson.lesson_data.positions[row])
     learn.player.seek(50)
     app.type(learn.scene_panel.form.sliders["neighbours"].box, "2")
     assert (learn.player.time, "too few" in learn.caption.text) == (50, True)
@@ -114,7 +114,7 @@ def test_a_picked_point_tells_its_story_and_replays_it(app):
     at_rest(app)
     lesson = learn.director.lesson
     row = int(lesson.projecting.anchors[7])
-    click_point(app, lesson.setting.positions[row])
+    click_point(app, lesson.lesson_data.positions[row])
     assert learn.picking.card.title.text() == f"POINT {row + 1}"
     assert f"in ball {lesson.subsampling.trace.ball[row] + 1}," in learn.picking.card.text.text()
     assert app.count(Role.FRAME) > 100

@@ -16,7 +16,7 @@ from manifit_gui.lesson.motion import mix
 from manifit_gui.model.jobs.queue import JobQueue
 from manifit_gui.model.view.display import Display
 from manifit_gui.model.view.drawing import Drawing
-from manifit_gui.scene.stage import Cast
+from manifit_gui.scene.graphics import Graphics
 from manifit_gui.scene.view import View
 from manifit_gui.theme import Role, Theme
 from manifit_gui.wording import length
@@ -72,7 +72,7 @@ class Tool(QObject):
     def leave(self) -> None:
         """Another tool takes over."""
 
-    def cast(self, theme: Theme) -> Cast | None:
+    def graphics(self, theme: Theme) -> Graphics | None:
         """What it draws in front of the layers, while it is in use."""
         return None
 

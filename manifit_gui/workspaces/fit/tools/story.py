@@ -6,13 +6,13 @@ from PySide6.QtCore import QPointF, Qt
 
 from manifit.data.classes import class_names
 from manifit.runtime.work import Work
-from manifit_gui.lesson.props import setting_for
+from manifit_gui.lesson.draw import lesson_data_for
 from manifit_gui.lesson.story import Story, fit_story
 from manifit_gui.model.document.marks import Attached
 from manifit_gui.model.document.outcome import final_points
 from manifit_gui.model.view.display import Display
 from manifit_gui.model.view.drawing import Drawing
-from manifit_gui.scene.stage import Cast
+from manifit_gui.scene.graphics import Graphics
 from manifit_gui.scene.view import View
 from manifit_gui.theme import Role, Theme
 from manifit_gui.widgets.basics import text_box
@@ -36,8 +36,8 @@ class StoryTool(Tool):
         self.card.dismissed.connect(self.leave)
         display.drawing_changed.connect(self._follow_drawing)
 
-    def cast(self, theme: Theme) -> Cast | None:
-        return None if self.story is None else self.story.cast(theme)
+    def graphics(self, theme: Theme) -> Graphics | None:
+        return None if self.story is None else self.story.graphics(theme)
 
     def click(self, where: QPointF) -> None:
         self._ask(self.finder_at(where))
@@ -45,7 +45,7 @@ class StoryTool(Tool):
     def _follow_drawing(self) -> None:
         """The same point's story is told again for a new fit of the same data."""
         story, drawing = self.story, self.display.drawing
-        if story is not None and drawing is not None and drawing.data is story.setting.data:
+        if story is not None and drawing is not None and drawing.data is story.lesson_data.data:
             self._ask(lambda: story.row)
         elif story is not None or self.queue.busy:
             self.leave()
@@ -59,7 +59,7 @@ class StoryTool(Tool):
         def story(work: Work) -> tuple[Story | None, str]:
             if (row := picked()) is None:
                 return None, ""
-            setting, outcome = setting_for(drawing.data, drawing.transform), drawing.outcome
+            setting, outcome = lesson_data_for(drawing.data, drawing.transform), drawing.outcome
             values = _values_at(drawing, attached, drawing.data.cloud.usable.rows[row])
             if outcome is None or outcome.where is not None:
                 return Story(setting, row, [], Role.INPUT), values

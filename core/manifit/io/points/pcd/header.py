@@ -33,7 +33,7 @@ class Header(NamedTuple):
     """The viewpoint, where Manifit wrote the file and knew it."""
 
 
-class Habits(NamedTuple):
+class PcdStyle(NamedTuple):
     """How a PCD file stored things, to write it back the same way."""
 
     viewpoint: str = USUAL_VIEWPOINT

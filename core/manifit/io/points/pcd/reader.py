@@ -11,7 +11,7 @@ from manifit.data.dataset import Dataset
 from manifit.io.columns.coordinates import point_dataset, spread_out, unique_names
 from manifit.io.columns.fields import COLOURS
 from manifit.io.files.failures import SURPLUS, cut_short, damage_as
-from manifit.io.points.pcd.header import Column, Habits, Header, parse_header
+from manifit.io.points.pcd.header import Column, Header, PcdStyle, parse_header
 from manifit.io.points.pcd.viewpoint import viewpoint_in
 from manifit.io.tables.text.decoding import narrowed
 from manifit.io.words import numbers_in
@@ -35,7 +35,7 @@ def read(path: Path, columns: Sequence[str | int] | None, work: Work) -> Dataset
         )
     table: dict[str, Array] = {}
     first = next((each for each in header.columns if each.name == "x"), header.columns[0])
-    style = Habits(header.viewpoint, first.dtype == np.float32)
+    style = PcdStyle(header.viewpoint, first.dtype == np.float32)
     names = unique_names(column.name for column in header.columns)
     for name, column, array in zip(names, header.columns, values, strict=True):
         if name in ("rgb", "rgba") and array.itemsize == 4 and not set(COLOURS) & set(names):

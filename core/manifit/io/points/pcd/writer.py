@@ -8,7 +8,7 @@ from manifit.data import rounding
 from manifit.data.dataset import Dataset
 from manifit.io.columns.coordinates import numeric_fields, padded_to_three, plain_names
 from manifit.io.columns.fields import colours_of, estimate_names, normal_names, true_colours
-from manifit.io.points.pcd.header import SENSOR_COMMENT, Habits
+from manifit.io.points.pcd.header import SENSOR_COMMENT, PcdStyle
 from manifit.io.points.pcd.viewpoint import ORIGIN, viewpoint_in
 from manifit.io.points.precision import as_singles, keeps_the_fit, true_grid
 from manifit.io.points.remarks import crs_remarks
@@ -20,7 +20,7 @@ _NORMALS = ("normal_x", "normal_y", "normal_z")
 
 def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
     notes: list[str] = []
-    style = dataset.source if isinstance(dataset.source, Habits) else Habits()
+    style = dataset.source if isinstance(dataset.source, PcdStyle) else PcdStyle()
     points, fields = padded_to_three(dataset, "PCD", notes), numeric_fields(dataset, "PCD", notes)
     stored = _coordinates(dataset, np.asarray(points), notes)
     if stored.dtype == np.float32 or dataset.single:
@@ -67,7 +67,7 @@ def write(stream: BinaryIO, dataset: Dataset, work: Work) -> list[str]:
 
 def _coordinates(dataset: Dataset, points: Floats, notes: list[str]) -> Array:
     """PCL and Open3D read only floats, so doubles are for when floats would lose something."""
-    style = dataset.source if isinstance(dataset.source, Habits) else None
+    style = dataset.source if isinstance(dataset.source, PcdStyle) else None
     came_so = style.single if style else dataset.single
     printed = came_so and not dataset.moved and rounding.print_as_singles(points)
     if printed or rounding.are_singles(points):
@@ -88,13 +88,13 @@ def _coordinates(dataset: Dataset, points: Floats, notes: list[str]) -> Array:
 
 def _taken_as_floats(dataset: Dataset, fields: dict[str, Array]) -> list[str]:
     """The fields that PCL's point types leave at zero if they have any other type."""
-    foreign = () if isinstance(dataset.source, Habits) else ("intensity", "curvature")
+    foreign = () if isinstance(dataset.source, PcdStyle) else ("intensity", "curvature")
     measured = [name for name in foreign if name in fields]
     exact = [name for name in measured if rounding.print_as_singles(fields[name])]
     return [*estimate_names(fields), *exact]
 
 
-def _pose(dataset: Dataset, columns: dict[str, Array], style: Habits) -> tuple[str, list[str]]:
+def _pose(dataset: Dataset, columns: dict[str, Array], style: PcdStyle) -> tuple[str, list[str]]:
     """The header's VIEWPOINT, and a comment where that alone would be read as another place."""
     pose, viewpoint = style.viewpoint, dataset.viewpoint
     if viewpoint is None:
@@ -107,7 +107,7 @@ def _pose(dataset: Dataset, columns: dict[str, Array], style: Habits) -> tuple[s
     return pose, [] if clear else [SENSOR_COMMENT + place]
 
 
-def _packed_colours(fields: dict[str, Array], style: Habits) -> dict[str, Array]:
+def _packed_colours(fields: dict[str, Array], style: PcdStyle) -> dict[str, Array]:
     """Takes the colours out of `fields`, unless a byte cannot hold them exactly."""
     names, colours = true_colours(fields), colours_of(fields)
     if colours is None or not names:

@@ -35,7 +35,7 @@ class Surface(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Cast:
+class Graphics:
     """From back to front."""
 
     backdrop: Spots | None = None
@@ -48,27 +48,27 @@ class Cast:
     bar: ColourBar | None = None
 
 
-class Stage:
+class GraphicsView:
     def __init__(self, view: View) -> None:
         self.backdrop, self.foreground = view.add(Dots()), view.add(Dots())
         self._sheet = view.add(Sheet())
         self._lines = [view.add(Lines()) for _ in range(_STROKES)]
 
-    def show(self, cast: Cast, lift: float = 0.0) -> None:
+    def show(self, graphics: Graphics, lift: float = 0.0) -> None:
         for dots, spots, layer in (
-            (self.backdrop, cast.backdrop, 0),
-            (self.foreground, cast.foreground, 3),
+            (self.backdrop, graphics.backdrop, 0),
+            (self.foreground, graphics.foreground, 3),
         ):
             if spots is None:
                 dots.hide()
             else:
                 style = spots.style._replace(lift=lift + layer * _LAYER)
                 dots.show(spots.positions, spots.colours, style, spots.sizes)
-        if cast.surface is None:
+        if graphics.surface is None:
             self._sheet.hide()
         else:
-            self._sheet.show(*cast.surface, lift + _LAYER)
-        for index, (lines, stroke) in enumerate(zip_longest(self._lines, cast.strokes)):
+            self._sheet.show(*graphics.surface, lift + _LAYER)
+        for index, (lines, stroke) in enumerate(zip_longest(self._lines, graphics.strokes)):
             if stroke is None:
                 lines.hide()
             else:

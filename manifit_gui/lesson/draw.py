@@ -13,8 +13,8 @@ from manifit_gui.model.view.transform import ViewTransform, transform_for
 from manifit_gui.scene.camera import Pose, looking
 from manifit_gui.scene.dots import DotStyle
 from manifit_gui.scene.fit_scene import home_pose
+from manifit_gui.scene.graphics import Stroke, Surface
 from manifit_gui.scene.overlay import Key
-from manifit_gui.scene.stage import Stroke, Surface
 from manifit_gui.theme import Role, Theme, to_rgb
 
 ANCHOR_SIZE, REJECTED_SIZE = 1.45, 0.7
@@ -54,7 +54,7 @@ class LessonData:
         return Pose(focus, looking(back, np.sin(tilt) * normal + np.cos(tilt) * upward), reach)
 
 
-def setting_for(data: Data, transform: ViewTransform | None = None) -> LessonData:
+def lesson_data_for(data: Data, transform: ViewTransform | None = None) -> LessonData:
     transform = transform or transform_for(data, None)
     return LessonData(data, transform, *_usable_points(data, transform), home_pose(transform, data))
 
