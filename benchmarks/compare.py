@@ -14,6 +14,7 @@ PARTS = (
     "sensors",
     "accuracy",
     "even",
+    "tables",
     "tuning",
     "speed",
     "images",

@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import itertools
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -149,8 +150,11 @@ def tuned_peer(table: Table) -> tuple[float, str]:
     for rank in (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40, 50):
         scores = (table.rows - mean) @ axes[:rank].T
         search = NearestNeighbors(n_neighbors=sizes[-1], algorithm="brute").fit(scores)
-        sums = scores[search.kneighbors(scores)[1]].cumsum(axis=1)
-        for k in sizes:
-            error = table.error(mean + sums[:, k - 1] / k @ axes[:rank])
+        near, sums = search.kneighbors(scores)[1], np.zeros(scores.shape)
+        target = (table.target - mean) @ axes[:rank].T
+        outside = table.error(mean + target @ axes[:rank])
+        for last, k in itertools.pairwise((0, *sizes)):
+            sums += scores[near[:, last:k]].sum(axis=1)
+            error = outside + float(np.mean(np.sum((sums / k - target) ** 2, axis=1)))
             trials.append((error, f"rank {min(rank, len(axes))}, k = {k}"))
     return min(trials)

@@ -17,7 +17,7 @@ from manifit.runtime.work import Work
 
 _FARTHEST = 1e30  # in units of the cloud's radius: sums of fourth powers must stay finite
 _LARGEST_ROTATED = 512
-_SUMMARY_SIZE = 20_000
+_SUMMARY_SIZE, _SUMMARY_VALUES = 20_000, 2_000_000
 
 
 class DistinctPoints(NamedTuple):
@@ -158,7 +158,8 @@ class Cloud(Normalisation):
 
 def _origin_and_unit(points: Floats, finite_rows: Indices) -> tuple[Floats, float]:
     """A centre and a radius that a few wild rows cannot spoil. A power of two scales exactly."""
-    summary = points[finite_rows[:: len(finite_rows) // _SUMMARY_SIZE + 1]]
+    size = min(_SUMMARY_SIZE, _SUMMARY_VALUES // points.shape[1] + 100)
+    summary = points[finite_rows[:: len(finite_rows) // size + 1]]
     origin = np.quantile(summary, 0.5, axis=0, method="lower")
     radii = np.abs(summary / 2 - origin / 2).max(axis=1)
     radius = np.quantile(radii[radii > 0], 0.5, method="lower") if radii.any() else 1.0

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from manifit.methods.automatic import general, unchanged
-from manifit.methods.automatic.estimates import resolve_dimension
+from manifit.methods.automatic.estimates import noise_field, resolve_dimension
 from manifit.methods.automatic.estimates.roughness import Roughness, measure_roughness
 from manifit.methods.automatic.levels.charts import Charts
 from manifit.methods.automatic.levels.snapshot import Snapshot
@@ -16,7 +16,7 @@ from manifit.methods.automatic.scans.tuning import ScanTuning
 from manifit.methods.automatic.smoothing import Smoothed
 from manifit.methods.automatic.tables import fitting as tables
 from manifit.methods.automatic.tables import one_manifold
-from manifit.methods.automatic.tables.recognition import Table, recognise
+from manifit.methods.automatic.tables.recognition import Table, with_floor, with_given_noise
 from manifit.methods.automatic.tables.tuning import TableTuning
 from manifit.methods.automatic.tuning import Tuning
 from manifit.methods.cloud import Cloud
@@ -53,22 +53,39 @@ def _many_columns(
     """A table is what has a noise floor, or else shows no manifold but has a given σ."""
     noise, given = settings["noise"], settings["dim"] is not None
     measuring, work = work.part(0, 0.3, "Estimating the noise"), work.part(0.3, 1)
-    table = recognise(cloud, None, table_tuning, measuring)
+    table = with_floor(cloud, None, table_tuning, measuring)
     if table is None and not given:
-        dim = resolve_dimension(cloud, None, tuning, work.part(0, 0.1))
-        # With under two points along each of its directions, a manifold cannot be followed.
-        if dim is not None and dim <= np.log2(len(cloud.usable)):
+        reason = _why_no_manifold(cloud, noise, tuning, table_tuning, work.part(0, 0.1))
+        if not reason:
             return _general(cloud, settings, tuning, work.part(0.1, 1))
         if noise is None:
-            result = _unmoved(cloud, cloud.ambient, 0.0, unchanged.NO_FLOOR, work)
+            result = _unmoved(cloud, cloud.ambient, 0.0, reason, work)
             return replace(result, project=partial(_onto_flat, cloud.origin, None))
     elif table is None or not len(table.space.axes):
         return _general(cloud, settings, tuning, work)
     if noise is not None:
-        table = recognise(cloud, noise, table_tuning, work.part(0, 0.1))
+        table = with_given_noise(cloud, noise, table_tuning, work.part(0, 0.1))
     if table is None or not len(table.space.axes):
         return _general(cloud, settings, tuning, work.part(0.1, 1))
     return _table(cloud, table, settings, tuning, table_tuning, work.part(0.1, 1))
+
+
+def _why_no_manifold(
+    cloud: Cloud, noise: float | None, tuning: Tuning, table_tuning: TableTuning, work: Work
+) -> str:
+    """Empty where the general path applies to many columns without a floor."""
+    dim = resolve_dimension(cloud, None, tuning, work.part(0, 0.5))
+    if dim is None:
+        return unchanged.NO_FLOOR
+    columns = cloud.distinct(work).tree.columns
+    # With under two points along each of its directions, a manifold cannot be followed.
+    if dim > np.log2(len(cloud.usable)):
+        return unchanged.NO_FLOOR
+    if noise is not None:
+        return ""
+    # Noise of one σ would show in every direction.
+    quiet = columns.std(axis=1) < noise_field(cloud, dim, tuning, work.part(0.5, 1)).typical / 2
+    return unchanged.NO_UNIT * bool(quiet.sum() > max(len(quiet) / 2, table_tuning.least_floor))
 
 
 def _table(
@@ -82,14 +99,14 @@ def _table(
     """By charts of any dimension, unless one smooth manifold in its subspace does as well."""
     charting, given = work.part(0, 0.5, "Fitting charts"), settings["dim"]
     model = tables.fit_model(cloud, table, settings["seed"], table_tuning, charting)
-    if flat := one_manifold.flattened(cloud, model, given, work.part(0.5, 0.52)):
+    wanted = given or one_manifold.worth_trying(model)
+    if wanted and (flat := one_manifold.flattened(cloud, model, given, work.part(0.5, 0.52))):
         dim = resolve_dimension(flat.cloud, given, tuning, work.part(0.52, 0.55))
-        if dim and dim < min(len(model.space.axes), np.log2(len(cloud.usable))):
-            levels: list[object] = []
+        if dim := given or one_manifold.dimension(model, dim):
+            levels: list[object] = []  # shown only if they lead to the result
             held = replace(work.part(0.55, 0.9), preview=work.preview and levels.append)
-            result = _general(
-                flat.cloud, {**settings, "noise": settings["noise"] or flat.noise}, tuning, held
-            )
+            known = {**settings, "dim": dim, "noise": settings["noise"] or flat.noise}
+            result = _general(flat.cloud, known, tuning, held)
             if given or one_manifold.wins(flat, result, model):
                 for level in levels:
                     assert work.preview is not None

@@ -14,6 +14,10 @@ NO_FLOOR = (
     f"{_LEFT}, because they show no curve or surface, and no direction holds only noise: all may "
     "be signal. Set the noise σ to smooth them anyway."
 )
+NO_UNIT = (
+    f"{_LEFT}, because most directions vary far less than the noise in the others, so no one σ "
+    "fits. Standardise the columns, or set the noise σ."
+)
 FLAT = (
     f"{_LEFT}, because they already lie exactly on a line, a plane or another flat. Set a lower "
     "dimension d to fit a manifold within it."

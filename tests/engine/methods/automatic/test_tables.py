@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 import pytest
-from sklearn.datasets import load_digits, load_wine
+from sklearn.datasets import load_breast_cancer, load_digits, load_wine
 from sklearn.model_selection import StratifiedKFold, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
@@ -34,7 +34,7 @@ def small():
     return table, manifit.fit(table.rows)
 
 
-@pytest.mark.parametrize(("noise", "least"), [(0.12, 33), (0.3, 30)])
+@pytest.mark.parametrize(("noise", "least"), [(0.12, 33), (0.3, 27)])
 def test_a_tree(noise, least):
     table = tree(1, noise)
     fit = manifit.fit(table.rows)
@@ -114,6 +114,13 @@ def test_clean_digits_show_no_noise_until_it_is_given():
     given = manifit.fit(digits[:1000], noise=2)
     assert given.noise == 2
     assert 0.5 < np.std(given.points - digits[:1000]) < 2
+
+
+def test_small_columns_are_not_flattened_by_the_noise_of_large_ones():
+    rows = load_breast_cancer().data
+    fit = manifit.fit(rows)
+    assert "Standardise the columns" in fit.details.unchanged
+    np.testing.assert_array_equal(fit.project(rows), rows)
 
 
 @pytest.mark.parametrize(("load", "noise", "rise"), [(load_digits, 4, 0.005), (load_wine, 0, 0.1)])

@@ -47,6 +47,8 @@ class Ensemble(NamedTuple):
     """(regions, levels) 1 for the level whose charts are wide enough to show the dimension."""
     risk: float
     """The mean squared error of the blend on unseen rows, in units of their noise."""
+    dimension: float
+    """The median over those rows."""
 
 
 class Estimate(NamedTuple):
@@ -70,13 +72,14 @@ def fit_ensemble(
     while sizes[-1] * tuning.growth * tuning.fewest_members <= count:
         sizes.append(round(tuning.growth ** len(sizes)))
 
-    levels, moves, variances, risks, guide = [], [], [], [], rows.scores
+    levels, moves, variances, dimensions, risks, guide = [], [], [], [], [], rows.scores
     for level, size in enumerate(sizes):
         part = work.part(level / len(sizes), (level + 1) / len(sizes))
         mixtures, unseen = _level(rows, guide, folds, size, background, seed, tuning, part)
         levels.append(mixtures)
         moves.append(unseen.mean - rows.scores)
         variances.append(unseen.variance)
+        dimensions.append(unseen.dimension)
         risks.append(_risk(rows, moves[-1], unseen.variance))
         guide = unseen.mean
         if level >= 2 and risks[-1] > risks[-2] > risks[-3]:
@@ -92,7 +95,8 @@ def fit_ensemble(
     plain = np.eye(len(levels))[good.argmax(axis=1)]
     own = shares @ weights
     risk = _risk(rows, np.einsum("na,nar->nr", own, stacked), np.sum(own * spread, axis=1))
-    return Ensemble(regions, levels, weights, plain, risk)
+    dimension = np.median(np.sum(shares @ plain * np.stack(dimensions, axis=1), axis=1))
+    return Ensemble(regions, levels, weights, plain, risk, float(dimension))
 
 
 def estimate(ensemble: Ensemble, rows: Rows, tuning: TableTuning, work: Work) -> Estimate:

@@ -33,6 +33,14 @@ class Flattened(NamedTuple):
         return None if differ(np.sqrt(variance)) else float(np.sqrt(variance.mean()))
 
 
+def worth_trying(model: Model) -> bool:
+    """The general path is slow in many directions. There it is tried only if the charts leave
+    clearly more than the noise along their pieces."""
+    tuning, ensemble = model.tuning, model.ensemble
+    room = ensemble.risk > tuning.manifold_slack**2 * max(round(ensemble.dimension), 1)
+    return room or len(model.space.axes) <= tuning.few_axes
+
+
 def flattened(cloud: Cloud, model: Model, dim: int | None, work: Work) -> Flattened | None:
     """None where the subspace is no wider than the manifold, or its noise is not one σ."""
     space, usable, tuning = model.space, cloud.usable, model.tuning
@@ -49,8 +57,17 @@ def flattened(cloud: Cloud, model: Model, dim: int | None, work: Work) -> Flatte
     return Flattened(flat, usable.spread(outliers, False), usable.spread(variance, np.nan))
 
 
+def dimension(model: Model, found: int | None) -> int | None:
+    """The d to try, if any. `found` is where the flattened rows show a gap."""
+    rank, charted = len(model.space.axes), round(model.ensemble.dimension)
+    if found is not None and found < rank:
+        return found if found <= min(np.log2(len(model.seen)), charted + 1) else None
+    # A shape that nearly fills its subspace loses its gap at high noise, but the charts see it.
+    return min(max(charted, 1), rank - 1) if charted >= rank - 2 else None
+
+
 def wins(flat: Flattened, result: Result, model: Model) -> bool:
-    """Whether it leaves little but the noise along it, or else far less than the charts do.
+    """Whether it leaves little more than the noise along it and than the charts, or far less.
 
     Its error is the greater of its own account and what its moves show. Moves beyond the noise
     across it are bias, and shorter ones have left some of that noise.
@@ -62,8 +79,8 @@ def wins(flat: Flattened, result: Result, model: Model) -> bool:
     moves = np.sum((result.points[rows] - flat.cloud.points[rows]) ** 2, axis=1) / variance
     claimed = np.minimum(dim + result.uncertainty[rows] ** 2 / variance, rank)
     error = max(claimed.mean(), dim + abs(moves.mean() - (rank - dim)))
-    slack = model.tuning.manifold_slack
-    return bool(error < max(slack * dim, model.ensemble.risk / slack))
+    slack, risk = model.tuning.manifold_slack, model.ensemble.risk
+    return bool(error < max(slack * min(dim, risk), risk / slack))
 
 
 def completed(

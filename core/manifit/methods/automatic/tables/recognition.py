@@ -26,8 +26,7 @@ class Table(NamedTuple):
     space: Subspace
 
 
-@stage
-def recognise(cloud: Cloud, noise: float | None, tuning: TableTuning, work: Work) -> Table | None:
+def _recognised(cloud: Cloud, noise: float | None, tuning: TableTuning, work: Work) -> Table | None:
     """None where there is no floor. A given σ, in the data's units, stands in for one."""
     varying = np.flatnonzero(np.ptp(cloud.columns, axis=1) > 0)
     if len(varying) <= tuning.least_floor:
@@ -41,6 +40,10 @@ def recognise(cloud: Cloud, noise: float | None, tuning: TableTuning, work: Work
     if space is None or (given is None and _has_shape(rows, space, tuning, work)):
         return None
     return Table(varying, first, space)
+
+
+# Two stages, so that a moved σ slider does not displace the search for a floor.
+with_floor, with_given_noise = stage(_recognised), stage(_recognised)
 
 
 def values(columns: Floats, varying: Indices, rows: Indices | None = None) -> Floats:

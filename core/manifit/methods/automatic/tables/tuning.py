@@ -55,6 +55,8 @@ class TableTuning(NamedTuple):
     """An axis with less than this share of the first one's variance is a bend."""
 
     # One manifold
+    few_axes: int = 8
+    """Within this many directions, one manifold is always tried."""
     manifold_slack: float = 1.15
-    """A manifold is kept if its error is within this factor of the noise along it, or this much
-    below that of the charts."""
+    """It is kept if its error is within this factor of the charts' and of the noise along it, or
+    this much below the charts'."""
