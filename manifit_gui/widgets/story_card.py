@@ -24,4 +24,5 @@ class StoryCard(QWidget):
         self.setVisible(story is not None)
         if story is not None:
             self.title.setText(story.title.upper())
+            self.text.setVisible(bool(story.paragraphs))
             self.text.setText(unbroken("\n\n".join(story.paragraphs)))

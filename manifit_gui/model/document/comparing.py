@@ -92,11 +92,11 @@ def spread_of(distances: Floats, marks: Marks) -> Spread:
 def _prepared(own: Side, other: Side, work: Work) -> tuple[Floats, comparison.Reference]:
     if (own.data.cloud.ambient, other.data.cloud.ambient) != (3, 3):
         raise InputError(
-            "Comparing takes two layers with three coordinates each. Choose three under Columns…."
+            "Both layers need three coordinates to be compared. Choose them under Edit ▸ Columns."
         )
     if own.data.scales is not None or other.data.scales is not None:
         raise InputError(
-            "Standardised columns have no common unit of length. Switch that off under Columns…."
+            "Standardised columns have no unit of length. Switch that off under Edit ▸ Columns."
         )
     points = in_units_of(final_points(own.data, own.outcome), own.data, other.data)
     reference = _reference_of(other.data, work)

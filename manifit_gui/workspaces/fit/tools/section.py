@@ -187,7 +187,7 @@ def _slab_under(
     """The slab that looks like the line between (2, 2) pixels. Its up is toward the viewer."""
     if drawing.data.cloud.ambient != 3:
         raise InputError(
-            "A section needs points with three coordinates. Choose three under Columns…."
+            "A section needs points with three coordinates. Choose three under Edit ▸ Columns."
         )
     places = drawing.after.positions[drawing.visible]
     places = places[evenly(len(places), _SUMMARY)]

@@ -19,7 +19,7 @@ from manifit_gui.widgets.basics import text_box
 from manifit_gui.widgets.story_card import StoryCard
 from manifit_gui.workspaces.fit.tools.base import Tool
 
-_MOST_LINES = 6
+_MOST_LINES, _NAME_WIDTH = 6, 19
 
 
 class StoryTool(Tool):
@@ -95,5 +95,5 @@ def _values_at(drawing: Drawing, attached: Sequence[Attached], row: int) -> str:
             meaning
         )
     cells |= {each.about.name: f"{each.values[row]:.4g}" for each in attached}
-    width = min(max(map(len, cells)), 14)
+    width = min(max(map(len, cells)), _NAME_WIDTH)
     return "\n".join(f"{name:<{width}} {cell}" for name, cell in cells.items())
