@@ -262,9 +262,10 @@ class Menus:
             self._homes[self._add(menu, "Delete the selected points", select.delete)] = (
                 self._spaces.fit
             )
-            QShortcut(
-                _Key.Delete, select.view, select.delete, context=Qt.ShortcutContext.WidgetShortcut
-            )
+            key = QShortcut(QKeySequence(_Key.Delete), select.view, select.delete)
+            key.setContext(
+                Qt.ShortcutContext.WidgetShortcut
+            )  # other controls have their own Delete
 
     def _look(self, axes: Floats) -> None:
         workspace = self._spaces.current

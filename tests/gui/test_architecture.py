@@ -75,7 +75,7 @@ def test_a_new_tool(example, monkeypatch, launch):
     monkeypatch.setattr("manifit_gui.workspaces.fit.tools.box.TOOLS", [kind])
     app = launch()
     app.menu("Sphere")
-    app.press(Qt.Key.Key_O)
+    app.press(Qt.Key.Key_V)
     assert (app.window.status.text.text(), app.view.cursor().shape()) == (kind.hint, kind.cursor)
     app.qtbot.mouseClick(app.view, LEFT, pos=app.view.rect().center())
     app.wait()

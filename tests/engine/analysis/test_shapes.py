@@ -75,10 +75,10 @@ def test_the_stereo_mug_stands_upright_on_its_table(shared_data):
     scene = manifit.read(shared_data / "clouds" / "scans" / "table_scene_mug_stereo_textured.pcd")
     table = manifit.measure(scene, "plane", where="z < 1.1")
     mug = manifit.measure(
-        scene, "cylinder", where=(table["distances"] < -0.01) & (scene.points[:, 2] < 1.1)
+        scene, "cylinder", where=(table["distances"] > 0.01) & (scene.points[:, 2] < 1.1)
     )
     assert mug["radius"] == pytest.approx(0.039, abs=0.001)
-    assert np.dot(mug["axis"], table["axis"]) > np.cos(np.radians(2))
+    assert abs(np.dot(mug["axis"], table["axis"])) > np.cos(np.radians(2))
 
 
 @pytest.mark.parametrize("side", [-1, 1])

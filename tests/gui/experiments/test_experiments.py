@@ -120,7 +120,7 @@ def test_the_warning_when_the_condition_fails(app, tmp_path):
     np.save(
         tmp_path / "a.npy",
         np.pad(sample("six-fold", 2000, 0), ((0, 0), (0, 97)))
-        + np.random.default_rng(0).normal(0, 0.08, (2000, 100)),
+        + np.random.default_rng(0).normal(0, 0.12, (2000, 100)),
     )
     app.drop(tmp_path / "a.npy")
     app.click(app.fit.method_panel.methods.buttons["paper"])
