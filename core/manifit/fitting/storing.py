@@ -9,6 +9,7 @@ from manifit.fitting.finishing import any_moved
 from manifit.fitting.fit import Fit
 from manifit.fitting.run import as_fit, fit_cloud
 from manifit.methods.automatic import unchanged
+from manifit.methods.automatic.estimates import NO_MANIFOLD
 from manifit.methods.cloud import Cloud
 from manifit.methods.paper.replay import Replay
 from manifit.methods.result import Frames, Result
@@ -41,6 +42,7 @@ def upgraded_fit(cloud: Cloud, old: dict[str, Any]) -> dict[str, Any]:
         "frames": [old["anchors"], old["frames"]],
         "replay": old["method"] == "paper",
         "unchanged": reason,
+        "warnings": [each for each in old["warnings"] if each != NO_MANIFOLD],
     }
 
 

@@ -86,6 +86,20 @@ def test_the_first_format_still_opens(launch):
     assert window.workspaces.images.looking.film
 
 
+def test_the_first_format_opens_with_all_four_workspaces(launch, monkeypatch):
+    monkeypatch.delattr("manifit_gui.model.document.outcome.fit_cloud")
+    app = launch()
+    app.drop(FIRST_FORMAT.with_name("version-1-four-workspaces.manifit"))
+    spaces, fit = app.window.workspaces, app.document.outcome.fit
+    assert spaces.name == "experiments"
+    assert spaces.experiments.document.outcome.rows[0][:2] == ["start 1", 427]
+    assert (fit.method, fit.points.shape) == ("paper", (575, 3))
+    np.testing.assert_allclose(fit.points[0], (0.47085869, -0.92339928, 2.71770912))
+    assert app.document.recipe.settings == {"neighbours": 20}
+    assert (spaces.learn.document.recipe.scene, spaces.learn.player.time) == ("helix", 30)
+    assert spaces.images.document.answer("auto").scores.psnr() > 28
+
+
 def test_the_second_format_still_opens(launch):
     app = launch()
     app.drop(FIRST_FORMAT.with_name("version-2.manifit"))
