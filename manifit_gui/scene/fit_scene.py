@@ -71,16 +71,20 @@ class FitScene:
             self._side.show(before.positions, first, style, drawing.visible, before.normals)
         if Role.FITTED in shown:
             final = _style(drawing, after).scaled(options.point_size)
+            tints = _mix(np.asarray(first), np.asarray(last), blend)
+            if selected is not None:  # cheaper than drawing those points twice
+                tints = np.array(np.broadcast_to(tints, positions.shape), np.float32)
+                tints[selected] = theme.rgb(Role.SELECTED)
             self._dots[Role.FITTED].show(
                 positions,
-                _mix(np.asarray(first), np.asarray(last), blend),
+                tints,
                 DotStyle(*_mix(np.array(style), np.array(final), blend))._replace(veil=veil),
                 drawing.visible
                 if drawing.kept.all()
                 else np.where(drawing.kept, 1, 1 - blend) * drawing.visible,
                 _normals(before, after, blend),
             )
-        if selected is not None:
+        elif selected is not None:
             chosen = np.flatnonzero(selected & drawing.visible & (drawing.kept | (blend < 1)))
             marked = _style(drawing, after if blend else before).scaled(options.point_size)
             normals = (after if blend else before).normals

@@ -16,7 +16,8 @@ from manifit.runtime.errors import InputError
 from manifit.samples import SHAPES, Shape
 from manifit_gui.model.document.comparing import DISTANCE
 from manifit_gui.model.document.data import with_columns
-from manifit_gui.model.document.layers import Layers, Recipe, Sample
+from manifit_gui.model.document.layers import Layer, Layers, Recipe, Sample
+from manifit_gui.model.document.marks import Marks
 from manifit_gui.model.document.outcome import Outcome, fit_recipe
 from manifit_gui.model.document.points import PointsDocument
 from manifit_gui.model.document.view_options import ViewOptions
@@ -95,14 +96,16 @@ class FitWorkspace(Workspace):
         self._shown: Drawing | None = None
         self._inviting, self._previewed = True, False
         self._saved_pose: Pose | None = None
+        self._drawn_layer = Layer()
         self._fresh: list[Path] = []
         """The files that were last asked for."""
 
         display.options_changed.connect(self._follow_options)
         display.drawing_changed.connect(self._follow_drawing)
         display.preview_changed.connect(self._follow_preview)
-        for signal in (display.mesh_changed, display.others_changed, document.layers_changed):
+        for signal in (display.mesh_changed, display.others_changed):
             signal.connect(self._draw)
+        document.layers_changed.connect(self._follow_layer)
         for signal in (self.tool_box.chosen, *(tool.changed for tool in tools)):
             signal.connect(self._follow_tool)
         for signal in (
@@ -212,6 +215,15 @@ class FitWorkspace(Workspace):
                 else f"{new.active.title} was added as a layer"
             )
             self.added.say([f"{what}."], {"Replace the others": partial(self.document.edit, new)})
+
+    def _follow_layer(self) -> None:
+        """A section or a measurement is painted over the points, which need no new frame."""
+        layer = self.document.layer
+        drawn = replace(layer, recipe=Recipe(), marks=Marks(layer.marks.selection))
+        if drawn != self._drawn_layer:
+            self._drawn_layer = drawn
+            self._draw()
+        self.view.repaint_marks()
 
     def _follow_tool(self) -> None:
         if self.hint != self.tool_box.current.hint:
