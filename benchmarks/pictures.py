@@ -34,7 +34,7 @@ def scan(window: MainWindow, name: str) -> None:
     window.workspaces.fit.display.change(side_by_side=True, colouring="plain")
     wait_for(window)
     view = window.workspaces.fit.view
-    view.look_from(view.pose.orbited(0.05, 0.05).zoomed(2.6, 0, 0.2))
+    view.look_from(view.pose.orbited(0.05, 0.05).zoomed(1.9, 0, 0.15))
     window.workspaces.fit.warning.hide()
     photograph(window, name)
 
