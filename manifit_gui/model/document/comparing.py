@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from manifit.analysis import comparison
+from manifit.analysis.reference import reference_of
 from manifit.data.quantity import Quantity
 from manifit.io.columns.axes import xyz_order
-from manifit.io.meshes.polygons import triangulated
 from manifit.runtime import compilation
 from manifit.runtime.arrays import Array, Floats
 from manifit.runtime.errors import InputError
@@ -65,7 +65,7 @@ def aligned(own: Side, other: Side, pairs: Floats | None, work: Work) -> tuple[L
         start = comparison.from_pairs(in_units_of(ours, own.data, other.data), theirs)
     started = points if start is None else comparison.moved_by(points, start)
     comparison.require_same_units(started, reference)
-    chosen = marks.selection or (marks.hidden and marks.hidden.inverted())
+    chosen = marks.in_reach()
     matrix = comparison.align(
         points[chosen.mask] if chosen else points, reference, work.part(0.2, 0.7), start
     )
@@ -106,9 +106,7 @@ def _prepared(own: Side, other: Side, work: Work) -> tuple[Floats, comparison.Re
 @stage
 def _reference_of(data: Data, work: Work) -> comparison.Reference:
     compilation.ensure_compiled(work, compilation.TRIANGLES)
-    points, faces = data.cloud.points, data.dataset.faces
-    triangles = None if faces is None else faces.corners[triangulated(points, faces, work)[0]]
-    return comparison.Reference(points, triangles, work)
+    return reference_of(data.dataset, work)
 
 
 def _attached(own: Side, distances: Floats) -> Attached:

@@ -76,6 +76,10 @@ class Marks:
     """The number of the layer that it is compared with."""
     tolerance: float | None = None
 
+    def in_reach(self) -> Selection | None:
+        """What a tool acts on: the selection, or else what is not hidden. None for all points."""
+        return self.selection or (self.hidden and self.hidden.inverted())
+
     def with_attached(self, new: Attached) -> "Marks":
         others = (each for each in self.attached if each.about.name != new.about.name)
         return replace(self, attached=(*others, new))

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from manifit.io.files.atomic import replacing
+from manifit.io.tables.text.formulas import guard
 from manifit.runtime.errors import InputError
 from manifit.runtime.work import Work
 from manifit_gui.model.document.layers import Layer
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_measurements(layers: Sequence[tuple[Layer, str]], path: Path, work: Work) -> None:
@@ -20,9 +19,7 @@ def write_measurements(layers: Sequence[tuple[Layer, str]], path: Path, work: Wo
     table = csv.writer(text := io.StringIO())
     table.writerow(["layer", "measurement", "quantity", "value", "standard error", "unit"])
     for layer, unit in layers:
-        title = (
-            "'" * layer.title.startswith(_FORMULA_STARTS) + layer.title
-        )  # text, in a spreadsheet
+        title = guard(layer.title)
         for each in layer.marks.measurements:
             for name, value, error, power in each.readings:
                 units = {0: "degree" * (name == "angle"), 1: unit, 2: unit and f"{unit}²"}

@@ -1,6 +1,7 @@
 """Align a reference with the active layer, and measure how far the layer lies from it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
@@ -202,35 +203,25 @@ class CompareTool(Tool):
 
         def adopt(found: tuple[Layer, Attached]) -> None:
             moved, distances = found
-            for position, layer in enumerate(self.document.state):
-                if layer.recipe.source is sides[1].layer.recipe.source:
-                    self._keep(distances, layer, position, recipe=moved.recipe, marks=moved.marks)
-                    return
+            self._keep(sides[1], distances, recipe=moved.recipe, marks=moved.marks)
 
         self.submit("Aligning", lambda work: comparing.aligned(*sides, pairs, work), adopt)
 
     def _compare(self) -> None:
-        if (sides := self._sides()) is None:
-            return
+        if (sides := self._sides()) is not None:
+            measure = partial(comparing.distances_between, *sides)
+            self.submit("Comparing", measure, partial(self._keep, sides[1]))
 
-        def adopt(distances: Attached) -> None:
-            for position, layer in enumerate(self.document.state):
-                if layer.recipe.source is sides[1].layer.recipe.source:
-                    self._keep(distances, layer, position)
-                    return
-
-        self.submit("Comparing", lambda work: comparing.distances_between(*sides, work), adopt)
-
-    def _keep(
-        self, distances: Attached, reference: Layer, position: int, **changes: object
-    ) -> None:
+    def _keep(self, other: Side, distances: Attached, **changes: object) -> None:
         """The reference is hidden, as it would cover the points that lie inside it."""
-        layer = self.document.layer
-        marks = replace(layer.marks.with_attached(distances), reference=reference.number)
-        layers = self.document.state.changed(
-            marks=marks, options=replace(layer.options, colouring=DISTANCE)
-        )
-        self.document.edit(layers.changed(position, visible=False, fitted=False, **changes))
+        layer, layers = self.document.layer, self.document.state
+        for position, reference in enumerate(layers):
+            if reference.recipe.source is other.layer.recipe.source:  # unless it has gone meanwhile
+                marks = replace(layer.marks.with_attached(distances), reference=reference.number)
+                options = replace(layer.options, colouring=DISTANCE)
+                layers = layers.changed(marks=marks, options=options)
+                self.document.edit(layers.changed(position, visible=False, fitted=False, **changes))
+                return
 
     def _show(self, spread: Spread) -> None:
         given, (low, high) = self.document.layer.marks.tolerance, spread.limits

@@ -159,7 +159,7 @@ class MeasureTool(Tool):
         drawing, marks = self.drawing, self.document.layer.marks
         if drawing is None:
             return
-        selection = marks.selection or (marks.hidden and marks.hidden.inverted())
+        selection = marks.in_reach()
 
         def measure(work: Work) -> tuple[Measurement, Attached | None]:
             chosen = visible_rows(drawing) & (True if selection is None else selection.mask)
